@@ -1,0 +1,88 @@
+//! The reusable buffer that a field fills.
+
+use crate::error::{allocate, sample_count};
+use crate::{Error, Field, GridView, Region, noise};
+
+/// A buffer that a [`Field`] fills. Keep one and reuse it: once it has held a region, sampling
+/// others of that size allocates nothing.
+#[derive(Debug)]
+pub struct Block {
+    pub(crate) region: Region,
+    pub(crate) values: Vec<f32>,
+    pub(crate) materials: Vec<u8>,
+    pub(crate) scratch: Scratch,
+}
+
+/// Working memory for the fields of this crate.
+#[derive(Debug, Default)]
+pub(crate) struct Scratch {
+    pub(crate) noise: noise::Workspace,
+    spare: Vec<Vec<f32>>,
+}
+
+impl Scratch {
+    /// Lends a buffer of `len` unspecified values.
+    pub(crate) fn take(&mut self, len: usize) -> Vec<f32> {
+        let mut buffer = self.spare.pop().unwrap_or_default();
+        buffer.resize(len, 0.0);
+        buffer
+    }
+
+    /// Takes buffers back. Listing them in the order they were lent gives each the same job on
+    /// the next fill, so that none has to grow.
+    pub(crate) fn give<const N: usize>(&mut self, buffers: [Vec<f32>; N]) {
+        self.spare.extend(buffers.into_iter().rev());
+    }
+}
+
+impl Default for Block {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Block {
+    /// A block of one sample, which grows as it is used.
+    pub fn new() -> Self {
+        Self {
+            region: Region::POINT,
+            values: vec![0.0],
+            materials: Vec::new(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// Samples `field` over `region`. The grid has materials if the field wrote any.
+    pub fn sample(
+        &mut self,
+        field: &(impl Field + ?Sized),
+        region: Region,
+    ) -> Result<GridView<'_>, Error> {
+        let len = sample_count(region.dims())?;
+        if len > self.values.capacity() {
+            self.values = allocate(region.dims())?;
+        }
+        self.values.resize(len, 0.0);
+        self.materials.clear();
+        self.region = region;
+        field.fill(self)?;
+        let grid = GridView::new(self.region.dims(), &self.values)?;
+        if self.materials.is_empty() { Ok(grid) } else { grid.with_materials(&self.materials) }
+    }
+
+    /// Where the samples lie.
+    pub fn region(&self) -> Region {
+        self.region
+    }
+
+    /// One value for each of the region's [`points`](Region::points), for a field to overwrite.
+    pub fn values_mut(&mut self) -> &mut [f32] {
+        &mut self.values
+    }
+
+    /// The values, and one material id for each, which is 0 until a field writes it.
+    pub fn values_and_materials_mut(&mut self) -> (&mut [f32], &mut [u8]) {
+        self.materials.resize(self.values.len(), 0);
+        (&mut self.values, &mut self.materials)
+    }
+}

@@ -1,0 +1,91 @@
+//! A height for each point of a plan.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use crate::Error;
+use crate::error::check_length;
+use crate::grid::range_of;
+use crate::version::Version;
+
+/// A rectangle of finite heights. Column `c` and row `r` lie at x = `c`, z = `r`.
+///
+/// Clones share their heights. [`Terrain::from_heightmap`](crate::Terrain::from_heightmap) makes
+/// it a field.
+#[derive(Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(into = "Stored", try_from = "Stored"))]
+pub struct Heightmap {
+    stored: Stored,
+    range: RangeInclusive<f32>,
+}
+
+#[derive(Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+struct Stored {
+    version: Version,
+    dims: [usize; 2],
+    heights: Arc<[f32]>,
+}
+
+impl Heightmap {
+    /// Takes `heights`, row after row, as a map of `[columns, rows]`.
+    pub fn new(dims: [usize; 2], heights: impl Into<Arc<[f32]>>) -> Result<Self, Error> {
+        Self::try_from(Stored { version: Version, dims, heights: heights.into() })
+    }
+
+    /// The number of columns and of rows.
+    pub fn dims(&self) -> [usize; 2] {
+        self.stored.dims
+    }
+
+    /// All heights, row after row.
+    pub fn heights(&self) -> &[f32] {
+        &self.stored.heights
+    }
+
+    /// The lowest and highest height.
+    pub fn range(&self) -> RangeInclusive<f32> {
+        self.range.clone()
+    }
+
+    /// The height at a point of the plan. The map's rim extends outwards for ever.
+    pub(crate) fn at(&self, x: i64, z: i64) -> f32 {
+        let [columns, rows] = self.dims();
+        let clamp = |coordinate: i64, side: usize| coordinate.clamp(0, side as i64 - 1) as usize;
+        self.heights()[clamp(x, columns) + columns * clamp(z, rows)]
+    }
+}
+
+impl TryFrom<Stored> for Heightmap {
+    type Error = Error;
+
+    fn try_from(stored: Stored) -> Result<Self, Error> {
+        let Stored { dims: [columns, rows], ref heights, .. } = stored;
+        check_length("heights", [columns, 1, rows], heights.len())?;
+        if let Some(index) = heights.iter().position(|height| !height.is_finite()) {
+            return Err(Error::NotFinite {
+                column: index % columns,
+                row: index / columns,
+                value: heights[index],
+            });
+        }
+        Ok(Self { range: range_of(heights.iter().copied()), stored })
+    }
+}
+
+impl From<Heightmap> for Stored {
+    fn from(map: Heightmap) -> Self {
+        map.stored
+    }
+}
+
+impl std::fmt::Debug for Heightmap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Heightmap").field("dims", &self.dims()).field("range", &self.range).finish()
+    }
+}

@@ -1,0 +1,177 @@
+//! Writing meshes to files.
+
+#[cfg(feature = "glb")]
+mod glb;
+#[cfg(feature = "obj")]
+mod obj;
+#[cfg(feature = "ply")]
+mod ply;
+#[cfg(feature = "stl")]
+mod stl;
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use glam::DVec3;
+use mc_field::Material;
+
+use crate::Mesh;
+
+/// A mesh file format. Each needs the cargo feature of its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Binary glTF 2.0, with colours, and material ids in the attribute `_MATERIAL`. At most 4 GiB.
+    #[cfg(feature = "glb")]
+    Glb,
+    /// Wavefront OBJ, with colours after each position.
+    #[cfg(feature = "obj")]
+    Obj,
+    /// Binary PLY, with colours, and material ids in the property `material`.
+    #[cfg(feature = "ply")]
+    Ply,
+    /// Binary STL, which holds only triangles and their normals.
+    #[cfg(feature = "stl")]
+    Stl,
+}
+
+const EXTENSIONS: &[(&str, Format)] = &[
+    #[cfg(feature = "glb")]
+    ("glb", Format::Glb),
+    #[cfg(feature = "obj")]
+    ("obj", Format::Obj),
+    #[cfg(feature = "ply")]
+    ("ply", Format::Ply),
+    #[cfg(feature = "stl")]
+    ("stl", Format::Stl),
+];
+
+impl Format {
+    /// The format that a file's extension names, in either case.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, WriteError> {
+        let extension = path.as_ref().extension().unwrap_or_default();
+        let found = EXTENSIONS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known));
+        found
+            .map(|&(_, format)| format)
+            .ok_or_else(|| WriteError::UnknownFormat { path: path.as_ref().to_owned() })
+    }
+}
+
+/// Why a mesh could not be saved.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum WriteError {
+    /// The extension names no format that is compiled in.
+    #[error(
+        "{}: unknown mesh format; end the name with one of {}", path.display(),
+        EXTENSIONS.iter().map(|(name, _)| format!(".{name}")).collect::<Vec<_>>().join(" ")
+    )]
+    #[non_exhaustive]
+    UnknownFormat { path: PathBuf },
+    /// Writing failed.
+    #[error("cannot write {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Io { path: PathBuf, cause: io::Error },
+}
+
+/// A mesh on its way to a file.
+///
+/// ```no_run
+/// # let (mesh, terrain) = (mc_mesh::Mesh::new(), mc_mesh::mc_field::Terrain::hills(1));
+/// mc_mesh::Export::new(&mesh).palette(terrain.materials()).save("terrain.glb")?;
+/// # Ok::<(), mc_mesh::WriteError>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Export<'a> {
+    mesh: &'a Mesh,
+    palette: &'a [Material],
+    origin: DVec3,
+}
+
+impl<'a> Export<'a> {
+    /// Exports `mesh` where it is, with no colours.
+    pub fn new(mesh: &'a Mesh) -> Self {
+        Self { mesh, palette: &[], origin: DVec3::ZERO }
+    }
+
+    /// Colours each vertex by its material. An id past the palette's end is grey.
+    pub fn palette(self, palette: &'a [Material]) -> Self {
+        Self { palette, ..self }
+    }
+
+    /// Moves the mesh by `origin`. GLB and OBJ keep its precision however far that is; PLY and
+    /// STL round each moved position to `f32`.
+    pub fn origin(self, origin: impl Into<DVec3>) -> Self {
+        Self { origin: origin.into(), ..self }
+    }
+
+    /// Writes the file's bytes to `out`, through a buffer.
+    pub fn write(&self, format: Format, out: impl Write) -> io::Result<()> {
+        if !self.origin.as_vec3().is_finite() {
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                format!("the mesh's origin {} is not finite", self.origin),
+            ));
+        }
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        match format {
+            #[cfg(feature = "glb")]
+            Format::Glb => glb::write(self, &mut out),
+            #[cfg(feature = "obj")]
+            Format::Obj => obj::write(self, &mut out),
+            #[cfg(feature = "ply")]
+            Format::Ply => ply::write(self, &mut out),
+            #[cfg(feature = "stl")]
+            Format::Stl => stl::write(self, &mut out),
+        }?;
+        out.flush()
+    }
+
+    /// Saves to `path` in the format of its extension. If that fails, whatever was at `path` is
+    /// untouched and nothing else is left behind.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), WriteError> {
+        static SAVES: AtomicU32 = AtomicU32::new(0);
+        let path = path.as_ref();
+        let format = Format::from_path(path)?;
+        let draft = path.with_file_name(format!(
+            ".mc-mesh-{}-{}.tmp",
+            std::process::id(),
+            SAVES.fetch_add(1, Ordering::Relaxed)
+        ));
+        let written = File::create(&draft)
+            .and_then(|file| self.write(format, file))
+            .and_then(|()| fs::rename(&draft, path));
+        written.map_err(|cause| {
+            // The first error is the one to report, and the draft may never have been made.
+            let _ = fs::remove_file(&draft);
+            WriteError::Io { path: path.to_owned(), cause }
+        })
+    }
+
+    /// The sRGB colour of each material id, if the mesh has materials and there is a palette.
+    #[cfg_attr(
+        not(any(feature = "glb", feature = "obj", feature = "ply")),
+        allow(dead_code, reason = "STL has no colours")
+    )]
+    fn colors(&self) -> Option<[[u8; 3]; 256]> {
+        let colored = !self.palette.is_empty() && !self.mesh.materials().is_empty();
+        colored.then(|| {
+            std::array::from_fn(|id| self.palette.get(id).map_or([128; 3], Material::color))
+        })
+    }
+
+    /// A vertex's position with the origin added.
+    #[cfg(any(feature = "obj", feature = "ply", feature = "stl"))]
+    fn moved(&self, vertex: usize) -> DVec3 {
+        glam::Vec3::from(self.mesh.positions()[vertex]).as_dvec3() + self.origin
+    }
+}
+
+#[cfg(any(feature = "glb", feature = "ply", feature = "stl"))]
+fn write_floats(floats: &[f32], out: &mut impl Write) -> io::Result<()> {
+    floats.iter().try_for_each(|float| out.write_all(&float.to_le_bytes()))
+}
