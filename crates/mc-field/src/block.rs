@@ -1,6 +1,7 @@
 //! The reusable buffer that a field fills.
 
-use crate::error::{allocate, sample_count};
+use crate::error::sample_count;
+use crate::floats::Floats;
 use crate::{Error, Field, GridView, Region, noise};
 
 /// A buffer that a [`Field`] fills. Keep one and reuse it: once it has held a region, sampling
@@ -8,7 +9,7 @@ use crate::{Error, Field, GridView, Region, noise};
 #[derive(Debug)]
 pub struct Block {
     pub(crate) region: Region,
-    pub(crate) values: Vec<f32>,
+    pub(crate) values: Floats,
     pub(crate) materials: Vec<u8>,
     pub(crate) scratch: Scratch,
 }
@@ -17,20 +18,20 @@ pub struct Block {
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
     pub(crate) noise: noise::Workspace,
-    spare: Vec<Vec<f32>>,
+    spare: Vec<Floats>,
 }
 
 impl Scratch {
     /// Lends a buffer of `len` unspecified values.
-    pub(crate) fn take(&mut self, len: usize) -> Vec<f32> {
+    pub(crate) fn take(&mut self, len: usize) -> Floats {
         let mut buffer = self.spare.pop().unwrap_or_default();
-        buffer.resize(len, 0.0);
+        buffer.reshape(len);
         buffer
     }
 
     /// Takes buffers back. Listing them in the order they were lent gives each the same job on
     /// the next fill, so that none has to grow.
-    pub(crate) fn give<const N: usize>(&mut self, buffers: [Vec<f32>; N]) {
+    pub(crate) fn give<const N: usize>(&mut self, buffers: [Floats; N]) {
         self.spare.extend(buffers.into_iter().rev());
     }
 }
@@ -44,12 +45,9 @@ impl Default for Block {
 impl Block {
     /// A block of one sample, which grows as it is used.
     pub fn new() -> Self {
-        Self {
-            region: Region::POINT,
-            values: vec![0.0],
-            materials: Vec::new(),
-            scratch: Scratch::default(),
-        }
+        let mut values = Floats::default();
+        values.reshape(1);
+        Self { region: Region::POINT, values, materials: Vec::new(), scratch: Scratch::default() }
     }
 
     /// Samples `field` over `region`. The grid has materials if the field wrote any.
@@ -59,10 +57,7 @@ impl Block {
         region: Region,
     ) -> Result<GridView<'_>, Error> {
         let len = sample_count(region.dims())?;
-        if len > self.values.capacity() {
-            self.values = allocate(region.dims())?;
-        }
-        self.values.resize(len, 0.0);
+        self.values.try_reshape(len).ok_or(Error::OutOfMemory { dims: region.dims() })?;
         self.materials.clear();
         self.region = region;
         field.fill(self)?;

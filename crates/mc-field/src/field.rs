@@ -62,7 +62,7 @@ pub(crate) fn widened(low: f32, high: f32) -> RangeInclusive<f32> {
 
 impl<F: Fn(DVec3) -> f32 + Send + Sync> Field for F {
     fn fill(&self, block: &mut Block) -> Result<(), Error> {
-        let values = &mut block.values;
+        let values = &mut *block.values;
         block
             .region
             .points()

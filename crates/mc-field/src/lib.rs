@@ -35,6 +35,7 @@ mod any_grid;
 mod block;
 mod error;
 mod field;
+mod floats;
 mod grid;
 mod heightmap;
 mod noise;

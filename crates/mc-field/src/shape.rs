@@ -323,7 +323,7 @@ impl Field for Shape {
     fn fill(&self, block: &mut Block) -> Result<(), Error> {
         self.check()?;
         let mut stack = [0.0; MAX_NESTING];
-        let values = &mut block.values;
+        let values = &mut *block.values;
         block.region.points().enumerate().for_each(|(index, point)| {
             values[index] = self.evaluate(point.as_dvec3(), &mut stack) as f32;
         });

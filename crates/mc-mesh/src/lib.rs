@@ -54,7 +54,7 @@ pub use glam;
 pub use mc_field::{self, Grid, GridView, Solid};
 
 pub use check::MeshReport;
-pub use cpu::Mesher;
+pub use cpu::{Mesher, edge_crossing};
 pub use error::Error;
 pub use mesh::{Mesh, MeshParts};
 pub use settings::{MeshSettings, Normals, Placement};

@@ -34,6 +34,7 @@ pub(crate) static CASES: [Case; 256] = derive_all();
 /// let one_corner: Vec<_> = mc_mesh::cell_triangles(0b1).collect();
 /// assert_eq!(one_corner, [[[0, 1], [0, 2], [0, 4]]]);
 /// ```
+#[inline]
 pub fn cell_triangles(case: u8) -> impl ExactSizeIterator<Item = [[u8; 2]; 3]> {
     let Case { edges, len } = &CASES[usize::from(case)];
     edges[..usize::from(*len)].as_chunks().0.iter().map(|triangle| triangle.map(ends))

@@ -103,18 +103,30 @@ impl<'a> Octaves<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn add<S: Simd>(&self, octave: usize, sum: &mut Sum<S>, value: f32x16<S>) {
-        let signal = match self.fractal {
-            Fractal::Fbm => value,
-            Fractal::Billow => value.abs() * 2.0 - 1.0,
-            Fractal::Ridged => {
-                let crest = value.abs() - 1.0;
-                let signal = crest * crest * sum.weight;
-                sum.weight = signal * 0.5;
-                signal
+    pub(super) fn add<S: Simd, const N: usize>(
+        &self,
+        octave: usize,
+        sums: &mut [Sum<S>; N],
+        mut values: [f32x16<S>; N],
+    ) {
+        match self.fractal {
+            Fractal::Fbm => {}
+            Fractal::Billow => {
+                for value in &mut values {
+                    *value = value.abs() * 2.0 - 1.0;
+                }
             }
-        };
-        sum.total += signal * self.amplitudes[octave];
+            Fractal::Ridged => {
+                for (value, sum) in values.iter_mut().zip(sums.iter_mut()) {
+                    let crest = value.abs() - 1.0;
+                    *value = crest * crest * sum.weight;
+                    sum.weight = *value * 0.5;
+                }
+            }
+        }
+        for (sum, value) in sums.iter_mut().zip(values) {
+            sum.total += value * self.amplitudes[octave];
+        }
     }
 }
 

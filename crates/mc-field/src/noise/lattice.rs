@@ -15,6 +15,7 @@ use super::tables::Table;
 use crate::Region;
 
 const SHEET_ROWS: usize = 64;
+const GROUP: usize = 4;
 
 /// The kernel's working memory: one entry per octave.
 #[derive(Debug, Default)]
@@ -39,13 +40,14 @@ impl<const N: usize> Stored<N> {
 struct Sheet {
     x: Stored<4>,
     /// For each row of samples, the first of its two lattice lines and its weights.
-    rows: Vec<(usize, Weights<f32>)>,
+    rows: [(u8, Weights<f32>); SHEET_ROWS],
     /// For each lattice line, the hash of every coordinate but z.
     hashes: Vec<[Keys; 2]>,
     /// The lines of the lattice planes behind and ahead, and the z of the one behind.
     planes: [Vec<Stored<3>>; 2],
     behind: Option<u8>,
-    ramps: Vec<Stored<2>>,
+    /// Long enough for any `u8` and the line after it, which spares the hot loop a bounds check.
+    ramps: Box<[Stored<2>; 257]>,
 }
 
 #[inline(always)]
@@ -63,30 +65,45 @@ pub(super) fn write<S: Simd>(
         work.0.resize_with(count, Sheet::new);
     }
     let sheets = &mut work.0[..count];
-    let mut sums = [octaves.start(simd); SHEET_ROWS];
 
     for top in (0..height).step_by(SHEET_ROWS) {
         let rows = top..height.min(top + SHEET_ROWS);
-        let sums = &mut sums[..rows.len()];
         for left in (0..nx).step_by(LANES) {
             for (octave, sheet) in sheets.iter_mut().enumerate() {
                 sheet.place(simd, octaves, octave, region, left, rows.clone());
             }
             for z in 0..depth {
-                sums.fill(octaves.start(simd));
-                for (octave, sheet) in sheets.iter_mut().enumerate() {
-                    if !octaves.planar {
+                if !octaves.planar {
+                    for (octave, sheet) in sheets.iter_mut().enumerate() {
                         let position = octaves.locate(octave, 2, region.coordinate(2, z) as f64);
                         sheet.advance(simd, &octaves.tables[octave], position);
                     }
-                    for (sum, (line, weights)) in sums.iter_mut().zip(&sheet.rows) {
-                        let pair = &sheet.ramps[*line..line + 2];
-                        let (low, high) = (load_ramp(simd, &pair[0]), load_ramp(simd, &pair[1]));
-                        octaves.add(octave, sum, lanes::finish(&low, &high, &weights.splat(simd)));
-                    }
                 }
-                for (row, sum) in rows.clone().zip(&*sums) {
-                    lanes::store(sum.total, &mut out[(z * height + row) * nx..][left..nx]);
+                // Several rows at once share the loop's overhead and keep their sums in registers.
+                for first in (0..rows.len()).step_by(GROUP) {
+                    let mut sums = [octaves.start(simd); GROUP];
+                    for (octave, sheet) in sheets.iter().enumerate() {
+                        let mut values = [sums[0].total; GROUP];
+                        for (value, (line, weights)) in
+                            values.iter_mut().zip(&sheet.rows[first..first + GROUP])
+                        {
+                            let line = usize::from(*line);
+                            let (low, high) = (
+                                load_ramp(simd, &sheet.ramps[line]),
+                                load_ramp(simd, &sheet.ramps[line + 1]),
+                            );
+                            *value = lanes::finish(&low, &high, &weights.splat(simd));
+                        }
+                        octaves.add(octave, &mut sums, values);
+                    }
+                    for (offset, sum) in sums.iter().enumerate() {
+                        if first + offset < rows.len() {
+                            lanes::store(
+                                sum.total,
+                                &mut out[(z * height + top + first + offset) * nx..][left..nx],
+                            );
+                        }
+                    }
                 }
             }
         }
@@ -98,11 +115,11 @@ impl Sheet {
         let lines = 2 * SHEET_ROWS;
         Self {
             x: Stored::ZERO,
-            rows: Vec::with_capacity(SHEET_ROWS),
+            rows: [Default::default(); SHEET_ROWS],
             hashes: Vec::with_capacity(lines),
             planes: [Vec::with_capacity(lines), Vec::with_capacity(lines)],
             behind: None,
-            ramps: Vec::with_capacity(lines),
+            ramps: Box::new([Stored::ZERO; 257]),
         }
     }
 
@@ -127,10 +144,9 @@ impl Sheet {
         self.x = Stored([*x.end[0], *x.end[1], *x.offset[0], *x.offset[1]]);
         let columns = lanes::look_up(simd, &table.shuffle, &cells);
 
-        self.rows.clear();
         self.hashes.clear();
         let mut previous = None;
-        for row in rows {
+        for (row, entry) in rows.zip(&mut self.rows) {
             let (cell, t) = lanes::split(octaves.locate(
                 octave,
                 row_axis,
@@ -144,15 +160,14 @@ impl Sheet {
                 self.hashes.push(lanes::mix(&columns, &[cell.wrapping_add(1); LANES]));
                 previous = Some(cell);
             }
-            self.rows.push((self.hashes.len() - 2, Weights::new(t, 1.0)));
+            *entry = ((self.hashes.len() - 2) as u8, Weights::new(t, 1.0));
         }
 
         self.behind = None;
-        self.ramps.resize(self.hashes.len(), Stored::ZERO);
         for plane in &mut self.planes {
             plane.resize(self.hashes.len(), Stored::ZERO);
         }
-        for (keys, ramp) in self.hashes.iter_mut().zip(&mut self.ramps) {
+        for (keys, ramp) in self.hashes.iter_mut().zip(self.ramps.iter_mut()) {
             if octaves.planar {
                 *ramp = store_ramp(Line::new(simd, table, &table.gradients_2d, keys, &x).ramp());
             } else {

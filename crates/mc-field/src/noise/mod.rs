@@ -243,7 +243,7 @@ impl Noise {
         }
         let mut pushes = [(); 3].map(|()| scratch.take(0));
         for (axis, distance, pusher) in self.pushers() {
-            pushes[axis].resize(out.len(), 0.0);
+            pushes[axis].reshape(out.len());
             write_lattice(level, &pusher, region, scratch, &mut pushes[axis]);
             pushes[axis].iter_mut().for_each(|push| *push *= distance);
         }

@@ -6,6 +6,7 @@ use super::fractal::Octaves;
 use super::lanes::{self, Axis, LANES, Line, SCALE_2D, SCALE_3D};
 use super::tables::Table;
 use crate::Region;
+use crate::floats::Floats;
 
 /// Sixteen points, an axis at a time.
 type Points = [[f64; LANES]; 3];
@@ -16,7 +17,7 @@ pub(super) fn write<S: Simd>(
     simd: S,
     octaves: &Octaves<'_>,
     region: Region,
-    pushes: &[Vec<f32>; 3],
+    pushes: &[Floats; 3],
     out: &mut [f32],
 ) {
     let [nx, ny, _] = region.dims();
@@ -49,7 +50,7 @@ fn sum<S: Simd>(simd: S, octaves: &Octaves<'_>, mut points: Points) -> f32x16<S>
     if octaves.planar {
         points[1] = [0.0; LANES];
     }
-    let mut sum = octaves.start(simd);
+    let mut sum = [octaves.start(simd)];
     for (octave, table) in octaves.tables.iter().enumerate() {
         let mut at = points;
         for (axis, coordinates) in at.iter_mut().enumerate() {
@@ -69,9 +70,9 @@ fn sum<S: Simd>(simd: S, octaves: &Octaves<'_>, mut points: Points) -> f32x16<S>
         } else {
             perlin_3d(simd, table, &at)
         };
-        octaves.add(octave, &mut sum, value);
+        octaves.add(octave, &mut sum, [value]);
     }
-    sum.total
+    sum[0].total
 }
 
 #[inline(always)]

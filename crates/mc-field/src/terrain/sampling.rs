@@ -7,6 +7,7 @@ use super::layers::Scaled;
 use super::materials::Site;
 use crate::block::Scratch;
 use crate::field::widened;
+use crate::floats::Floats;
 use crate::grid::range_of;
 use crate::{Block, Region};
 
@@ -21,7 +22,7 @@ pub(super) fn fill(terrain: &Terrain, block: &mut Block) {
     let mut steepness = scratch.take(if painted { values.len() } else { 0 });
 
     lay_ground(terrain, region, scratch, &mut depths, &mut steepness);
-    for (value, depth) in values.iter_mut().zip(&depths) {
+    for (value, depth) in values.iter_mut().zip(depths.iter()) {
         *value = -depth;
     }
     float_islands(terrain, region, scratch, values, &mut depths, &mut steepness);
@@ -46,7 +47,7 @@ fn rows(region: Region) -> impl Iterator<Item = (usize, usize, f32)> {
 }
 
 /// The ground's height over `plan`, in a buffer from `scratch`.
-fn heights(terrain: &Terrain, plan: Region, scratch: &mut Scratch) -> Vec<f32> {
+fn heights(terrain: &Terrain, plan: Region, scratch: &mut Scratch) -> Floats {
     let mut heights = scratch.take(plan.len());
     heights.fill(terrain.base);
     if let Some((map, scale)) = &terrain.heightmap {
@@ -61,7 +62,7 @@ fn heights(terrain: &Terrain, plan: Region, scratch: &mut Scratch) -> Vec<f32> {
         layer.noise.write(plan, scratch, &mut noise);
         heights
             .iter_mut()
-            .zip(&noise)
+            .zip(noise.iter())
             .for_each(|(height, noise)| *height += noise * layer.amplitude);
     }
     scratch.give([noise]);
@@ -87,7 +88,7 @@ fn lay_ground(
         // One cell apart at any step, so that a coarse block picks the same materials.
         let [mut east, south] =
             [[1, 0], [0, 1]].map(|shift| heights(terrain, region.footprint(shift), scratch));
-        for ((east, south), here) in east.iter_mut().zip(&south).zip(&here) {
+        for ((east, south), here) in east.iter_mut().zip(south.iter()).zip(here.iter()) {
             *east = (*east - here) * (*east - here) + (south - here) * (south - here);
         }
         for (row, plan, _) in rows(region) {
@@ -136,7 +137,7 @@ fn fold_overhangs(
     for layer in &terrain.overhangs {
         let mut noise = scratch.take(values.len());
         layer.noise.write(region, scratch, &mut noise);
-        for ((value, depth), noise) in values.iter_mut().zip(&mut *depths).zip(&noise) {
+        for ((value, depth), noise) in values.iter_mut().zip(&mut *depths).zip(noise.iter()) {
             *value -= noise * layer.amplitude;
             *depth += noise * layer.amplitude;
         }
@@ -157,7 +158,8 @@ fn dig_caves(
             noise.write(region, scratch, &mut buffer);
             buffer
         });
-        for ((value, &depth), (&a, &b)) in values.iter_mut().zip(depths).zip(a.iter().zip(&b)) {
+        for ((value, &depth), (&a, &b)) in values.iter_mut().zip(depths).zip(a.iter().zip(b.iter()))
+        {
             *value = value.max(caves.hollow(depth, a, b));
         }
         scratch.give([a, b]);
@@ -201,7 +203,9 @@ pub(super) fn bounds(terrain: &Terrain, region: Region) -> RangeInclusive<f32> {
     if !loose.contains(&0.0) || footprint.dims()[0] > MAX_BOUNDED_PLAN / footprint.dims()[2] {
         return loose;
     }
-    within(range_of(heights(terrain, footprint, &mut Scratch::default()).into_iter()).into_inner())
+    within(
+        range_of(heights(terrain, footprint, &mut Scratch::default()).iter().copied()).into_inner(),
+    )
 }
 
 pub(super) fn surface_range(terrain: &Terrain) -> RangeInclusive<f32> {

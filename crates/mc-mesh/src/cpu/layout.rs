@@ -10,6 +10,9 @@ pub(super) const SEGMENT: usize = 8192;
 /// Words of sign bits in a segment.
 pub(super) const WORDS: usize = SEGMENT / 64;
 
+/// The least distance from a vertex to a sample, in cells.
+pub(super) const CLEARANCE: f32 = 1.0 / 1024.0;
+
 /// Where a grid lies in the output, in cells.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Frame {
@@ -27,7 +30,7 @@ impl Frame {
     /// How far vertices keep from the samples: enough that `f32` never rounds two together, which
     /// would leave a triangle with no area.
     pub(super) fn clearance(self, axis: usize) -> f32 {
-        (self.reach[axis] as u32).next_power_of_two().max(1 << 12) as f32 / (1 << 22) as f32
+        CLEARANCE.max((self.reach[axis] as u32).next_power_of_two() as f32 / (1 << 22) as f32)
     }
 }
 

@@ -7,6 +7,7 @@
 mod caps;
 mod crossings;
 mod layout;
+mod prefetch;
 mod share;
 mod signs;
 #[cfg(test)]
@@ -21,6 +22,7 @@ use crate::mesh::{MAX_COUNT, check_counts};
 use crate::{Error, Mesh, MeshSettings, Normals};
 pub(crate) use layout::Frame;
 use layout::Job;
+pub use vertices::edge_crossing;
 
 /// Below this many samples, waking other threads costs more than it saves.
 const PARALLEL_FROM: usize = 1 << 19;

@@ -5,8 +5,11 @@ use mc_field::Sample;
 use rayon::prelude::*;
 
 use super::layout::{Job, WORDS};
+use super::prefetch::prefetch;
 use crate::Error;
 use crate::mesh::reshape;
+
+const PAGE: usize = 4096;
 
 /// Fills `signs`, with spare words at the end so that any corner of any segment can be read.
 pub(super) fn extract<T: Sample>(
@@ -55,6 +58,8 @@ fn pack<S: Simd, T: Sample>(
             let mut bits = 0;
             let mut zeros = [poison; 4];
             for (quarter, samples) in samples.as_chunks::<16>().0.iter().enumerate() {
+                // The processor's own prefetcher stops at the end of each page.
+                prefetch(simd, samples, PAGE / size_of::<T>());
                 let values = widen(simd, samples);
                 zeros[quarter] = values * 0.0;
                 bits |= (values * sign).simd_lt(iso * sign).to_bitmask() << (16 * quarter);

@@ -108,17 +108,19 @@ impl Ring {
             };
             let windows = [window(0), window(1), window(2), window(3)];
             for (&cell, &case) in cells.iter().zip(cases) {
-                let at = 3 * (usize::from(cell) % SEGMENT);
-                let mut rows = [[0; ROW]; 4];
-                for (row, window) in rows.iter_mut().zip(windows) {
-                    row.copy_from_slice(&window[at..at + ROW]);
-                }
-                let slots = &SLOTS[usize::from(case)];
-                let (indices, len) = (pick(simd, rows, slots), usize::from(slots[15]));
+                let (at, slots) = (3 * (usize::from(cell) % SEGMENT), &SLOTS[usize::from(case)]);
+                let len = usize::from(slots[15]);
                 // Storing all sixteen is one instruction; the next cell overwrites the excess.
-                match out.first_chunk_mut() {
-                    Some(whole) => *whole = indices,
-                    None => store_last(indices, len, out),
+                if let Some(whole) = out.first_chunk_mut() {
+                    let mut rows = [[0; ROW]; 4];
+                    for (row, window) in rows.iter_mut().zip(windows) {
+                        row.copy_from_slice(&window[at..at + ROW]);
+                    }
+                    *whole = pick(simd, rows, slots);
+                } else {
+                    for (index, &slot) in out.iter_mut().zip(&slots[..len]) {
+                        *index = windows[usize::from(slot) / ROW][at + usize::from(slot) % ROW];
+                    }
                 }
                 out = &mut out[len..];
             }
@@ -137,11 +139,6 @@ impl Ring {
             }
         }
     }
-}
-
-#[cold]
-fn store_last(indices: [u32; 16], len: usize, out: &mut [u32]) {
-    out[..len].copy_from_slice(&indices[..len]);
 }
 
 /// The numbers in the given `slots` of `rows`.

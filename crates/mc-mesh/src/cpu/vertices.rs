@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{dispatch, f32x4, f32x16, prelude::*};
 use mc_field::{GridView, Sample};
 
 use super::crossings::Crossings;
-use super::layout::{Job, SEGMENT};
+use super::layout::{CLEARANCE, Job, SEGMENT};
+use super::prefetch::{CACHED_BYTES, prefetch};
 use super::share::share;
 use super::signs::widen;
 use crate::{MeshParts, Placement};
@@ -29,11 +30,15 @@ const COLUMNS: usize = 12;
 /// Samples are scaled by this before any subtraction, so that none overflows.
 const HEADROOM: f32 = 0.125;
 
+/// Adding this and taking it away rounds a fraction to 2⁻¹⁶. Adding a coordinate below 256 is then
+/// exact, so a surface has the same shape wherever it lies in a block.
+const ROUNDER: f32 = 128.0;
+
 type Out<'a> = (&'a mut [[f32; 3]], &'a mut [[f32; 3]], &'a mut [u8]);
 
 #[repr(align(64))]
-struct Batch<T> {
-    columns: [[T; BATCH]; COLUMNS],
+struct Batch {
+    columns: [[f32; BATCH]; COLUMNS],
     /// Where each edge is within its segment.
     places: [u16; BATCH],
     /// By component: first the edge's own axis, then the two that follow it.
@@ -71,22 +76,37 @@ fn write_run<S: Simd, T: Sample>(
     (positions, normals, materials): Out<'_>,
 ) {
     let mut batch = Batch {
-        columns: [[T::zeroed(); BATCH]; COLUMNS],
+        columns: [[0.0; BATCH]; COLUMNS],
         places: [0; BATCH],
         positions: [[0.0; BATCH]; 3],
         normals: [[0.0; BATCH]; 3],
     };
     let mut done = 0;
-    for segment in segments {
+    let is_large = size_of_val(grid.samples()) > CACHED_BYTES;
+    let mut busy = segments
+        .filter(|&segment| {
+            crossings.start(segment + 1).vertices > crossings.start(segment).vertices
+        })
+        .peekable();
+    while let Some(segment) = busy.next() {
+        if let Some(&next) = busy.peek().filter(|_| is_large) {
+            prefetch_around(simd, job, grid.samples(), next * SEGMENT, crossings.edges(next));
+        }
         for (axis, edges) in crossings.edges(segment).into_iter().enumerate() {
             for edges in edges.chunks(BATCH) {
                 let (start, span) = (segment * SEGMENT, done..done + edges.len());
                 batch.places[..edges.len()].copy_from_slice(edges);
                 let offsets = column_offsets(job, axis);
                 if normals.is_empty() {
-                    batch.gather(grid.samples(), start, edges, [offsets[LOW], offsets[HIGH]]);
+                    batch.gather(
+                        simd,
+                        grid.samples(),
+                        start,
+                        edges.len(),
+                        [offsets[LOW], offsets[HIGH]],
+                    );
                 } else {
-                    batch.gather(grid.samples(), start, edges, offsets);
+                    batch.gather(simd, grid.samples(), start, edges.len(), offsets);
                 }
                 batch.compute(simd, job, start, axis, edges.len(), !normals.is_empty());
 
@@ -95,15 +115,35 @@ fn write_run<S: Simd, T: Sample>(
                     interleave(&batch.normals, axis, &mut normals[span.clone()]);
                 }
                 if let Some(source) = grid.materials() {
-                    for ((material, &edge), &low) in
-                        materials[span].iter_mut().zip(edges).zip(&batch.columns[LOW])
-                    {
-                        let to_solid_end =
-                            usize::from(!job.settings.is_solid(low.into())) * job.strides[axis];
-                        *material = source[start + usize::from(edge) + to_solid_end];
+                    for (material, &edge) in materials[span].iter_mut().zip(edges) {
+                        let low = start + usize::from(edge);
+                        let is_air = !job.settings.is_solid(grid.samples()[low].into());
+                        *material = source[low + usize::from(is_air) * job.strides[axis]];
                     }
                 }
                 done += edges.len();
+            }
+        }
+    }
+}
+
+/// Asks for the samples that a segment's edges read and that the plane before did not.
+#[inline(always)]
+fn prefetch_around<S: Simd, T>(
+    simd: S,
+    job: &Job<'_>,
+    samples: &[T],
+    start: usize,
+    edges: [&[u16]; 3],
+) {
+    let [_, row, plane] = job.strides;
+    // Edges along x lie among the others, and add few cache lines of their own.
+    let along_y = [plane, plane + row, row.wrapping_neg(), 2 * row];
+    let along_z = [2 * plane, plane + row, plane - row, plane.wrapping_neg()];
+    for (edges, offsets) in [(edges[1], along_y), (edges[2], along_z)] {
+        for &edge in edges {
+            for offset in offsets {
+                prefetch(simd, samples, (start + usize::from(edge)).wrapping_add(offset));
             }
         }
     }
@@ -126,15 +166,16 @@ fn interleave(columns: &[[f32; BATCH]; 3], axis: usize, out: &mut [[f32; 3]]) {
     }
 }
 
-impl<T: Sample> Batch<T> {
-    /// Fills the first `N` columns. A neighbour beyond the grid's edge gets some other sample,
-    /// which `compute` ignores.
+impl Batch {
+    /// Fills the first `N` columns for `count` edges. A neighbour beyond the grid's edge gets some
+    /// other sample, which `compute` ignores.
     #[inline(always)]
-    fn gather<const N: usize>(
+    fn gather<S: Simd, T: Sample, const N: usize>(
         &mut self,
+        simd: S,
         samples: &[T],
         start: usize,
-        edges: &[u16],
+        count: usize,
         offsets: [isize; N],
     ) {
         let behind = offsets.iter().fold(0, |most, &offset| most.max(-offset)) as usize;
@@ -145,29 +186,43 @@ impl<T: Sample> Batch<T> {
         for (view, offset) in views.iter_mut().zip(offsets) {
             *view = &samples[behind.wrapping_add_signed(offset).min(samples.len())..][..len];
         }
-        for (row, &edge) in edges.iter().take(BATCH).enumerate() {
-            let index = start + usize::from(edge);
-            let inner = index.wrapping_sub(behind);
-            if inner < len {
+        for group in 0..count.min(BATCH).div_ceil(4) {
+            let rows = 4 * group..4 * group + 4;
+            let inner = |lane: usize| {
+                (start + usize::from(self.places[rows.start + lane])).wrapping_sub(behind)
+            };
+            let [a, b, c, d] = [inner(0), inner(1), inner(2), inner(3)];
+            if a < len && b < len && c < len && d < len {
                 for (column, view) in self.columns.iter_mut().zip(views) {
-                    column[row] = view[inner];
+                    let four = [view[a].into(), view[b].into(), view[c].into(), view[d].into()];
+                    (f32x4::simd_from(simd, four) * HEADROOM)
+                        .store_slice(&mut column[rows.clone()]);
                 }
             } else {
-                self.gather_near_ends(samples, row, index, &offsets);
+                self.gather_near_ends(samples, start, rows, &offsets);
             }
         }
     }
 
     #[inline(never)]
-    fn gather_near_ends(&mut self, samples: &[T], row: usize, index: usize, offsets: &[isize]) {
+    fn gather_near_ends<T: Sample>(
+        &mut self,
+        samples: &[T],
+        start: usize,
+        rows: Range<usize>,
+        offsets: &[isize],
+    ) {
         for (column, &offset) in self.columns.iter_mut().zip(offsets) {
-            column[row] = samples[index.wrapping_add_signed(offset).min(samples.len() - 1)];
+            for row in rows.clone() {
+                let index = (start + usize::from(self.places[row])).wrapping_add_signed(offset);
+                column[row] = samples.get(index).map_or(0.0, |&sample| sample.into() * HEADROOM);
+            }
         }
     }
 
     #[inline(always)]
     fn load<S: Simd>(&self, simd: S, column: usize, group: usize) -> f32x16<S> {
-        widen(simd, &self.columns[column].as_chunks().0[group])
+        f32x16::load_array_ref(simd, &self.columns[column].as_chunks().0[group])
     }
 
     #[inline(always)]
@@ -206,16 +261,13 @@ impl<T: Sample> Batch<T> {
                 1 => [y, z, x],
                 _ => [z, x, y],
             };
-            let unscaled_low = self.load(simd, LOW, group);
-            let (low, high) = (unscaled_low * HEADROOM, self.load(simd, HIGH, group) * HEADROOM);
+            let (low, high) = (self.load(simd, LOW, group), self.load(simd, HIGH, group));
             // From the lower corner, so that both chunks at a border compute the same bits.
             let t = (low - settings.iso * HEADROOM) / (low - high);
             // `select` and not `max`, because subnormal samples can make `t` NaN.
             let t =
                 t.simd_gt(clearance).select(t, f32x16::splat(simd, clearance)).min(1.0 - clearance);
-            // Rounded to 2⁻¹⁶, so that adding a coordinate below 256 is exact and a surface is
-            // the same shape wherever it lies in a block.
-            let t = (t + 128.0) - 128.0;
+            let t = (t + ROUNDER) - ROUNDER;
 
             let lanes = group * LANES..(group + 1) * LANES;
             ((at[0] + shift[0] + t) * size[0]).store_slice(&mut self.positions[0][lanes.clone()]);
@@ -227,10 +279,7 @@ impl<T: Sample> Batch<T> {
                 continue;
             }
 
-            let (before, after) = (
-                self.load(simd, BEFORE, group) * HEADROOM,
-                self.load(simd, AFTER, group) * HEADROOM,
-            );
+            let (before, after) = (self.load(simd, BEFORE, group), self.load(simd, AFTER, group));
             let from = difference([before, low, high], at[0], last[0]);
             let to = difference([low, high, after], at[0] + 1.0, last[0]);
             let mut normal = [(from + (to - from) * t) * to_normal[0]; 3];
@@ -238,10 +287,8 @@ impl<T: Sample> Batch<T> {
                 let mut ends = [low, high];
                 for (end, middle) in ends.iter_mut().enumerate() {
                     let column = SIDES + 4 * (side - 1) + 2 * end;
-                    let (below, above) = (
-                        self.load(simd, column, group) * HEADROOM,
-                        self.load(simd, column + 1, group) * HEADROOM,
-                    );
+                    let (below, above) =
+                        (self.load(simd, column, group), self.load(simd, column + 1, group));
                     *middle = difference([below, *middle, above], at[side], last[side]);
                 }
                 normal[side] = (ends[0] + (ends[1] - ends[0]) * t) * to_normal[side];
@@ -249,11 +296,9 @@ impl<T: Sample> Batch<T> {
 
             // Central differences cancel or point the wrong way at steps and thin sheets. The
             // edge's own difference never does, so it stands in, and no normal is ever zero.
-            let sign = settings.solid.sign();
-            let outwards = (unscaled_low * sign)
-                .simd_lt(settings.iso * sign)
-                .select(f32x16::splat(simd, 1.0), f32x16::splat(simd, -1.0));
-            let own = ((high - low) * (2.0 * to_normal[0])).abs().max(f32::MIN_POSITIVE) * outwards;
+            let own = (high - low) * (2.0 * to_normal[0]);
+            let outwards = f32x16::splat(simd, 1.0).copysign(own);
+            let own = own.abs().max(f32::MIN_POSITIVE) * outwards;
             normal[0] = (normal[0] * outwards).simd_gt(0.0).select(normal[0], own);
 
             for (component, column) in normalize(normal).into_iter().zip(&mut self.normals) {
@@ -261,6 +306,18 @@ impl<T: Sample> Batch<T> {
             }
         }
     }
+}
+
+/// How far along its edge, from 0 to 1, the mesher puts the vertex between two samples on either
+/// side of zero. With [`cell_triangles`](crate::cell_triangles) it gives one cell's exact triangles.
+///
+/// It holds for the default settings, in grids of up to 4,096 samples a side.
+#[inline]
+pub fn edge_crossing(low: f32, high: f32) -> f32 {
+    let (low, high) = (low * HEADROOM, high * HEADROOM);
+    let t = low / (low - high);
+    let t = if t > CLEARANCE { t.min(1.0 - CLEARANCE) } else { CLEARANCE };
+    (t + ROUNDER) - ROUNDER
 }
 
 /// The quotient and remainder of whole numbers below 2²².

@@ -77,7 +77,15 @@ fn describe(export: &Export<'_>) -> (String, u64) {
         ("POSITION", true, 12, FLOAT, "VEC3", extent.as_str()),
         ("NORMAL", !mesh.normals().is_empty(), 12, FLOAT, "VEC3", ""),
         ("COLOR_0", export.colors().is_some(), 8, UNSIGNED_SHORT, "VEC4", r#","normalized":true"#),
-        ("_MATERIAL", !mesh.materials().is_empty(), 4, UNSIGNED_BYTE, "SCALAR", ""),
+        // Not a custom attribute: most engines drop those, and some loaders refuse them.
+        (
+            "TEXCOORD_0",
+            !mesh.materials().is_empty(),
+            4,
+            UNSIGNED_BYTE,
+            "VEC2",
+            r#","normalized":true"#,
+        ),
     ];
 
     let mut arrays = Arrays::default();

@@ -23,7 +23,8 @@ use crate::Mesh;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// Binary glTF 2.0, with colours, and material ids in the attribute `_MATERIAL`. At most 4 GiB.
+    /// Binary glTF 2.0, with colours, and each material id as the texture coordinate
+    /// `(id / 255, 0)`. At most 4 GiB.
     #[cfg(feature = "glb")]
     Glb,
     /// Wavefront OBJ, with colours after each position.

@@ -10,19 +10,25 @@ pub fn march(grid: GridView<'_>, iso: f32, out: &mut Vec<[[f32; 3]; 3]>) {
     for z in 0..nz - 1 {
         for y in 0..ny - 1 {
             for x in 0..nx - 1 {
-                let corners: [[usize; 3]; 8] =
-                    std::array::from_fn(|c| [x + (c & 1), y + (c >> 1 & 1), z + (c >> 2)]);
-                let values = corners.map(|[x, y, z]| samples[x + nx * (y + ny * z)]);
-                let case = (0..8).map(|corner| u8::from(values[corner] < iso) << corner).sum();
-                let vertex = |edge: [u8; 2]| {
-                    let [low, high] = edge.map(usize::from);
-                    let t = (iso - values[low]) / (values[high] - values[low]);
-                    [0, 1, 2].map(|axis| {
-                        corners[low][axis] as f32
-                            + t * (corners[high][axis] - corners[low][axis]) as f32
-                    })
+                let corner =
+                    |number: usize| [x + (number & 1), y + (number >> 1 & 1), z + (number >> 2)];
+                let (mut values, mut case) = ([0.0; 8], 0);
+                for (number, value) in values.iter_mut().enumerate() {
+                    let [x, y, z] = corner(number);
+                    *value = samples[x + nx * (y + ny * z)];
+                    case |= u8::from(*value < iso) << number;
+                }
+                let vertex = |[low, high]: [u8; 2]| {
+                    let (low, high) = (usize::from(low), usize::from(high));
+                    let [x, y, z] = corner(low);
+                    let mut position = [x as f32, y as f32, z as f32];
+                    position[(high - low) / 2] +=
+                        (iso - values[low]) / (values[high] - values[low]);
+                    position
                 };
-                out.extend(mc_mesh::cell_triangles(case).map(|edges| edges.map(vertex)));
+                for [a, b, c] in mc_mesh::cell_triangles(case) {
+                    out.push([vertex(a), vertex(b), vertex(c)]);
+                }
             }
         }
     }
