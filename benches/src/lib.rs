@@ -1,5 +1,6 @@
 //! The workloads that `cargo xtask bench` and the criterion benchmarks share.
 
+mod grid_map;
 mod rows;
 mod workloads;
 
@@ -11,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
+pub use grid_map::{GridMap, Scenario};
 pub use rows::rows;
 
 #[global_allocator]
@@ -20,6 +22,8 @@ static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 pub struct Inputs {
     /// The folder of public test data.
     pub data: Option<PathBuf>,
+    /// Which of the row's [`cases`](Row::cases) to run.
+    pub case: &'static str,
 }
 
 /// One job done two ways. Each side times itself, so that it can leave its set-up out.
@@ -44,6 +48,8 @@ pub struct Row {
     pub target: Option<f64>,
     /// Whether criterion runs it too. Rows that only pair another row's job with a new peer are not.
     pub tracked: bool,
+    /// The inputs that it is run on, of which the worst counts. Most rows have one, with no name.
+    pub cases: &'static [&'static str],
     /// Prepares its input.
     pub build: fn(&Inputs) -> Result<Box<dyn Contest>>,
 }
@@ -54,11 +60,15 @@ impl Row {
         peer: &'static str,
         build: fn(&Inputs) -> Result<Box<dyn Contest>>,
     ) -> Self {
-        Self { name, peer, target: None, tracked: true, build }
+        Self { name, peer, target: None, tracked: true, cases: &[""], build }
     }
 
     fn at_least(self, target: f64) -> Self {
         Self { target: Some(target), ..self }
+    }
+
+    fn worst_of(self, cases: &'static [&'static str]) -> Self {
+        Self { cases, ..self }
     }
 
     fn untracked(self) -> Self {
@@ -97,6 +107,13 @@ fn peak_heap<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, usize)> {
     HEAP.reset_peak_usage();
     let result = job()?;
     Ok((result, HEAP.peak_usage().saturating_sub(before)))
+}
+
+/// Runs `job`, and gives the heap that its result holds, in bytes.
+fn held_heap<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, usize)> {
+    let before = HEAP.current_usage();
+    let result = job()?;
+    Ok((result, HEAP.current_usage().saturating_sub(before)))
 }
 
 fn megabytes(bytes: usize) -> String {

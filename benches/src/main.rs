@@ -1,11 +1,11 @@
 //! Runs the benchmark rows beside their peers and prints the table.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
-use mc_benches::{Contest, Inputs, Unavailable, rows, simd_level};
+use mc_benches::{Contest, Inputs, Row, Unavailable, rows, simd_level};
 
 /// Pairs are run for this long, but never fewer than `MIN_PAIRS` of them.
 const BUDGET: Duration = Duration::from_secs(2);
@@ -31,7 +31,7 @@ struct Arguments {
 
 fn main() -> Result<()> {
     let Arguments { prefix, data, json } = Arguments::parse();
-    let (inputs, mut results) = (Inputs { data }, Vec::new());
+    let mut results = Vec::new();
     let (chosen, others): (Vec<_>, Vec<_>) =
         rows().into_iter().partition(|row| row.name.starts_with(&prefix));
     ensure!(
@@ -45,17 +45,19 @@ fn main() -> Result<()> {
         "| Row | Ours | Peer | Its time | Ratio | Target | Notes |\n|---|--:|---|--:|--:|--:|---|"
     );
     for row in chosen {
-        let mut contest = match (row.build)(&inputs) {
+        let ([ours, peer, ratio], notes) = match measure(&row, data.as_deref()) {
             Err(error) if error.is::<Unavailable>() => {
                 eprintln!("{}: skipped; {error}", row.name);
                 continue;
             }
-            built => built.context(row.name)?,
+            measured => measured.context(row.name)?,
         };
-        let [ours, peer, ratio] = race(&mut *contest).context(row.name)?;
-        let notes = contest.verify().context(row.name)?;
         let target = row.target.map_or(String::new(), |target| {
-            format!("{target}×{}", if ratio < target { " missed" } else { "" })
+            format!(
+                "{}×{}",
+                (target * 100.0).round() / 100.0,
+                if ratio < target { " missed" } else { "" }
+            )
         });
         println!(
             "| `{}` | {} | {} | {} | {ratio:.2}× | {target} | {notes} |",
@@ -71,6 +73,20 @@ fn main() -> Result<()> {
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(())
+}
+
+/// The [`race`] and the notes of the row's worst case.
+fn measure(row: &Row, data: Option<&Path>) -> Result<([f64; 3], String)> {
+    let mut all = Vec::new();
+    for &case in row.cases {
+        let mut contest = (row.build)(&Inputs { data: data.map(Into::into), case })?;
+        all.push((race(&mut *contest)?, contest.verify()?, case));
+    }
+    let ratios: Vec<String> =
+        all.iter().map(|(times, _, case)| format!("{case} {:.1}×", times[2])).collect();
+    let (times, notes, _) =
+        all.into_iter().min_by(|a, b| a.0[2].total_cmp(&b.0[2])).context("the row has no cases")?;
+    Ok((times, if ratios.len() > 1 { format!("{}; {notes}", ratios.join(", ")) } else { notes }))
 }
 
 /// The medians of our time, the peer's, and the ratio within each interleaved pair.

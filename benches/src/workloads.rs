@@ -1,6 +1,7 @@
 //! The inputs that several rows share.
 
 use anyhow::Result;
+use mc_chunks::{World, WorldSettings};
 use mc_field::{Block, Grid, Noise, Region, Terrain};
 
 /// Takes the noise's lattice off the samples.
@@ -46,4 +47,37 @@ pub(crate) fn gyroid(side: usize) -> Result<Grid> {
     Ok(Grid::from_fn([side; 3], |[x, y, z]| {
         waves[x].0 * waves[y].1 + waves[y].0 * waves[z].1 + waves[z].0 * waves[x].1
     })?)
+}
+
+/// The chunks' terrain in a bounded world of 32³ chunks, four high, on one thread. Nothing is loaded.
+pub(crate) fn chunk_world([x, z]: [i32; 2]) -> Result<World> {
+    bounded(terrain(128, 24.0, 32.0), [[0; 3], [32 * x - 1, 127, 32 * z - 1]])
+}
+
+/// The caves preset, 64 cells high, on one thread. Nothing is loaded.
+pub(crate) fn cave_world([x, z]: [i32; 2]) -> Result<World> {
+    bounded(Terrain::caves(1), [[0, -40, 0], [x - 1, 23, z - 1]])
+}
+
+fn bounded(terrain: Terrain, bounds: [[i32; 3]; 2]) -> Result<World> {
+    let mut world = World::with_settings(terrain, WorldSettings::new().bounds(bounds))?;
+    world.set_parallel(false);
+    Ok(world)
+}
+
+pub(crate) fn loaded(mut world: World) -> Result<World> {
+    world.load(world.bounds())?;
+    Ok(world)
+}
+
+/// A seeded stream of pseudo-random numbers.
+#[derive(Default)]
+pub(crate) struct Random(u64);
+
+impl Random {
+    pub(crate) fn below(&mut self, limit: usize) -> usize {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % limit
+    }
 }

@@ -14,7 +14,7 @@ use super::vtk::FlyingEdges;
 use crate::workloads::{chunks, gyroid, large_terrain};
 use crate::{Contest, Row, megabytes, peak_heap, simd_level, textbook, timed};
 
-const NETS: &str = "fast-surface-nets";
+pub(super) const NETS: &str = "fast-surface-nets";
 
 pub(super) fn rows() -> Vec<Row> {
     let by_level = |avx512: f64, avx2: f64| if simd_level() == "AVX512" { avx512 } else { avx2 };
@@ -145,7 +145,7 @@ impl Peer for Ours {
 }
 
 #[derive(Default)]
-struct Nets(SurfaceNetsBuffer);
+pub(super) struct Nets(SurfaceNetsBuffer);
 
 impl Peer for Nets {
     fn run(&mut self, grid: &Grid) -> Result<Duration> {

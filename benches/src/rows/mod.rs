@@ -1,6 +1,9 @@
 //! The rows, a file for each group.
 
+mod chunks;
+mod edits;
 mod mesh;
+mod nav;
 mod noise;
 mod vtk;
 
@@ -8,5 +11,5 @@ use crate::Row;
 
 /// Every row, in the order of the table.
 pub fn rows() -> Vec<Row> {
-    [noise::rows(), mesh::rows()].into_iter().flatten().collect()
+    [noise::rows(), mesh::rows(), chunks::rows(), nav::rows()].into_iter().flatten().collect()
 }

@@ -53,6 +53,9 @@ pub struct Caves {
 impl Caves {
     /// The radius that a tunnel loses per cell outside its depth range.
     const TAPER: f32 = 0.5;
+    /// Where a tunnel meets other air, the lip is rounded over this many cells. A knife edge would
+    /// be thinner than a cell, and mesh as teeth.
+    const LIP: f32 = 4.0;
 
     /// Tunnels of radius 3, about 64 cells apart, from the surface to 48 cells below it.
     pub fn new(seed: u32) -> Self {
@@ -87,10 +90,19 @@ impl Caves {
         self.noises.iter().try_for_each(Noise::check)
     }
 
-    /// How far inside a tunnel a point is, given its depth and the two noises there.
+    /// `value` with the tunnels dug, at a point of this depth where the noises are `a` and `b`.
     #[inline]
-    pub(super) fn hollow(&self, depth: f32, a: f32, b: f32) -> f32 {
-        self.widest(depth, depth) - (a * a + b * b).sqrt() * self.noises[0].period_in_cells()
+    pub(super) fn dig(&self, value: f32, depth: f32, a: f32, b: f32) -> f32 {
+        let hollow =
+            self.widest(depth, depth) - (a * a + b * b).sqrt() * self.noises[0].period_in_cells();
+        Self::blend(value, hollow)
+    }
+
+    /// The quadratic smooth maximum, which never falls as either argument rises.
+    #[inline]
+    pub(super) fn blend(value: f32, hollow: f32) -> f32 {
+        let overlap = (Self::LIP - (value - hollow).abs()).max(0.0);
+        value.max(hollow) + overlap * overlap * (0.25 / Self::LIP)
     }
 
     /// The greatest radius between two depths.
@@ -102,7 +114,7 @@ impl Caves {
 
     /// The depth at which the last tunnel closes.
     pub(super) fn floor(&self) -> f32 {
-        (self.depth[1] + self.radius / Self::TAPER).max(0.0)
+        (self.depth[1] + (self.radius + Self::LIP / 4.0) / Self::TAPER).max(Self::LIP)
     }
 }
 

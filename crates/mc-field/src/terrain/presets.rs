@@ -25,10 +25,10 @@ impl Terrain {
     /// Rolling grassy hills, within 40 cells of y = 0, with a few caves.
     pub fn hills(seed: u32) -> Self {
         Self::flat(0.0)
-            .add_height(fbm(seed, 0, 150.0, 5).persistence(0.45).warp(24.0, 110.0), 36.0)
+            .add_height(fbm(seed, 0, 140.0, 5).persistence(0.44).warp(10.0, 120.0), 38.0)
             .add_overhangs(fbm(seed, 1, 22.0, 2), 1.5)
-            .add_caves(Caves::new(layer_seed(seed, 2)).period(72.0).radius(3.5).depth(3.0..=28.0))
-            .natural_materials(seed, -14.0, 60.0)
+            .add_caves(Caves::new(layer_seed(seed, 2)).period(72.0).radius(3.5).depth(6.0..=28.0))
+            .natural_materials(seed, -17.0, 60.0)
     }
 
     /// Craggy ground within 40 cells of y = 0, over tunnels and caverns to 100 cells deep.
@@ -41,14 +41,14 @@ impl Terrain {
             .natural_materials(seed, -13.0, 60.0)
     }
 
-    /// Sharp snowy ridges that rise to about y = 100 from green valleys near y = 0.
+    /// Sharp snowy ridges that rise to about y = 100 from green valleys near y = 10.
     pub fn mountains(seed: u32) -> Self {
-        let ridges = Noise::ridged(layer_seed(seed, 0)).period(300.0).octaves(6).persistence(0.8);
+        let ridges = Noise::ridged(layer_seed(seed, 0)).period(280.0).octaves(6).persistence(0.9);
         Self::flat(46.0)
-            .add_height(ridges.offset(OFF_LATTICE).warp(30.0, 170.0), 56.0)
-            .add_height(fbm(seed, 1, 420.0, 6), 30.0)
-            .add_overhangs(fbm(seed, 2, 20.0, 3), 2.5)
-            .natural_materials(seed, -8.0, 66.0)
+            .add_height(ridges.offset(OFF_LATTICE).warp(9.0, 50.0), 40.0)
+            .add_height(fbm(seed, 1, 260.0, 7).persistence(0.55), 42.0)
+            .add_overhangs(fbm(seed, 2, 16.0, 3), 3.0)
+            .natural_materials(seed, -4.0, 58.0)
     }
 
     /// Two tiers of floating islands, at y = 48 and y = 92, over sandy lowland near y = 0.
@@ -71,8 +71,8 @@ impl Terrain {
             |rule: MaterialRule, cells: f32| rule.jitter(fbm(seed, 8, 18.0, 3).planar(), cells);
         let palette = vec![
             Material::new("rock", [128, 122, 116]),
-            Material::new("dirt", [134, 104, 72]),
-            Material::new("grass", [104, 146, 70]),
+            Material::new("dirt", [128, 108, 80]),
+            Material::new("grass", [106, 142, 76]),
             Material::new("sand", [212, 194, 142]),
             Material::new("snow", [240, 243, 248]),
             Material::new("ore", [196, 128, 58]),
@@ -80,15 +80,15 @@ impl Terrain {
         let rules = vec![
             MaterialRule::new(ORE).depth(6.0..).veins(fbm(seed, 9, 11.0, 1), 0.5),
             ragged(
-                MaterialRule::new(DIRT).depth(..4.5).slope(..44.0).height(..snow_line - 8.0),
+                MaterialRule::new(DIRT).depth(..4.5).slope(..46.0).height(..snow_line - 8.0),
                 8.0,
             ),
             ragged(
-                MaterialRule::new(GRASS).depth(..2.0).slope(..38.0).height(..snow_line - 14.0),
+                MaterialRule::new(GRASS).depth(..2.0).slope(..42.0).height(..snow_line - 14.0),
                 10.0,
             ),
             ragged(MaterialRule::new(SAND).depth(..3.0).slope(..30.0).height(..shore), 3.0),
-            ragged(MaterialRule::new(SNOW).depth(..2.5).slope(..48.0).height(snow_line..), 8.0),
+            ragged(MaterialRule::new(SNOW).depth(..2.5).slope(..56.0).height(snow_line..), 8.0),
         ];
         Self { palette, rules, ..self }
     }

@@ -160,7 +160,7 @@ fn dig_caves(
         });
         for ((value, &depth), (&a, &b)) in values.iter_mut().zip(depths).zip(a.iter().zip(b.iter()))
         {
-            *value = value.max(caves.hollow(depth, a, b));
+            *value = caves.dig(*value, depth, a, b);
         }
         scratch.give([a, b]);
     }
@@ -193,7 +193,7 @@ pub(super) fn bounds(terrain: &Terrain, region: Region) -> RangeInclusive<f32> {
             low = low.min(value - 1e-5 * keel.abs().max(summit.abs()));
         }
         for caves in &terrain.caves {
-            high = high.max(caves.widest(shallowest, deepest));
+            high = super::Caves::blend(high, caves.widest(shallowest, deepest));
         }
         widened(low - rounding, high + rounding)
     };

@@ -166,8 +166,10 @@ impl Stencil {
                     [0, 1].map(|along| padding..job.last(along) + usize::from(along != axis));
                 for row in (0..bits.div_ceil(nx)).filter(|row| ys.contains(&(row % ny))) {
                     let span = row * nx + xs.start..row * nx + xs.end;
-                    for word in span.start / 64..span.end.div_ceil(64) {
-                        words[word] |= bits_within(&span, word);
+                    for (index, word) in
+                        words[..span.end.div_ceil(64)].iter_mut().enumerate().skip(span.start / 64)
+                    {
+                        *word |= bits_within(&span, index);
                     }
                 }
             }

@@ -1,8 +1,10 @@
 //! Signed distance shapes and their combinations.
 
+mod distance;
+
 use std::ops::RangeInclusive;
 
-use glam::{DQuat, DVec2, DVec3};
+use glam::{DQuat, DVec3};
 
 use crate::error::check_setting;
 use crate::field::{UNBOUNDED, widened};
@@ -134,7 +136,7 @@ impl Shape {
         let point = point.into();
         self.check()?;
         check_points(&[point.into()])?;
-        Ok(self.evaluate(point, &mut [0.0; MAX_NESTING]))
+        Ok(distance::at(&self.steps, point))
     }
 
     /// The corners of a box around every point whose distance is below `margin`.
@@ -251,53 +253,6 @@ impl Shape {
         }
         ensure(depth == 1, "its steps do not leave exactly one solid")
     }
-
-    /// The distance at `point`. The shape must have been checked.
-    fn evaluate(&self, point: DVec3, stack: &mut [f64; MAX_NESTING]) -> f64 {
-        let mut depth = 0;
-        for step in &self.steps {
-            if matches!(step, Step::Union { .. } | Step::Subtract { .. } | Step::Intersect { .. }) {
-                depth -= 2;
-            }
-            let operands = || (stack[depth], stack[depth + 1]);
-            stack[depth] = match *step {
-                Step::Capsule { ends, radius } => {
-                    let (offset, axis) = relative_to_segment(point, ends);
-                    let along = if axis == DVec3::ZERO {
-                        0.0
-                    } else {
-                        offset.dot(axis) / axis.length_squared()
-                    };
-                    // `max` and `min` rather than `clamp`, since they also turn a NaN into 0.
-                    (offset - axis * 0.0_f64.max(along).min(1.0)).length() - radius
-                }
-                Step::Cylinder { ends, radius } => {
-                    let (offset, axis) = relative_to_segment(point, ends);
-                    let (direction, length) = axis.normalize_and_length();
-                    let along = offset.dot(direction);
-                    let past = DVec2::new(
-                        (offset - direction * along).length() - radius,
-                        (-along).max(along - length),
-                    );
-                    past.max(DVec2::ZERO).length() + past.max_element().min(0.0)
-                }
-                Step::Cuboid { center, half_size, rotation } => {
-                    let local =
-                        DQuat::from_array(rotation).conjugate() * (point - DVec3::from(center));
-                    let past = local.abs() - DVec3::from(half_size);
-                    past.max(DVec3::ZERO).length() + past.max_element().min(0.0)
-                }
-                Step::Plane { point: anchor, normal } => {
-                    (point - DVec3::from(anchor)).dot(DVec3::from(normal).normalize())
-                }
-                Step::Union { blend } => smooth_min(operands(), [1.0, 1.0], blend),
-                Step::Subtract { blend } => -smooth_min(operands(), [-1.0, 1.0], blend),
-                Step::Intersect { blend } => -smooth_min(operands(), [-1.0, -1.0], blend),
-            };
-            depth += 1;
-        }
-        stack[0]
-    }
 }
 
 fn check_points(points: &[[f64; 3]]) -> Result<(), Error> {
@@ -307,26 +262,10 @@ fn check_points(points: &[[f64; 3]]) -> Result<(), Error> {
         .try_for_each(|&c| check_setting("a coordinate of the shape", c, COORDINATES))
 }
 
-fn relative_to_segment(point: DVec3, ends: [[f64; 3]; 2]) -> (DVec3, DVec3) {
-    let [start, end] = ends.map(DVec3::from);
-    (point - start, end - start)
-}
-
-/// The quadratic smooth minimum of two signed operands: at most `blend / 4` below the true one.
-fn smooth_min(operands: (f64, f64), signs: [f64; 2], blend: f64) -> f64 {
-    let (a, b) = (operands.0 * signs[0], operands.1 * signs[1]);
-    let overlap = blend - (a - b).abs();
-    if overlap > 0.0 { a.min(b) - overlap * overlap / (4.0 * blend) } else { a.min(b) }
-}
-
 impl Field for Shape {
     fn fill(&self, block: &mut Block) -> Result<(), Error> {
         self.check()?;
-        let mut stack = [0.0; MAX_NESTING];
-        let values = &mut *block.values;
-        block.region.points().enumerate().for_each(|(index, point)| {
-            values[index] = self.evaluate(point.as_dvec3(), &mut stack) as f32;
-        });
+        distance::write(&self.steps, block.region, &mut block.values);
         Ok(())
     }
 

@@ -1,0 +1,92 @@
+//! The crate's error type and the checks that produce it.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use glam::{DVec3, IVec3};
+
+use crate::{ChunkKey, StoreError};
+
+/// Why the world refused a call.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum Error {
+    /// A setting or an argument is NaN or out of its range.
+    #[error("{name} is {value:?}, but must be from {min:?} to {max:?}")]
+    #[non_exhaustive]
+    Setting { name: &'static str, value: f64, min: f64, max: f64 },
+    /// A box, a brush or a view distance covers more than one call may.
+    #[error("{what} covers {count:.3e} {unit}, and the limit is {limit}; use a smaller one")]
+    #[non_exhaustive]
+    TooLarge { what: &'static str, count: f64, unit: &'static str, limit: usize },
+    /// A sample that was named outright lies outside the world's bounds.
+    #[error("sample {at} is outside the world, which spans {min} to {max}")]
+    #[non_exhaustive]
+    OutOfBounds { at: IVec3, min: IVec3, max: IVec3 },
+    /// The generator, or a grid being written, has a NaN or infinite sample.
+    #[error("the sample at {at} is {value}; only finite values can be stored")]
+    #[non_exhaustive]
+    NotFinite { at: IVec3, value: f32 },
+    /// The viewer has been removed, or belongs to another world.
+    #[error("there is no such viewer in this world")]
+    UnknownViewer,
+    /// The generator or the store panicked in a background job.
+    #[error("a background job panicked: {message}")]
+    #[non_exhaustive]
+    Panicked { message: String },
+    /// The store could not read or write. Unsaved edits are still in memory.
+    #[error("the store failed: {0}")]
+    Store(StoreError),
+    /// A stored chunk is missing, fails its checksum or has a newer format.
+    #[error("the stored chunk {} cannot be read: {reason}", key.coords())]
+    #[non_exhaustive]
+    DamagedChunk { key: ChunkKey, reason: String },
+    /// A world file cannot be opened or made.
+    #[error("{}: {reason}", path.display())]
+    #[non_exhaustive]
+    File { path: PathBuf, reason: String },
+    /// A world file is from a later release.
+    #[error("{} has format version {found}, and this release reads up to {supported}; upgrade to open it", path.display())]
+    #[non_exhaustive]
+    NewerFormat { path: PathBuf, found: u32, supported: u32 },
+    /// A world file holds edits to the output of some other generator.
+    #[error("{} was made with {stored}, not {given}; open it with the generator that made it", path.display())]
+    #[non_exhaustive]
+    OtherGenerator { path: PathBuf, stored: String, given: String },
+    /// The generator or a brush's shape is invalid.
+    #[error(transparent)]
+    Field(#[from] mc_field::Error),
+    /// A mesh could not be made.
+    #[error(transparent)]
+    Mesh(#[from] mc_mesh::Error),
+}
+
+pub(crate) fn check_setting(
+    name: &'static str,
+    value: impl Into<f64>,
+    range: RangeInclusive<f64>,
+) -> Result<(), Error> {
+    let (value, (min, max)) = (value.into(), range.into_inner());
+    if (min..=max).contains(&value) {
+        Ok(())
+    } else {
+        Err(Error::Setting { name, value, min, max })
+    }
+}
+
+pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<(), Error> {
+    point
+        .to_array()
+        .into_iter()
+        .try_for_each(|coordinate| check_setting(name, coordinate, -1e15..=1e15))
+}
+
+pub(crate) fn check_count(
+    what: &'static str,
+    count: f64,
+    unit: &'static str,
+    limit: usize,
+) -> Result<(), Error> {
+    if count <= limit as f64 { Ok(()) } else { Err(Error::TooLarge { what, count, unit, limit }) }
+}

@@ -1,0 +1,162 @@
+//! A dense box of samples: a chunk's contents, or a working copy of part of the world.
+
+use glam::IVec3;
+use mc_field::GridView;
+
+use crate::{Error, SampleBox, half};
+
+/// Three bytes a sample, x-fastest.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Samples {
+    pub(crate) area: SampleBox,
+    pub(crate) values: Vec<i16>,
+    pub(crate) materials: Vec<u8>,
+}
+
+impl Default for Samples {
+    fn default() -> Self {
+        Self { area: SampleBox::point(IVec3::ZERO), values: Vec::new(), materials: Vec::new() }
+    }
+}
+
+impl Samples {
+    pub(crate) fn new(area: SampleBox) -> Self {
+        let len = area.dims().iter().product();
+        Self { area, values: vec![0; len], materials: vec![0; len] }
+    }
+
+    /// Makes it cover `area`, with unspecified contents.
+    pub(crate) fn reshape(&mut self, area: SampleBox) {
+        let len = area.dims().iter().product();
+        self.area = area;
+        self.values.resize(len, 0);
+        self.materials.resize(len, 0);
+    }
+
+    /// Becomes `grid`, which has the size of `area`. Without materials, all are 0.
+    pub(crate) fn encode(&mut self, area: SampleBox, grid: GridView<'_>) -> Result<(), Error> {
+        self.reshape(area);
+        half::encode_all(grid.samples(), &mut self.values).map_err(|index| Error::NotFinite {
+            at: area.points().nth(index).unwrap_or_default(),
+            value: grid.samples()[index],
+        })?;
+        match grid.materials() {
+            Some(materials) => self.materials.copy_from_slice(materials),
+            None => self.materials.fill(0),
+        }
+        Ok(())
+    }
+
+    /// The samples as a grid, decoded into `floats`.
+    pub(crate) fn decode<'a>(&'a self, floats: &'a mut Vec<f32>) -> Result<GridView<'a>, Error> {
+        half::decode_all(&self.values, floats);
+        Ok(GridView::new(self.area.dims(), floats)?.with_materials(&self.materials)?)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, sample: IVec3) -> (i16, u8) {
+        let index = self.area.index(sample);
+        (self.values[index], self.materials[index])
+    }
+
+    /// Copies `part`, which both must cover, from `source`.
+    pub(crate) fn copy_from(&mut self, source: &Self, part: SampleBox) {
+        // A chunk's padding is thousands of rows of one or two samples, where a call to `memcpy`
+        // would cost far more than the copy. A constant width compiles to plain moves.
+        match part.dims()[0] {
+            1 => self.copy_rows(source, part, 1),
+            2 => self.copy_rows(source, part, 2),
+            32 => self.copy_rows(source, part, 32),
+            width => self.copy_rows(source, part, width),
+        }
+    }
+
+    #[inline(always)]
+    fn copy_rows(&mut self, source: &Self, part: SampleBox, width: usize) {
+        let (to_step, from_step) = (self.area.dims()[0], source.area.dims()[0]);
+        let (values, materials) = (&mut self.values[..], &mut self.materials[..]);
+        for z in part.min().z..part.max().z + 1 {
+            let first = part.min().with_z(z);
+            let (mut to, mut from) = (self.area.index(first), source.area.index(first));
+            for _ in 0..part.dims()[1] {
+                values[to..to + width].copy_from_slice(&source.values[from..from + width]);
+                materials[to..to + width].copy_from_slice(&source.materials[from..from + width]);
+                (to, from) = (to + to_step, from + from_step);
+            }
+        }
+    }
+
+    /// Sets the values in `part`, and makes its materials 0.
+    pub(crate) fn fill(&mut self, part: SampleBox, value: i16) {
+        let width = part.dims()[0];
+        part.for_each_row(|row| {
+            let start = self.area.index(row);
+            self.values[start..start + width].fill(value);
+            self.materials[start..start + width].fill(0);
+        });
+    }
+
+    /// The values of `part` in the row that starts at `row`.
+    #[inline]
+    pub(crate) fn row(&self, part: SampleBox, row: IVec3) -> &[i16] {
+        &self.values[self.area.index(row)..][..(part.max().x - part.min().x + 1) as usize]
+    }
+
+    pub(crate) fn count_solid(&self, part: SampleBox) -> usize {
+        let count = |values: &[i16]| {
+            values.iter().map(|&value| u32::from(value as u16 >> 15)).sum::<u32>() as usize
+        };
+        if part == self.area {
+            return count(&self.values);
+        }
+        let mut solid = 0;
+        part.for_each_row(|row| solid += count(self.row(part, row)));
+        solid
+    }
+
+    /// The box around the samples of `part` that are solid, or that are air.
+    pub(crate) fn extent_of(&self, part: SampleBox, solid: bool) -> Option<SampleBox> {
+        let flip = if solid { 0 } else { -1 };
+        let wanted = |value: &i16| value ^ flip < 0;
+        let mut extent = None;
+        part.for_each_row(|row| {
+            let values = self.row(part, row);
+            if values.iter().fold(0, |any, value| any | (value ^ flip)) < 0 {
+                let (first, last) =
+                    (values.iter().position(wanted), values.iter().rposition(wanted));
+                SampleBox::extend(
+                    &mut extent,
+                    SampleBox::of_row(row, first.unwrap_or(0), last.unwrap_or(0)),
+                );
+            }
+        });
+        extent
+    }
+
+    /// Three planes of a byte per sample: low bytes, high bytes, materials. Each compresses far
+    /// better than the three interleaved.
+    pub(crate) fn to_planes(&self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(3 * self.values.len());
+        bytes.extend(self.values.iter().map(|&value| value as u8));
+        bytes.extend(self.values.iter().map(|&value| (value >> 8) as u8));
+        bytes.extend(&self.materials);
+        bytes
+    }
+
+    pub(crate) fn compress(&self) -> Vec<u8> {
+        lz4_flex::block::compress(&self.to_planes())
+    }
+
+    /// The inverse of [`compress`](Self::compress), or `None` if `bytes` are not that.
+    pub(crate) fn decompress(area: SampleBox, bytes: &[u8]) -> Option<Self> {
+        let len: usize = area.dims().iter().product();
+        let planes = lz4_flex::block::decompress(bytes, 3 * len)
+            .ok()
+            .filter(|planes| planes.len() == 3 * len)?;
+        let values = planes[..len]
+            .iter()
+            .zip(&planes[len..])
+            .map(|(&low, &high)| i16::from_le_bytes([low, high]));
+        Some(Self { area, values: values.collect(), materials: planes[2 * len..].to_vec() })
+    }
+}

@@ -1,0 +1,168 @@
+//! A world in one file: what the header says about it, and opening and making the file.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::IVec3;
+use mc_field::{Block, Material, Region, Terrain};
+
+use super::sqlite::{SqliteStore, file_error};
+use crate::{ChunkKey, Error, Generator, Store, World, WorldSettings, half};
+
+/// How many chunks are held in memory at once while a world is copied to a new file.
+const BATCH: usize = 1024;
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Header {
+    settings: WorldSettings,
+    materials: Vec<Material>,
+    generator: Identity,
+}
+
+/// What tells one generator from another.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Identity {
+    Terrain(Arc<Terrain>),
+    Named(String),
+    /// An unnamed field's values at fixed points.
+    Probes(Vec<f32>),
+}
+
+impl Identity {
+    fn of(generator: &Generator) -> Result<Self, Error> {
+        Ok(match (&generator.terrain, &generator.name) {
+            (Some(terrain), _) => {
+                // JSON would store a NaN setting as null, and the file would never open again.
+                terrain.surface_range()?;
+                Self::Terrain(terrain.clone())
+            }
+            (None, Some(name)) => Self::Named(name.clone()),
+            (None, None) => {
+                let (mut probes, mut block) = (Vec::new(), Block::new());
+                for step in [3, 13, 71] {
+                    let region =
+                        Region::new(IVec3::new(2, 1, 3) - step, [4; 3])?.with_step(step as u32)?;
+                    probes.extend(
+                        block
+                            .sample(&*generator.field, region)?
+                            .samples()
+                            .iter()
+                            .map(|&value| half::decode(half::encode(value))),
+                    );
+                }
+                Self::Probes(probes)
+            }
+        })
+    }
+
+    fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Terrain(a), Self::Terrain(b)) => a == b,
+            (Self::Named(a), Self::Named(b)) => a == b,
+            // Loosely, since a user's field may round differently on another platform.
+            (Self::Probes(a), Self::Probes(b)) => {
+                a.len() == b.len()
+                    && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-3 + 2e-3 * a.abs())
+            }
+            _ => false,
+        }
+    }
+
+    fn describe(&self) -> String {
+        match self {
+            Self::Terrain(_) => "a Terrain".into(),
+            Self::Named(name) => format!("the generator {name:?}"),
+            Self::Probes(_) => "an unnamed generator".into(),
+        }
+    }
+}
+
+impl World {
+    /// Opens a world whose generator is a [`Terrain`], which the file holds. Nothing is loaded
+    /// yet, and [`save`](Self::save) writes to the same file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::open_file(path.as_ref(), None)
+    }
+
+    /// Opens a world with a generator of your own, which must be the one that it was saved with.
+    pub fn open_with(
+        path: impl AsRef<Path>,
+        generator: impl Into<Generator>,
+    ) -> Result<Self, Error> {
+        Self::open_file(path.as_ref(), Some(generator.into()))
+    }
+
+    fn open_file(path: &Path, generator: Option<Generator>) -> Result<Self, Error> {
+        let (store, header) = SqliteStore::open(path)?;
+        let Header { settings, materials, generator: stored } = serde_json::from_slice(&header)
+            .map_err(|error| file_error(path, format!("its header cannot be read: {error}")))?;
+        let mismatch = |given: String| {
+            let given = if given == stored.describe() {
+                "this one, whose settings differ".into()
+            } else {
+                given
+            };
+            Error::OtherGenerator { path: path.to_owned(), stored: stored.describe(), given }
+        };
+        let generator = match (generator, &stored) {
+            (Some(generator), _) => match Identity::of(&generator)? {
+                given if stored.matches(&given) => generator,
+                given => return Err(mismatch(given.describe())),
+            },
+            (None, Identity::Terrain(terrain)) => Generator::new(terrain.clone()).palette([]),
+            (None, _) => return Err(mismatch("a Terrain".into())),
+        };
+        let generator =
+            if generator.palette.is_empty() { generator.palette(materials) } else { generator };
+        Self::with_store(generator, settings, Arc::new(store))
+    }
+
+    /// Saves the whole world to a new file, which becomes its store. A file already at `path` is
+    /// replaced only once the new one is complete.
+    pub fn save_as(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        // If that one failed, this one covers its chunks too.
+        let _ = self.finish_save();
+        let draft = path.with_file_name(format!(
+            ".mc-chunks-{}-{}.tmp",
+            std::process::id(),
+            self.revision().world
+        ));
+        self.write_file(&draft, path).inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        self.sources.store = Arc::new(SqliteStore::open(path)?.0);
+        self.mark_saved(self.revision().count);
+        Ok(())
+    }
+
+    fn write_file(&self, draft: &Path, path: &Path) -> Result<(), Error> {
+        let header = Header {
+            settings: self.settings,
+            materials: self.materials().to_vec(),
+            generator: Identity::of(&self.generator)?,
+        };
+        let header = serde_json::to_vec(&header).map_err(|error| file_error(path, error))?;
+        fs::File::create(draft).map_err(|error| file_error(path, error))?;
+        let store = SqliteStore::create(draft, &header).map_err(|error| file_error(path, error))?;
+        let mut keys: Vec<ChunkKey> = self.edited_chunks().collect();
+        keys.sort_unstable();
+        for batch in keys.chunks(BATCH) {
+            let packed = batch
+                .iter()
+                .map(|&key| Ok((key, self.sources.packed(key, self.source(key).data)?)));
+            store.commit(packed.collect::<Result<_, Error>>()?).map_err(Error::Store)?;
+        }
+        drop(store);
+
+        // A journal left by a crash belongs to the old file, and would corrupt the new one.
+        // Opening the old file rolls it back first, in case the rename fails.
+        let mut journal = path.as_os_str().to_owned();
+        journal.push("-journal");
+        if Path::new(&journal).exists() {
+            drop(SqliteStore::open(path));
+            drop(fs::remove_file(journal));
+        }
+        fs::rename(draft, path).map_err(|error| file_error(path, error))
+    }
+}

@@ -1,0 +1,354 @@
+//! Loading and unloading chunks: by request, and around viewers.
+
+mod ball;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+use std::time::{Duration, Instant};
+
+use glam::DVec3;
+use rustc_hash::FxHashSet;
+
+use crate::chunk::Data;
+use crate::error::{check_count, check_setting};
+use crate::jobs::{self, Jobs, RETRY_AFTER};
+use crate::{Change, ChunkKey, Error, Fill, SampleBox, World};
+use ball::Ball;
+
+/// The most chunks in the box around one viewer or one request.
+const MAX_CHUNKS: usize = 1 << 21;
+/// How many chunks a blocking load does between reports.
+const BATCH: usize = 128;
+
+/// Names a viewer of one world.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ViewerId {
+    world: u64,
+    number: u64,
+}
+
+/// How far streaming has got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Chunks that this call has loaded.
+    pub loaded: usize,
+    /// Chunks in view that are still to load.
+    pub remaining: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Streaming {
+    viewers: BTreeMap<ViewerId, Viewer>,
+    viewers_added: u64,
+    /// Chunks in view and not loaded. Each is in `queue`, in `jobs` or in `retries`.
+    coming: FxHashSet<ChunkKey>,
+    /// By the bits of the squared distance to the nearest viewer, which order as it does.
+    queue: BinaryHeap<Reverse<(u64, ChunkKey)>>,
+    jobs: Jobs<Loaded>,
+    retries: VecDeque<(Instant, ChunkKey)>,
+    /// Chunks that have left some viewer's rim, and go unless another keeps them.
+    leaving: Vec<ChunkKey>,
+}
+
+struct Viewer {
+    now: Ball,
+    /// Where it was when its chunks were last chosen.
+    planned: Option<Ball>,
+}
+
+/// A chunk as it was after the edit with this revision.
+type Loaded = (ChunkKey, Option<u64>, Result<(Data, Fill), Error>);
+
+impl Streaming {
+    /// Whether a chunk will be loaded soon.
+    pub(crate) fn is_coming(&self, key: ChunkKey) -> bool {
+        self.coming.contains(&key) && self.retries.iter().all(|&(_, failed)| failed != key)
+    }
+
+    fn plans(&self) -> impl Iterator<Item = Ball> {
+        self.viewers.values().filter_map(|viewer| viewer.planned)
+    }
+}
+
+impl World {
+    /// Loads the chunks within `radius` of `center` before it returns. They stay until
+    /// [`unload`](Self::unload).
+    pub fn load_around(&mut self, center: impl Into<DVec3>, radius: f64) -> Result<(), Error> {
+        let mut keys = Vec::new();
+        self.ball(center.into(), radius)?
+            .for_each_outside(None, self.layout(), |key| keys.push(key));
+        self.pin(keys)
+    }
+
+    /// Loads the chunks that own any of `area` before it returns. They stay until
+    /// [`unload`](Self::unload). `world.load(world.bounds())` loads all of a bounded world.
+    pub fn load(&mut self, area: impl Into<SampleBox>) -> Result<(), Error> {
+        let Some(area) = area.into().intersection(self.bounds()) else { return Ok(()) };
+        let span = self.layout().span(area);
+        check_count("the box", span.count(), "chunks", MAX_CHUNKS)?;
+        self.pin(span.points().map(ChunkKey::new).collect())
+    }
+
+    /// Unloads the chunks that own any of `area`, but for those that a viewer keeps. Their edits
+    /// stay in memory, compressed, until they are saved.
+    pub fn unload(&mut self, area: impl Into<SampleBox>) {
+        let span = self.layout().span(area.into());
+        let mut keys: Vec<ChunkKey> =
+            self.loaded_chunks().filter(|key| span.contains(key.coords())).collect();
+        keys.sort_unstable();
+        for key in keys {
+            self.chunks.entry(key).and_modify(|chunk| chunk.pinned = false);
+            self.release(key);
+        }
+    }
+
+    /// Adds a viewer. [`stream`](Self::stream) loads the chunks within `distance` of it, and
+    /// unloads them once they are a chunk's width farther than that.
+    pub fn add_viewer(
+        &mut self,
+        position: impl Into<DVec3>,
+        distance: f64,
+    ) -> Result<ViewerId, Error> {
+        let now = self.ball(position.into(), distance)?;
+        self.streaming.viewers_added += 1;
+        let id = ViewerId { world: self.revision().world, number: self.streaming.viewers_added };
+        self.streaming.viewers.insert(id, Viewer { now, planned: None });
+        Ok(id)
+    }
+
+    /// Gives a viewer a new position and view distance.
+    pub fn move_viewer(
+        &mut self,
+        id: ViewerId,
+        position: impl Into<DVec3>,
+        distance: f64,
+    ) -> Result<(), Error> {
+        let now = self.ball(position.into(), distance)?;
+        self.streaming.viewers.get_mut(&id).ok_or(Error::UnknownViewer)?.now = now;
+        Ok(())
+    }
+
+    /// Removes a viewer. The next calls of [`stream`](Self::stream) unload its chunks.
+    pub fn remove_viewer(&mut self, id: ViewerId) -> Result<(), Error> {
+        let viewer = self.streaming.viewers.remove(&id).ok_or(Error::UnknownViewer)?;
+        if let Some(planned) = viewer.planned {
+            let layout = &self.sources.layout;
+            planned
+                .with_rim(layout)
+                .for_each_outside(None, layout, |key| self.streaming.leaving.push(key));
+            self.reorder(Vec::new());
+        }
+        Ok(())
+    }
+
+    /// The per-frame call: starts loading the viewers' nearest missing chunks in the background,
+    /// takes those that have finished, and unloads those left behind, for about `budget` at most.
+    /// It never waits.
+    ///
+    /// An error is about one chunk, which is tried again a second later; the rest carry on.
+    pub fn stream(&mut self, budget: Duration) -> Result<Progress, Error> {
+        let start = Instant::now();
+        self.plan(f64::from(self.layout().chunk_size.min_element()) / 4.0);
+        while let Some((_, key)) = self.streaming.retries.pop_front_if(|(due, _)| *due <= start) {
+            self.enqueue(key);
+        }
+        let (mut loaded, mut failure) = (0, None);
+        jobs::within(budget, start, || {
+            let left = self.streaming.leaving.pop().map(|key| self.release(key));
+            let started =
+                self.streaming.jobs.has_room(self.parallel).then(|| self.start_next()).flatten();
+            let finished = self.streaming.jobs.take().map(|result| match self.receive(result) {
+                Ok(installed) => loaded += usize::from(installed),
+                Err(error) => failure = Some(error),
+            });
+            failure.is_none() && left.or(started).or(finished).is_some()
+        });
+        failure.map_or(Ok(Progress { loaded, remaining: self.streaming.coming.len() }), Err)
+    }
+
+    /// The form of [`stream`](Self::stream) for loading screens: returns when every viewer has
+    /// all its chunks, and calls `report` along the way.
+    pub fn stream_all(&mut self, mut report: impl FnMut(Progress)) -> Result<(), Error> {
+        self.plan(0.0);
+        while let Some(key) = self.streaming.leaving.pop() {
+            self.release(key);
+        }
+        // Running jobs are not waited for, which could hang inside the pool. Their results are dropped.
+        let keys = self.nearest_first(
+            self.streaming.coming.iter().copied().filter(|&key| self.is_in_view(key)),
+        );
+        let mut progress = Progress { loaded: 0, remaining: keys.len() };
+        report(progress);
+        for batch in keys.chunks(BATCH) {
+            self.load_now(batch, false)?;
+            progress = Progress {
+                loaded: progress.loaded + batch.len(),
+                remaining: progress.remaining - batch.len(),
+            };
+            report(progress);
+        }
+        let Streaming { coming, queue, retries, .. } = &mut self.streaming;
+        coming.clear();
+        queue.clear();
+        retries.clear();
+        Ok(())
+    }
+
+    /// `keys` by their distance from the nearest viewer.
+    pub(crate) fn nearest_first(&self, keys: impl Iterator<Item = ChunkKey>) -> Vec<ChunkKey> {
+        let mut keys: Vec<ChunkKey> = keys.collect();
+        keys.sort_by_cached_key(|&key| self.rank(key));
+        keys
+    }
+
+    fn rank(&self, key: ChunkKey) -> (u64, ChunkKey) {
+        let distances =
+            self.streaming.plans().map(|ball| ball.distance_squared(key, self.layout()));
+        (distances.fold(f64::INFINITY, f64::min).to_bits(), key)
+    }
+
+    fn ball(&self, center: DVec3, radius: f64) -> Result<Ball, Error> {
+        check_setting("the distance", radius, 0.0..=f64::INFINITY)?;
+        let ball = Ball {
+            center: self.to_cells("the position", center)?,
+            radius: (radius / self.cell_size()).min(1e19),
+        };
+        // Wherever it moves to, so that a viewer is never refused half way across a bounded world.
+        let across = (2.0 * ball.radius + 1.0) * DVec3::ONE;
+        let chunks = across.min(DVec3::from(self.bounds().dims().map(|side| side as f64)))
+            / self.layout().chunk_size.as_dvec3();
+        check_count("the distance", chunks.ceil().element_product(), "chunks", MAX_CHUNKS)?;
+        Ok(ball)
+    }
+
+    fn is_in_view(&self, key: ChunkKey) -> bool {
+        self.streaming.plans().any(|ball| ball.contains(key, self.layout()))
+    }
+
+    /// Finds the chunks that viewers have come near or left, for those that moved more than `slack`.
+    fn plan(&mut self, slack: f64) {
+        let (layout, Streaming { viewers, coming, leaving, .. }) =
+            (&self.sources.layout, &mut self.streaming);
+        let mut arrived = None;
+        for Viewer { now, planned } in viewers.values_mut() {
+            if planned.is_some_and(|old| {
+                old.radius == now.radius && old.center.distance(now.center) <= slack
+            }) {
+                continue;
+            }
+            let arrived = arrived.get_or_insert_with(Vec::new);
+            now.for_each_outside(*planned, layout, |key| {
+                if self.chunks.get(&key).is_none_or(|chunk| chunk.fill.is_none())
+                    && coming.insert(key)
+                {
+                    arrived.push(key);
+                }
+            });
+            if let Some(old) = planned.replace(*now) {
+                old.with_rim(layout)
+                    .for_each_outside(Some(now.with_rim(layout)), layout, |key| leaving.push(key));
+            }
+        }
+        if let Some(arrived) = arrived {
+            self.reorder(arrived);
+        }
+    }
+
+    /// Adds to the queue, and ranks all of it by where the viewers are now.
+    fn reorder(&mut self, mut keys: Vec<ChunkKey>) {
+        keys.extend(self.streaming.queue.drain().map(|Reverse((_, key))| key));
+        keys.into_iter().for_each(|key| self.enqueue(key));
+    }
+
+    /// Queues a chunk that is `coming`, or forgets it if it is no longer in view.
+    fn enqueue(&mut self, key: ChunkKey) {
+        if self.is_in_view(key) {
+            self.streaming.queue.push(Reverse(self.rank(key)));
+        } else {
+            self.streaming.coming.remove(&key);
+        }
+    }
+
+    fn start_next(&mut self) -> Option<()> {
+        let Reverse((_, key)) = self.streaming.queue.pop()?;
+        if self.streaming.coming.contains(&key) {
+            let (sources, data, edited) =
+                (self.sources.clone(), self.source(key).data.clone(), self.last_edit(key));
+            self.streaming.jobs.spawn(self.parallel, move || {
+                (key, edited, jobs::guarded(|| sources.load(key, data)))
+            });
+        }
+        Some(())
+    }
+
+    fn last_edit(&self, key: ChunkKey) -> Option<u64> {
+        self.chunks.get(&key)?.edited
+    }
+
+    /// Takes a background job's result, and says whether that loaded a chunk.
+    fn receive(&mut self, (key, edited, result): Loaded) -> Result<bool, Error> {
+        if !self.streaming.coming.contains(&key) {
+            return Ok(false);
+        }
+        if edited != self.last_edit(key) || !self.is_in_view(key) {
+            self.enqueue(key);
+            return Ok(false);
+        }
+        let loaded = result.inspect_err(|_| {
+            self.streaming.retries.push_back((Instant::now() + RETRY_AFTER, key))
+        })?;
+        self.install(key, loaded, false);
+        Ok(true)
+    }
+
+    fn pin(&mut self, mut keys: Vec<ChunkKey>) -> Result<(), Error> {
+        keys.retain(|key| match self.chunks.get_mut(key) {
+            Some(chunk) if chunk.fill.is_some() => {
+                chunk.pinned = true;
+                false
+            }
+            _ => true,
+        });
+        keys.chunks(BATCH).try_for_each(|batch| self.load_now(batch, true))
+    }
+
+    /// Loads as many of `keys` as can be, and reports the first that cannot.
+    fn load_now(&mut self, keys: &[ChunkKey], pinned: bool) -> Result<(), Error> {
+        let results = jobs::map_all(self.parallel, keys, |&key| {
+            self.sources.load(key, self.source(key).data.clone())
+        });
+        let mut outcome = Ok(());
+        for (&key, result) in keys.iter().zip(results) {
+            outcome = outcome.and(result.map(|loaded| self.install(key, loaded, pinned)));
+        }
+        outcome
+    }
+
+    fn install(&mut self, key: ChunkKey, (data, fill): (Data, Fill), pinned: bool) {
+        let chunk = self.chunks.entry(key).or_default();
+        (chunk.data, chunk.fill, chunk.pinned) = (data, Some(fill), pinned);
+        chunk.settle();
+        self.streaming.coming.remove(&key);
+        self.log.push(Change::Loaded(key));
+    }
+
+    /// Unloads a chunk unless a request or a viewer keeps it.
+    fn release(&mut self, key: ChunkKey) {
+        let layout = &self.sources.layout;
+        let Some(chunk) =
+            self.chunks.get_mut(&key).filter(|chunk| chunk.fill.is_some() && !chunk.pinned)
+        else {
+            return;
+        };
+        if self.streaming.plans().any(|ball| ball.with_rim(layout).contains(key, layout)) {
+            return;
+        }
+        chunk.fill = None;
+        chunk.settle();
+        if chunk.edited.is_none() {
+            self.chunks.remove(&key);
+        }
+        self.log.push(Change::Unloaded(key));
+    }
+}

@@ -1,0 +1,87 @@
+//! `marchland export`: a saved world in, a mesh file out.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use mc_chunks::{SampleBox, World};
+use mc_mesh::{Export, Mesh, MeshSettings};
+
+use crate::output;
+
+/// An axis longer than this is endless for the purpose of an export.
+const MAX_SIDE: usize = 1 << 16;
+/// How far around the edits an endless world is exported, in cells.
+const SURROUNDINGS: u16 = 64;
+/// The largest plan that is exported, in cells: about a gigabyte of mesh.
+const MAX_PLAN: usize = 1 << 24;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A saved world, such as the demo's world.db
+    world: PathBuf,
+    /// The mesh to write: .glb, .obj, .ply or .stl
+    #[arg(short, long, value_name = "OUT", value_parser = output::mesh_path)]
+    output: PathBuf,
+    /// Cap the surface where solid meets the edge of the world
+    #[arg(long)]
+    closed: bool,
+    /// Also print whether the mesh is watertight, and its area and volume
+    #[arg(long)]
+    check: bool,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    output::check_folder_of(&arguments.output)?;
+    let world = World::open(&arguments.world)?;
+    let mesh = write(&world, arguments.closed, &arguments.output)
+        .with_context(|| arguments.world.display().to_string())?;
+    output::describe(&arguments.output, &mesh, arguments.check);
+    Ok(())
+}
+
+/// Meshes `world` and saves that to `path`.
+pub(crate) fn write(world: &World, closed: bool, path: &Path) -> Result<Mesh> {
+    let area = extent(world)?;
+    let mesh = world.mesh_box(area, &MeshSettings::new().closed(closed))?;
+    Export::new(&mesh)
+        .palette(world.materials())
+        .origin(area.min().as_dvec3() * world.cell_size())
+        .save(path)?;
+    Ok(mesh)
+}
+
+/// The world's bounds; along an endless axis, its edits and what is around them.
+fn extent(world: &World) -> Result<SampleBox> {
+    let bounds = world.bounds();
+    let edits = world.edited_chunks().map(|key| world.chunk_box(key)).reduce(SampleBox::union);
+    let near = edits.unwrap_or(SampleBox::new([0; 3], [0; 3])).grown(SURROUNDINGS);
+    let (mut min, mut max) = (bounds.min(), bounds.max());
+    for axis in (0..3).filter(|&axis| bounds.dims()[axis] > MAX_SIDE) {
+        (min[axis], max[axis]) = (near.min()[axis], near.max()[axis]);
+        if let Some(terrain) = world.terrain().filter(|_| axis == 1) {
+            let surface = terrain.surface_range()?;
+            (min.y, max.y) = (
+                min.y.min(surface.start().floor() as i32 - 1),
+                max.y.max(surface.end().ceil() as i32 + 1),
+            );
+        }
+    }
+    let area = SampleBox::new(
+        min.clamp(bounds.min(), bounds.max()),
+        max.clamp(bounds.min(), bounds.max()),
+    );
+    let [x, _, z] = area.dims();
+    ensure!(
+        x.saturating_mul(z) <= MAX_PLAN,
+        "it spans {x}x{z} cells, and an export covers at most {}",
+        output::grouped(MAX_PLAN)
+    );
+    if area != bounds {
+        eprintln!(
+            "note: the world is endless; exporting samples {} to {}, around its edits",
+            area.min(),
+            area.max()
+        );
+    }
+    Ok(area)
+}

@@ -1,0 +1,47 @@
+//! The `marchland` program. It parses arguments and draws pictures; the libraries do the work.
+
+mod demo;
+mod export;
+mod map;
+mod mesh;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+#[derive(Parser)]
+#[command(
+    name = "marchland",
+    version,
+    about = "Voxel terrain that players can dig and agents can still cross"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Build a world, route an agent, dig across its route and route it again
+    Demo(demo::Arguments),
+    /// Mesh a volume or a heightmap
+    Mesh(mesh::Arguments),
+    /// Mesh a saved world
+    Export(export::Arguments),
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Demo(arguments) => demo::run(&arguments),
+        Command::Mesh(arguments) => mesh::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! A picture of a world from above, with routes on it.
+
+mod overlay;
+mod relief;
+
+use anyhow::{Context, Result};
+use glam::{DVec3, Vec2};
+use mc_chunks::{ChunkMeshes, World};
+use tiny_skia::Pixmap;
+
+/// Pixels along the picture's longer side.
+const SIZE: f32 = 1280.0;
+/// The least width and height of a picture, which leaves room for its legend.
+const MIN_SIZE: usize = 400;
+
+/// A route to draw.
+pub(crate) struct Line<'a> {
+    pub(crate) label: String,
+    pub(crate) points: &'a [DVec3],
+    pub(crate) color: [u8; 3],
+    pub(crate) dashed: bool,
+}
+
+/// How the plan of a world lies on the picture: x to the right, z downwards.
+struct View {
+    corner: DVec3,
+    pixels_per_metre: f32,
+    size: [usize; 2],
+}
+
+impl View {
+    fn of(world: &World) -> Self {
+        let [corner, far] = [world.bounds().min(), world.bounds().max()]
+            .map(|sample| sample.as_dvec3() * world.cell_size());
+        let extent = [far.x - corner.x, far.z - corner.z].map(|side| side as f32);
+        let pixels_per_metre = SIZE / extent[0].max(extent[1]);
+        Self {
+            corner,
+            pixels_per_metre,
+            size: extent.map(|side| MIN_SIZE.max((side * pixels_per_metre) as usize)),
+        }
+    }
+
+    fn pixel(&self, point: DVec3) -> Vec2 {
+        Vec2::new((point.x - self.corner.x) as f32, (point.z - self.corner.z) as f32)
+            * self.pixels_per_metre
+    }
+}
+
+/// The map as a PNG file.
+pub(crate) fn draw(
+    world: &World,
+    meshes: &ChunkMeshes,
+    title: &str,
+    lines: &[Line<'_>],
+) -> Result<Vec<u8>> {
+    let view = View::of(world);
+    let mut picture =
+        Pixmap::new(view.size[0] as u32, view.size[1] as u32).context("the map has no area")?;
+    relief::paint(&view, world, meshes, picture.data_mut());
+    overlay::paint(&view, title, lines, &mut picture)?;
+    Ok(picture.encode_png()?)
+}

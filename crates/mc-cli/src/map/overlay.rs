@@ -1,0 +1,170 @@
+//! What is drawn over the ground: routes, their ends, the legend and the scale.
+
+use ab_glyph::{Font, FontRef, ScaleFont, point};
+use anyhow::Result;
+use glam::Vec2;
+use tiny_skia::{
+    FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, StrokeDash, Transform,
+};
+
+use super::{Line, View};
+
+const INK: [u8; 3] = [20, 24, 28];
+const PAPER: [u8; 3] = [255; 3];
+const MARGIN: f32 = 18.0;
+const ROW: f32 = 30.0;
+const TEXT: f32 = 21.0;
+const SWATCH: f32 = 52.0;
+
+struct Canvas<'a> {
+    picture: &'a mut Pixmap,
+    font: FontRef<'static>,
+}
+
+pub(super) fn paint(
+    view: &View,
+    title: &str,
+    lines: &[Line<'_>],
+    picture: &mut Pixmap,
+) -> Result<()> {
+    let mut canvas =
+        Canvas { picture, font: FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)? };
+    // The first is drawn last, so that its dashes show where the routes coincide.
+    for line in lines.iter().rev() {
+        canvas.route(line.points.iter().map(|&point| view.pixel(point)), line);
+    }
+    let ends = lines.first().and_then(|line| line.points.first().zip(line.points.last()));
+    for (name, &end) in
+        ends.into_iter().flat_map(|(start, goal)| [("Start", start), ("Goal", goal)])
+    {
+        canvas.marker(view.pixel(end), name);
+    }
+    canvas.legend(view, title, lines);
+    Ok(())
+}
+
+fn ink([r, g, b]: [u8; 3], alpha: u8) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color_rgba8(r, g, b, alpha);
+    paint
+}
+
+impl Canvas<'_> {
+    fn stroke(
+        &mut self,
+        points: impl Iterator<Item = Vec2>,
+        paint: &Paint<'_>,
+        width: f32,
+        dashed: bool,
+    ) {
+        let mut path = PathBuilder::new();
+        for point in points {
+            if path.is_empty() {
+                path.move_to(point.x, point.y)
+            } else {
+                path.line_to(point.x, point.y)
+            }
+        }
+        let dash = StrokeDash::new(vec![8.0, 10.0], 0.0).filter(|_| dashed);
+        let stroke = Stroke {
+            width,
+            line_cap: LineCap::Round,
+            line_join: LineJoin::Round,
+            dash,
+            ..Stroke::default()
+        };
+        if let Some(path) = path.finish() {
+            self.picture.stroke_path(&path, paint, &stroke, Transform::identity(), None);
+        }
+    }
+
+    fn route(&mut self, points: impl Iterator<Item = Vec2> + Clone, line: &Line<'_>) {
+        let width = if line.dashed { 3.5 } else { 5.5 };
+        self.stroke(points.clone(), &ink(INK, 150), width + 3.0, line.dashed);
+        self.stroke(points, &ink(line.color, 255), width, line.dashed);
+    }
+
+    fn panel(&mut self, corner: Vec2, size: Vec2) {
+        if let Some(rect) = Rect::from_xywh(corner.x, corner.y, size.x, size.y) {
+            self.picture.fill_rect(rect, &ink(INK, 205), Transform::identity(), None);
+        }
+    }
+
+    fn marker(&mut self, at: Vec2, name: &str) {
+        for (radius, color) in [(11.0, INK), (8.5, PAPER), (4.0, INK)] {
+            if let Some(disc) = PathBuilder::from_circle(at.x, at.y, radius) {
+                self.picture.fill_path(
+                    &disc,
+                    &ink(color, 255),
+                    FillRule::Winding,
+                    Transform::identity(),
+                    None,
+                );
+            }
+        }
+        let size = Vec2::new(self.width(name, TEXT) + 16.0, ROW);
+        let limit = Vec2::new(self.picture.width() as f32, self.picture.height() as f32) - size;
+        let corner = (at + Vec2::new(-size.x / 2.0, 16.0)).clamp(Vec2::ZERO, limit);
+        self.panel(corner, size);
+        self.text(corner + Vec2::new(8.0, TEXT), name, TEXT);
+    }
+
+    fn legend(&mut self, view: &View, title: &str, lines: &[Line<'_>]) {
+        let round_lengths =
+            (-1..6).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f32.powi(power)));
+        let metres = round_lengths
+            .take_while(|metres| metres * view.pixels_per_metre < 260.0)
+            .last()
+            .unwrap_or(0.1);
+        let (bar, scale) = (metres * view.pixels_per_metre, format!("{metres} cells"));
+        let widths = lines.iter().map(|line| SWATCH + 12.0 + self.width(&line.label, TEXT));
+        let width = widths
+            .fold(self.width(title, 27.0).max(bar + 12.0 + self.width(&scale, TEXT)), f32::max);
+        self.panel(
+            Vec2::splat(MARGIN),
+            Vec2::new(width + 2.0 * MARGIN, ROW * (lines.len() + 2) as f32 + 28.0),
+        );
+
+        let mut pen = Vec2::new(2.0 * MARGIN, MARGIN + 36.0);
+        self.text(pen, title, 27.0);
+        pen.y += 4.0;
+        for line in lines {
+            pen.y += ROW;
+            self.route([2.0, SWATCH].map(|x| pen + Vec2::new(x, -6.0)).into_iter(), line);
+            self.text(pen + Vec2::X * (SWATCH + 12.0), &line.label, TEXT);
+        }
+        pen.y += ROW;
+        let outline = [[0.0, -11.0], [0.0, -3.0], [bar, -3.0], [bar, -11.0]]
+            .map(|offset| pen + Vec2::from(offset));
+        self.stroke(outline.into_iter(), &ink(PAPER, 255), 1.5, false);
+        self.text(pen + Vec2::X * (bar + 12.0), &scale, TEXT);
+    }
+
+    fn width(&self, text: &str, size: f32) -> f32 {
+        text.chars()
+            .map(|letter| self.font.as_scaled(size).h_advance(self.font.glyph_id(letter)))
+            .sum()
+    }
+
+    /// Writes white text with its baseline starting at `pen`.
+    fn text(&mut self, mut pen: Vec2, text: &str, size: f32) {
+        let width = self.picture.width() as usize;
+        let pixels = self.picture.data_mut().as_chunks_mut::<4>().0;
+        for id in text.chars().map(|letter| self.font.glyph_id(letter)) {
+            if let Some(glyph) =
+                self.font.outline_glyph(id.with_scale_and_position(size, point(pen.x, pen.y)))
+            {
+                let corner = glyph.px_bounds().min;
+                glyph.draw(|x, y, coverage| {
+                    let (x, y) = (corner.x as usize + x as usize, corner.y as usize + y as usize);
+                    for channel in
+                        pixels.get_mut(x + width * y).filter(|_| x < width).into_iter().flatten()
+                    {
+                        *channel += (f32::from(255 - *channel) * coverage.min(1.0).sqrt()) as u8;
+                    }
+                });
+            }
+            pen.x += self.font.as_scaled(size).h_advance(id);
+        }
+    }
+}

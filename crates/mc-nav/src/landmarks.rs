@@ -1,0 +1,171 @@
+//! Landmarks: a heuristic that knows about walls, and is repaired after edits.
+//!
+//! A. Goldberg and C. Harrelson, "Computing the Shortest Path: A* Search Meets Graph Theory"
+//! (2005). Each node has a *potential* for each landmark, which starts as its distance from it with
+//! one-way moves taken both ways. All that a search needs is that no move changes a potential by
+//! more than its cost. Removing a move cannot break that. Adding one can, and lowering the higher
+//! end, then whatever that leaves too high, restores it.
+
+use std::cmp::Reverse;
+
+use crate::graph::{Graph, Id, extend_to};
+use crate::queue::Queue;
+
+const COUNT: usize = 16;
+/// The potential of a node that no landmark reaches.
+const FAR: i32 = 1 << 30;
+/// Each of the largest connected parts gets its own landmarks, with potentials that start this
+/// much above those of the next larger. When two are joined, only the smaller is rewritten.
+const TIER: i32 = 1 << 27;
+
+/// A node's potentials, in one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(crate) struct Potentials([i32; COUNT]);
+
+impl Potentials {
+    const UNREACHED: Self = Self([FAR; COUNT]);
+
+    /// The least that a route between the two nodes costs.
+    #[inline(always)]
+    pub(crate) fn bound(&self, other: &Self) -> u32 {
+        let mut most = 0;
+        for (a, b) in self.0.iter().zip(&other.0) {
+            most = most.max((a - b).abs());
+        }
+        most as u32
+    }
+
+    /// Lowers each potential to at most `cost` above the source's.
+    #[inline(always)]
+    fn relax(&mut self, source: &Self, cost: u32) {
+        for (own, source) in self.0.iter_mut().zip(&source.0) {
+            *own = (source + cost as i32).min(*own);
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Landmarks {
+    pub(crate) potentials: Vec<Potentials>,
+    queue: Queue<Id>,
+}
+
+/// Visits each node that has a move to or from `id`, perhaps twice.
+#[inline(always)]
+fn for_each_neighbour(graph: &Graph, id: Id, mut visit: impl FnMut(Id, u32)) {
+    graph.for_each_move::<false>(id, |step| visit(step.to, step.cost));
+    if graph.is_lopsided(id) {
+        graph.for_each_source(id, visit);
+    }
+}
+
+impl Landmarks {
+    /// Spreads landmarks out: each is the node farthest from those before it.
+    pub(crate) fn new(graph: &Graph) -> Self {
+        let mut landmarks = Self::default();
+        extend_to(&mut landmarks.potentials, graph.id_limit(), Potentials::UNREACHED);
+        let mut distances = vec![FAR; graph.id_limit()];
+        for (base, members) in (0..FAR).step_by(TIER as usize).zip(connected_parts(graph)) {
+            // Breadth-first order ends far from where it began.
+            let mut next = members[members.len() - 1];
+            let mut nearest = vec![FAR; members.len()];
+            for slot in 0..COUNT {
+                members.iter().for_each(|&id| distances[id as usize] = FAR);
+                distances[next as usize] = base;
+                landmarks.queue.clear();
+                landmarks.queue.push(base as u64, next);
+                lower(graph, &mut landmarks.queue, &mut distances[..], |distances, id| {
+                    &mut distances[id as usize]
+                });
+                for (&id, nearest) in members.iter().zip(&mut nearest) {
+                    landmarks.potentials[id as usize].0[slot] = distances[id as usize];
+                    *nearest = distances[id as usize].min(*nearest);
+                }
+                next = members
+                    .iter()
+                    .zip(&nearest)
+                    .max_by_key(|&(_, nearest)| nearest)
+                    .map_or(next, |(&id, _)| id);
+            }
+        }
+        landmarks
+    }
+
+    /// Restores the potentials' promise after `born` were added and `relinked` got new moves or costs.
+    pub(crate) fn repair(
+        &mut self,
+        graph: &Graph,
+        born: &[Id],
+        relinked: impl Iterator<Item = Id>,
+    ) {
+        let potentials = &mut self.potentials;
+        extend_to(potentials, graph.id_limit(), Potentials::UNREACHED);
+        born.iter().for_each(|&id| potentials[id as usize] = Potentials::UNREACHED);
+
+        // Both ends of every new move were relinked, so each need only look to its own potentials.
+        let mut lowered = Vec::new();
+        for id in relinked {
+            let mut own = potentials[id as usize];
+            for_each_neighbour(graph, id, |other, cost| {
+                own.relax(&potentials[other as usize], cost)
+            });
+            let before = std::mem::replace(&mut potentials[id as usize], own);
+            lowered.extend(
+                (0..COUNT).filter(|&slot| own.0[slot] < before.0[slot]).map(|slot| (slot, id)),
+            );
+        }
+        lowered.sort_unstable();
+        for seeds in lowered.chunk_by(|a, b| a.0 == b.0) {
+            let slot = seeds[0].0 % COUNT;
+            self.queue.clear();
+            seeds
+                .iter()
+                .for_each(|&(_, id)| self.queue.push(potentials[id as usize].0[slot] as u64, id));
+            lower(graph, &mut self.queue, &mut potentials[..], |potentials, id| {
+                &mut potentials[id as usize].0[slot]
+            });
+        }
+    }
+}
+
+/// Dijkstra's algorithm from the queued nodes, which stops wherever it lowers nothing.
+fn lower<T: ?Sized>(
+    graph: &Graph,
+    queue: &mut Queue<Id>,
+    values: &mut T,
+    at: impl Fn(&mut T, Id) -> &mut i32,
+) {
+    while let Some((key, id)) = queue.pop() {
+        if key == *at(values, id) as u64 {
+            for_each_neighbour(graph, id, |other, cost| {
+                let offered = key as i32 + cost as i32;
+                if offered < *at(values, other) {
+                    *at(values, other) = offered;
+                    queue.push(offered as u64, other);
+                }
+            });
+        }
+    }
+}
+
+/// The sets of nodes that moves in either direction connect, largest first, each breadth-first.
+fn connected_parts(graph: &Graph) -> Vec<Vec<Id>> {
+    let (mut seen, mut parts) = (vec![false; graph.id_limit()], Vec::new());
+    for seed in graph.ids() {
+        if !std::mem::replace(&mut seen[seed as usize], true) {
+            let (mut members, mut next) = (vec![seed], 0);
+            while let Some(&id) = members.get(next) {
+                next += 1;
+                for_each_neighbour(graph, id, |other, _| {
+                    if !std::mem::replace(&mut seen[other as usize], true) {
+                        members.push(other);
+                    }
+                });
+            }
+            parts.push(members);
+        }
+    }
+    parts.sort_by_key(|members| Reverse(members.len()));
+    parts
+}

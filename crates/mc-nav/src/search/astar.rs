@@ -1,0 +1,190 @@
+//! The search loop.
+//!
+//! P. Hart, N. Nilsson and B. Raphael, "A Formal Basis for the Heuristic Determination of Minimum
+//! Cost Paths" (1968).
+
+use fearless_simd::{Level, dispatch};
+use glam::IVec3;
+use mc_chunks::SampleBox;
+
+use crate::graph::{Graph, Id};
+use crate::grid::Touch;
+use crate::landmarks::Potentials;
+use crate::profile::{STRAIGHT, octile};
+use crate::queue::Queue;
+use crate::{Heuristic, NavGrid, SearchSettings};
+
+const NO_NODE: Id = Id::MAX;
+
+pub(super) enum Outcome {
+    Arrived,
+    Exhausted,
+    Paused,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct AStar {
+    /// For each node, the search's stamp above the cost of reaching it plus one, or above zero once
+    /// it is expanded. Stamps count down, so one comparison rejects dearer routes and expanded
+    /// nodes and accepts whatever an earlier search left, and nothing is ever cleared.
+    states: Vec<u64>,
+    parents: Vec<Id>,
+    stamp: u64,
+    /// Nodes, each with its offset from the target, which spares looking its position up.
+    queue: Queue<(Id, IVec3)>,
+    goal: Id,
+    target: IVec3,
+    is_guided: bool,
+    /// The box around the expanded nodes, as offsets from the target.
+    explored: [IVec3; 2],
+    /// The node to trace back from, and its squared distance from the target.
+    best: (Id, i64),
+}
+
+impl AStar {
+    /// Starts towards `target`, which is `goal`'s sample if a goal can be reached.
+    pub(super) fn begin(
+        &mut self,
+        nav: &NavGrid,
+        start: Id,
+        goal: Option<Id>,
+        target: IVec3,
+        settings: &SearchSettings,
+    ) {
+        if self.stamp == 0 {
+            self.states.fill(u64::MAX);
+            self.stamp = u64::from(u32::MAX) << 32;
+        }
+        self.stamp -= 1 << 32;
+        self.fit(&nav.graph);
+        let offset = nav.graph.sample(start) - target;
+        (self.states[start as usize], self.parents[start as usize]) = (self.stamp | 1, NO_NODE);
+        self.queue.clear();
+        self.queue.push(0, (start, offset));
+        (self.goal, self.target, self.explored, self.best) =
+            (goal.unwrap_or(NO_NODE), target, [offset; 2], (start, i64::MAX));
+        self.is_guided =
+            goal.is_some() && nav.landmarks.is_some() && settings.heuristic != Heuristic::Euclidean;
+    }
+
+    fn fit(&mut self, graph: &Graph) {
+        if self.states.len() < graph.id_limit() {
+            self.states.resize(graph.id_limit(), u64::MAX);
+            self.parents.resize(graph.id_limit(), NO_NODE);
+        }
+    }
+
+    pub(super) fn target(&self) -> IVec3 {
+        self.target
+    }
+
+    /// Whether the work so far still holds after a change to the graph.
+    pub(super) fn survives(&self, (area, opened): Touch) -> bool {
+        // A new move anywhere may lower the landmarks' bounds that are in the queue.
+        let explored =
+            SampleBox::new(self.target + self.explored[0], self.target + self.explored[1]);
+        !(opened && self.is_guided) && explored.intersection(area).is_none()
+    }
+
+    /// Expands up to `allowed` nodes, and says how many it did.
+    pub(super) fn run(
+        &mut self,
+        nav: &NavGrid,
+        settings: &SearchSettings,
+        allowed: usize,
+    ) -> (Outcome, usize) {
+        let graph = &nav.graph;
+        self.fit(graph);
+        let guide = nav
+            .landmarks
+            .as_ref()
+            .filter(|_| self.is_guided)
+            .map(|landmarks| &landmarks.potentials[..]);
+        let guide = guide.map(|potentials| (potentials, potentials[self.goal as usize]));
+        let guided = |(potentials, goal): &(&[Potentials], Potentials), id: Id, offset| {
+            octile(offset).max(potentials[id as usize].bound(goal).into())
+        };
+        let is_plain = graph.rules.is_uniform && !settings.partial;
+        // The two common cases get loops of their own, with nothing in them that they do not need.
+        match (settings.heuristic, guide) {
+            (Heuristic::Octile, None) if is_plain => {
+                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |_, offset| octile(offset)))
+            }
+            (Heuristic::Octile, Some(guide)) if is_plain => {
+                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |id, offset| guided(&guide, id, offset)))
+            }
+            (heuristic, guide) => {
+                dispatch!(Level::new(), _ => self.expand::<false>(graph, allowed, |id, offset| {
+                    let best = || guide.as_ref().map_or_else(|| octile(offset), |guide| guided(guide, id, offset));
+                    match heuristic {
+                        Heuristic::Octile => best(),
+                        Heuristic::Euclidean => (offset.as_dvec3() * f64::from(STRAIGHT)).length() as u64,
+                        Heuristic::Weighted(weight) => (best() as f64 * weight) as u64,
+                    }
+                }))
+            }
+        }
+    }
+
+    /// `PLAIN` says that all materials cost the same and that no partial route is wanted.
+    #[inline(always)]
+    fn expand<const PLAIN: bool>(
+        &mut self,
+        graph: &Graph,
+        allowed: usize,
+        estimate: impl Fn(Id, IVec3) -> u64,
+    ) -> (Outcome, usize) {
+        let Self { states, parents, queue, .. } = self;
+        let (states, parents, stamp, goal) =
+            (&mut states[..], &mut parents[..], self.stamp, self.goal);
+        let ([mut low, mut high], mut expanded) = (self.explored, 0);
+        let outcome = loop {
+            if expanded == allowed {
+                break Outcome::Paused;
+            }
+            let Some((_, (id, offset))) = queue.pop() else { break Outcome::Exhausted };
+            let state = std::mem::replace(&mut states[id as usize], stamp);
+            if state == stamp {
+                continue;
+            }
+            expanded += 1;
+            (low, high) = (low.min(offset), high.max(offset));
+            if id == goal {
+                self.best = (id, 0);
+                break Outcome::Arrived;
+            }
+            if !PLAIN {
+                let distance = offset
+                    .to_array()
+                    .into_iter()
+                    .fold(0_i64, |sum, c| sum.saturating_add(i64::from(c).pow(2)));
+                self.best = if distance < self.best.1 { (id, distance) } else { self.best };
+            }
+            // A cost past 32 bits would carry into the stamp, so that move is not taken.
+            graph.for_each_move::<PLAIN>(
+                id,
+                #[inline(always)]
+                |step| {
+                    let offered = state + u64::from(step.cost);
+                    if offered < states[step.to as usize] && offered - stamp <= u64::from(u32::MAX)
+                    {
+                        (states[step.to as usize], parents[step.to as usize]) = (offered, id);
+                        let offset = offset + step.offset;
+                        queue.push(offered - stamp + estimate(step.to, offset), (step.to, offset));
+                    }
+                },
+            );
+        };
+        self.explored = [low, high];
+        (outcome, expanded)
+    }
+
+    /// The nodes from the start to the goal, or to the nearest that was reached.
+    pub(super) fn trace(&self, route: &mut Vec<Id>) {
+        route.clear();
+        route.extend(std::iter::successors(Some(self.best.0), |&id| {
+            Some(self.parents[id as usize]).filter(|&parent| parent != NO_NODE)
+        }));
+        route.reverse();
+    }
+}

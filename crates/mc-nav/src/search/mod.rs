@@ -1,0 +1,234 @@
+//! Queries: snapping, answering what needs no search, and running the rest in slices.
+
+mod astar;
+mod settings;
+mod smooth;
+
+use std::cell::RefCell;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::connectivity::Marks;
+use crate::error::check_point;
+use crate::graph::Id;
+use crate::grid::Version;
+use crate::{Error, NavGrid, Path, Status};
+use astar::{AStar, Outcome};
+pub use settings::{Heuristic, SearchSettings};
+
+/// The working memory of a query: twelve bytes for each node of the largest grid it has searched.
+/// Once it and the [`Path`] are warm, a query allocates nothing.
+///
+/// [`find`](Self::find) answers at once. To spread a search over frames, call
+/// [`start`](Self::start), then [`step`](Self::step) each frame:
+///
+/// ```
+/// # use mc_nav::{*, mc_chunks::{Terrain, World}};
+/// # let mut world = World::new(Terrain::flat(0.5));
+/// # world.load_around([0.0; 3], 40.0)?;
+/// # let nav = NavGrid::new(&world, Profile::new())?;
+/// let (mut search, mut path) = (Search::new(), Path::new());
+/// search.start([0.0, 0.5, 0.0], [30.0, 0.5, 9.0], &SearchSettings::new())?;
+/// while !search.step(&nav, 10, &mut path)? {
+///     // The rest of the frame, which may edit the world and update `nav`.
+/// }
+/// assert!(path.is_found());
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Search {
+    query: Option<Query>,
+    astar: AStar,
+    marks: Marks,
+    route: Vec<Id>,
+}
+
+#[derive(Debug)]
+struct Query {
+    ends: [DVec3; 2],
+    settings: SearchSettings,
+    /// The graph that the search so far holds for.
+    version: Version,
+    /// The nodes that the ends snapped to, and what the connectivity said.
+    plan: Option<Plan>,
+    expanded: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Plan {
+    nodes: [Option<Id>; 2],
+    verdict: Status,
+}
+
+impl Search {
+    /// A search that grows as it is used.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Finds the cheapest route from the node nearest `start` to the node nearest `goal`.
+    pub fn find(
+        &mut self,
+        nav: &NavGrid,
+        start: impl Into<DVec3>,
+        goal: impl Into<DVec3>,
+        settings: &SearchSettings,
+        path: &mut Path,
+    ) -> Result<Status, Error> {
+        self.start(start, goal, settings)?;
+        self.step(nav, usize::MAX, path)?;
+        Ok(path.status)
+    }
+
+    /// Takes on a query, in place of any that is under way, for [`step`](Self::step) to work on.
+    pub fn start(
+        &mut self,
+        start: impl Into<DVec3>,
+        goal: impl Into<DVec3>,
+        settings: &SearchSettings,
+    ) -> Result<(), Error> {
+        self.query = None;
+        settings.check()?;
+        let ends = [check_point("the start", start.into())?, check_point("the goal", goal.into())?];
+        self.query = Some(Query {
+            ends,
+            settings: settings.clone(),
+            version: Version::default(),
+            plan: None,
+            expanded: 0,
+        });
+        Ok(())
+    }
+
+    /// Expands up to `nodes` more nodes, and says whether the query is over; `path` is written
+    /// only by the call that ends it.
+    ///
+    /// The result always holds for `nav` as it is in that last call. If an update has touched what
+    /// was searched, the search starts again, out of the same budget.
+    pub fn step(&mut self, nav: &NavGrid, nodes: usize, path: &mut Path) -> Result<bool, Error> {
+        let Some(mut query) = self.query.take() else { return Ok(true) };
+        let plan = match query.plan {
+            Some(plan) if query.version == nav.version => plan,
+            _ => self.replan(nav, &mut query)?,
+        };
+        if plan.nodes[0].is_none() || plan.verdict != Status::Found && !query.settings.partial {
+            path.reset(plan.verdict, query.expanded);
+            return Ok(true);
+        }
+        let allowed = nodes.max(1).min(query.settings.budget - query.expanded);
+        let (outcome, expanded) = self.astar.run(nav, &query.settings, allowed);
+        query.expanded += expanded;
+        let status = match outcome {
+            Outcome::Paused if query.expanded < query.settings.budget => {
+                self.query = Some(query);
+                return Ok(false);
+            }
+            Outcome::Arrived => Status::Found,
+            _ if plan.verdict == Status::Found => Status::OutOfBudget,
+            _ => plan.verdict,
+        };
+        path.reset(status, query.expanded);
+        if status == Status::Found || query.settings.partial {
+            self.astar.trace(&mut self.route);
+            smooth::write(&nav.graph, &self.route, query.settings.smooth, path);
+        }
+        Ok(true)
+    }
+
+    /// Snaps the ends, asks the connectivity, and starts the search afresh unless it still holds.
+    fn replan(&mut self, nav: &NavGrid, query: &mut Query) -> Result<Plan, Error> {
+        let (graph, radius) = (&nav.graph, nav.snap_radius(query.settings.snap_radius)?);
+        let nodes = query.ends.map(|end| graph.nearest(end, radius));
+        let is_unloaded = |end: usize| {
+            graph.around(query.ends[end], radius).is_some_and(|area| graph.reaches_unloaded(area))
+        };
+        let verdict = match nodes {
+            [None, _] if is_unloaded(0) => Status::NotLoaded,
+            [None, _] => Status::Stranded,
+            [Some(start), None]
+                if is_unloaded(1)
+                    && nav.connected(|parts| parts.can_leave(graph, start, &mut self.marks)) =>
+            {
+                Status::NotLoaded
+            }
+            [Some(_), None] => Status::Unreachable,
+            [Some(start), Some(goal)] => {
+                nav.connected(|parts| parts.verdict(graph, start, goal, &mut self.marks))
+            }
+        };
+        let plan = Plan { nodes, verdict };
+
+        let target = nodes[1].map_or_else(
+            || {
+                (query.ends[1] / graph.rules.cell_size)
+                    .round()
+                    .as_ivec3()
+                    .clamp(graph.bounds.min(), graph.bounds.max())
+            },
+            |goal| graph.sample(goal),
+        );
+        let still_holds = query.plan == Some(plan)
+            && self.astar.target() == target
+            && nav
+                .touches_since(query.version)
+                .is_some_and(|mut touches| touches.all(|touch| self.astar.survives(touch)));
+        if let Some(start) = nodes[0].filter(|_| !still_holds) {
+            self.astar.begin(
+                nav,
+                start,
+                nodes[1].filter(|_| verdict == Status::Found),
+                target,
+                &query.settings,
+            );
+        }
+        (query.plan, query.version) = (Some(plan), nav.version);
+        Ok(plan)
+    }
+}
+
+/// Lends this thread's search.
+pub(crate) fn with_search<T>(job: impl FnOnce(&mut Search) -> T) -> T {
+    thread_local! {
+        static SEARCH: RefCell<Search> = RefCell::default();
+    }
+    SEARCH.with_borrow_mut(job)
+}
+
+impl NavGrid {
+    /// The cheapest route between two points, with the default [`SearchSettings`]. A [`Search`]
+    /// takes other settings and reuses its path.
+    pub fn find_path(
+        &self,
+        start: impl Into<DVec3>,
+        goal: impl Into<DVec3>,
+    ) -> Result<Path, Error> {
+        self.find_with(start.into(), goal.into(), &SearchSettings::new())
+    }
+
+    /// A path for each pair of a start and a goal, in order. They are found in parallel unless the
+    /// world is [not](mc_chunks::World::set_parallel).
+    pub fn find_paths<P: Into<DVec3> + Copy + Sync>(
+        &self,
+        queries: &[(P, P)],
+        settings: &SearchSettings,
+    ) -> Result<Vec<Path>, Error> {
+        let find = |&(start, goal): &(P, P)| self.find_with(start.into(), goal.into(), settings);
+        if self.parallel {
+            queries.par_iter().map(find).collect()
+        } else {
+            queries.iter().map(find).collect()
+        }
+    }
+
+    fn find_with(
+        &self,
+        start: DVec3,
+        goal: DVec3,
+        settings: &SearchSettings,
+    ) -> Result<Path, Error> {
+        let mut path = Path::new();
+        with_search(|search| search.find(self, start, goal, settings, &mut path))?;
+        Ok(path)
+    }
+}
