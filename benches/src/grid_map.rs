@@ -83,7 +83,7 @@ impl GridMap {
     pub(crate) fn rooms(side: usize, room: usize) -> Self {
         let (mut tiles, mut random) = (vec![b'.'; side * side], Random::default());
         for (corner, along, across) in (0..side * side)
-            .filter(|at| at % side % room == 0 && at / side % room == 0)
+            .filter(|at| (at % side).is_multiple_of(room) && (at / side).is_multiple_of(room))
             .flat_map(|at| [(at, 1, side), (at, side, 1)])
         {
             let door = 1 + random.below(room + room / 4) + usize::from(corner < across) * room;

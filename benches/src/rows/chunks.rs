@@ -167,12 +167,16 @@ impl Contest for Digging {
     }
 
     fn verify(&mut self) -> Result<String> {
-        let mut mesh = mc_mesh::Mesh::new();
-        mc_mesh::Mesher::new().mesh(
-            self.grids.last().context("nothing was dirtied")?,
-            &Default::default(),
-            &mut mesh,
-        )?;
+        // The chunk nearest to half full, since the two meshers differ most on a scrap at a border.
+        let imbalance = |grid: &&Grid| {
+            grid.samples().iter().map(|value| value.signum()).sum::<f32>().abs() as u32
+        };
+        let (grid, mut mesh) = (
+            self.grids.iter().min_by_key(imbalance).context("nothing was dirtied")?,
+            mc_mesh::Mesh::new(),
+        );
+        mc_mesh::Mesher::new().mesh(grid, &Default::default(), &mut mesh)?;
+        self.nets.run(grid)?;
         self.nets.agrees_with(&mesh)?;
         self.digger.verify()
     }

@@ -26,7 +26,7 @@ pub(super) fn rows() -> Vec<Row> {
         Row::new("mesh/dense", NETS, |_| Meshing::of(vec![gyroid(256)?], Nets::default()))
             .at_least(by_level(3.0, 2.0)),
         Row::new("mesh/threads", "ours on one thread", |_| {
-            let pool = ThreadPoolBuilder::new().num_threads(2).build()?;
+            let pool = pinned_pair()?;
             Ok(Box::new(Meshing {
                 grids: terrain()?,
                 ours: Ours { pool: Some(pool), ..Ours::default() },
@@ -34,6 +34,10 @@ pub(super) fn rows() -> Vec<Row> {
             }))
         })
         .at_least(1.5),
+        Row::new("mesh/threads-control", "the same on one thread", |_| {
+            Ok(Box::new(Control(pinned_pair()?, terrain()?, [0; 2])))
+        })
+        .untracked(),
         Row::new("mesh/vtk", "vtkFlyingEdges3D", |_| {
             let grids = terrain()?;
             let peer = FlyingEdges::start(&grids[0])?;
@@ -62,6 +66,53 @@ pub(super) fn rows() -> Vec<Row> {
 
 fn terrain() -> Result<Vec<Grid>> {
     Ok(vec![large_terrain([256; 3])?])
+}
+
+/// Two threads, each held to a core of its own. The schedulers of some virtual machines keep
+/// threads that often sleep on one core.
+fn pinned_pair() -> Result<ThreadPool> {
+    let cores = core_affinity::get_core_ids().unwrap_or_default();
+    let pin = move |thread: usize| {
+        cores.get(thread).into_iter().for_each(|&core| _ = core_affinity::set_for_current(core))
+    };
+    Ok(ThreadPoolBuilder::new().num_threads(2).start_handler(pin).build()?)
+}
+
+/// What a second thread gives on this machine to work that shares nothing: a checksum of each half
+/// of the grid.
+struct Control(ThreadPool, Vec<Grid>, [u32; 2]);
+
+impl Control {
+    fn run(&mut self, parallel: bool) -> Result<Duration> {
+        let (first, second) = self.1[0].samples().split_at(self.1[0].samples().len() / 2);
+        let sum = |half: &[f32]| {
+            half.iter().fold(0, |sum, sample| sum ^ sample.to_bits().wrapping_mul(0x9E37_79B1))
+        };
+        timed(|| {
+            let sums = if parallel {
+                self.0.join(|| sum(first), || sum(second))
+            } else {
+                (sum(first), sum(second))
+            };
+            self.2[usize::from(parallel)] = sums.0 ^ sums.1;
+            Ok(())
+        })
+    }
+}
+
+impl Contest for Control {
+    fn ours(&mut self) -> Result<Duration> {
+        self.run(true)
+    }
+
+    fn peer(&mut self) -> Result<Duration> {
+        self.run(false)
+    }
+
+    fn verify(&mut self) -> Result<String> {
+        ensure!(self.2[0] == self.2[1], "the checksums differ");
+        Ok("a checksum of the grid, not a mesh: what a second thread gives here".into())
+    }
 }
 
 /// Another way to mesh a grid.

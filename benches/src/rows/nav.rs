@@ -130,8 +130,12 @@ impl Routing {
             Search::new().find(&nav, any, any, &no_search, &mut path)?;
             Ok(nav)
         })?;
-        let ((), landmark_bytes) =
-            held_heap(|| Ok(guided.then(|| nav.build_landmarks()).unwrap_or_default()))?;
+        let ((), landmark_bytes) = held_heap(|| {
+            if guided {
+                nav.build_landmarks();
+            }
+            Ok(())
+        })?;
         let each = |bytes: usize| bytes as f64 / nav.node_count() as f64;
         let landmarks = if guided {
             format!(

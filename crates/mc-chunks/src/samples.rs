@@ -73,26 +73,18 @@ impl Samples {
 
     #[inline(always)]
     fn copy_rows(&mut self, source: &Self, part: SampleBox, width: usize) {
-        let (to_step, from_step) = (self.area.dims()[0], source.area.dims()[0]);
-        let (values, materials) = (&mut self.values[..], &mut self.materials[..]);
-        for z in part.min().z..part.max().z + 1 {
-            let first = part.min().with_z(z);
-            let (mut to, mut from) = (self.area.index(first), source.area.index(first));
-            for _ in 0..part.dims()[1] {
-                values[to..to + width].copy_from_slice(&source.values[from..from + width]);
-                materials[to..to + width].copy_from_slice(&source.materials[from..from + width]);
-                (to, from) = (to + to_step, from + from_step);
-            }
-        }
+        let (to, from) = (self.area.index(part.min()), source.area.index(part.min()));
+        let shapes = [self.area.dims(), source.area.dims(), part.dims()];
+        copy_box(&mut self.values[to..], &source.values[from..], shapes, width);
+        copy_box(&mut self.materials[to..], &source.materials[from..], shapes, width);
     }
 
-    /// Sets the values in `part`, and makes its materials 0.
+    /// Sets the values in `part`, and leaves its materials as they happen to be.
     pub(crate) fn fill(&mut self, part: SampleBox, value: i16) {
         let width = part.dims()[0];
         part.for_each_row(|row| {
             let start = self.area.index(row);
             self.values[start..start + width].fill(value);
-            self.materials[start..start + width].fill(0);
         });
     }
 
@@ -158,5 +150,26 @@ impl Samples {
             .zip(&planes[len..])
             .map(|(&low, &high)| i16::from_le_bytes([low, high]));
         Some(Self { area, values: values.collect(), materials: planes[2 * len..].to_vec() })
+    }
+}
+
+/// Copies a box between the starts of two arrays, given the dimensions of the target, the source
+/// and the box.
+#[inline(always)]
+fn copy_box<T: Copy>(
+    target: &mut [T],
+    source: &[T],
+    [to, from, part]: [[usize; 3]; 3],
+    width: usize,
+) {
+    for z in 0..part[2] {
+        let (target, source) = (&mut target[z * to[0] * to[1]..], &source[z * from[0] * from[1]..]);
+        // The last row may end with the array, short of a whole stride.
+        let (targets, last_target) = target.split_at_mut((part[1] - 1) * to[0]);
+        let (sources, last_source) = source.split_at((part[1] - 1) * from[0]);
+        for (target, source) in targets.chunks_exact_mut(to[0]).zip(sources.chunks_exact(from[0])) {
+            target[..width].copy_from_slice(&source[..width]);
+        }
+        last_target[..width].copy_from_slice(&last_source[..width]);
     }
 }

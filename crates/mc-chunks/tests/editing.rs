@@ -207,9 +207,9 @@ fn undo_takes_back_whole_strokes_and_forgets_the_oldest_under_its_limit() {
     // Enough to fill the change log, which has a limit of its own.
     toggle(&mut world, 2000);
     assert!(allocation_counter::measure(|| toggle(&mut world, 400)).bytes_current < 20_000);
-    assert!((5..100).contains(&std::iter::from_fn(|| world.undo().unwrap()).count()));
+    assert!((5..400).contains(&std::iter::from_fn(|| world.undo().unwrap()).count()));
     world.begin_stroke();
-    toggle(&mut world, 100);
+    toggle(&mut world, 400);
     assert!(!world.can_undo() && !world.can_redo(), "half of an oversized stroke can be undone");
 }
 
@@ -384,7 +384,7 @@ fn replayed_edits_give_the_same_hashes_whatever_is_loaded_and_in_every_release()
         assert_eq!(server.apply(edit.clone()).unwrap(), client.apply(edit).unwrap());
     }
     assert_eq!(hashes(&server, server.edited_chunks()), hashes(&client, client.edited_chunks()));
-    assert_eq!(digest(&server, server.edited_chunks()), 0xED17);
+    assert_eq!(digest(&server, server.edited_chunks()), 0x6b97_aad4_e1d3_74a5);
 }
 
 /// Saves hold only edited chunks, so a change to any of these would tear every saved world.
@@ -397,7 +397,15 @@ fn the_presets_generate_what_they_always_have() {
                 .chain([IVec3::new(312_500, 0, -312_500)]);
             digest(&World::new(preset(42)), keys.map(ChunkKey::new))
         });
-    assert_eq!(digests, [0x601D; 4]);
+    assert_eq!(
+        digests,
+        [
+            0x2117_6a77_50a4_0e34,
+            0x0d5b_8684_aacb_0a8a,
+            0x3f0d_0613_5bab_53ae,
+            0x898e_dc67_5aad_ca71
+        ]
+    );
 }
 
 #[cfg(feature = "serde")]

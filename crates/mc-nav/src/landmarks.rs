@@ -12,6 +12,8 @@ use crate::graph::{Graph, Id, extend_to};
 use crate::queue::Queue;
 
 const COUNT: usize = 16;
+const CANDIDATES: usize = 40;
+const TRIAL_ROUTES: u64 = 1024;
 /// The potential of a node that no landmark reaches.
 const FAR: i32 = 1 << 30;
 /// Each of the largest connected parts gets its own landmarks, with potentials that start this
@@ -54,14 +56,20 @@ pub(crate) struct Landmarks {
 /// Visits each node that has a move to or from `id`, perhaps twice.
 #[inline(always)]
 fn for_each_neighbour(graph: &Graph, id: Id, mut visit: impl FnMut(Id, u32)) {
-    graph.for_each_move::<false>(id, |step| visit(step.to, step.cost));
+    if graph.rules.is_uniform {
+        graph.for_each_move::<true>(id, |step| visit(step.to, step.cost));
+    } else {
+        graph.for_each_move::<false>(id, |step| visit(step.to, step.cost));
+    }
     if graph.is_lopsided(id) {
         graph.for_each_source(id, visit);
     }
 }
 
 impl Landmarks {
-    /// Spreads landmarks out: each is the node farthest from those before it.
+    /// Tries candidates that are each the node farthest from those before, and keeps the ones that
+    /// best bound a sample of routes. The farthest nodes alone are often the ends of caves that
+    /// open in the middle of the map, which make poor landmarks.
     pub(crate) fn new(graph: &Graph) -> Self {
         let mut landmarks = Self::default();
         extend_to(&mut landmarks.potentials, graph.id_limit(), Potentials::UNREACHED);
@@ -70,7 +78,8 @@ impl Landmarks {
             // Breadth-first order ends far from where it began.
             let mut next = members[members.len() - 1];
             let mut nearest = vec![FAR; members.len()];
-            for slot in 0..COUNT {
+            let mut trial = Trial::new(&members);
+            for _ in 0..CANDIDATES {
                 members.iter().for_each(|&id| distances[id as usize] = FAR);
                 distances[next as usize] = base;
                 landmarks.queue.clear();
@@ -78,15 +87,17 @@ impl Landmarks {
                 lower(graph, &mut landmarks.queue, &mut distances[..], |distances, id| {
                     &mut distances[id as usize]
                 });
-                for (&id, nearest) in members.iter().zip(&mut nearest) {
-                    landmarks.potentials[id as usize].0[slot] = distances[id as usize];
-                    *nearest = distances[id as usize].min(*nearest);
+                if let Some(slot) = trial.admit(&distances) {
+                    members.iter().for_each(|&id| {
+                        landmarks.potentials[id as usize].0[slot] = distances[id as usize]
+                    });
                 }
-                next = members
-                    .iter()
-                    .zip(&nearest)
-                    .max_by_key(|&(_, nearest)| nearest)
-                    .map_or(next, |(&id, _)| id);
+                let mut farthest = -1;
+                for (&id, nearest) in members.iter().zip(&mut nearest) {
+                    *nearest = distances[id as usize].min(*nearest);
+                    (farthest, next) =
+                        if *nearest > farthest { (*nearest, id) } else { (farthest, next) };
+                }
             }
         }
         landmarks
@@ -126,6 +137,48 @@ impl Landmarks {
                 &mut potentials[id as usize].0[slot]
             });
         }
+    }
+}
+
+/// A fixed sample of routes, and the bound that each landmark so far gives for each.
+struct Trial {
+    routes: Vec<[Id; 2]>,
+    bounds: Vec<Vec<u32>>,
+}
+
+impl Trial {
+    fn new(members: &[Id]) -> Self {
+        // Multiples of two irrational fractions, which cover the pairs evenly.
+        let pick = |index: u64, fraction: u64| {
+            members[(((index.wrapping_mul(fraction) >> 32) * members.len() as u64) >> 32) as usize]
+        };
+        let routes = (1..=TRIAL_ROUTES).map(|index| {
+            [0xC13F_A9A9_02A6_328F, 0x91E1_0DA5_C79E_7B1C].map(|fraction| pick(index, fraction))
+        });
+        Self { routes: routes.collect(), bounds: Vec::new() }
+    }
+
+    /// The slot for a landmark with these distances, unless it is the one that would be missed least.
+    fn admit(&mut self, distances: &[i32]) -> Option<usize> {
+        self.bounds.push(
+            self.routes
+                .iter()
+                .map(|&[a, b]| distances[a as usize].abs_diff(distances[b as usize]))
+                .collect(),
+        );
+        if self.bounds.len() <= COUNT {
+            return Some(self.bounds.len() - 1);
+        }
+        let mut worth = [0; COUNT + 1];
+        for route in 0..self.routes.len() {
+            let mut ranking: [(u32, usize); COUNT + 1] =
+                std::array::from_fn(|slot| (self.bounds[slot][route], slot));
+            ranking.sort_unstable();
+            worth[ranking[COUNT].1] += u64::from(ranking[COUNT].0 - ranking[COUNT - 1].0);
+        }
+        let weakest = (0..=COUNT).rev().min_by_key(|&slot| worth[slot])?;
+        self.bounds.swap_remove(weakest);
+        (weakest < COUNT).then_some(weakest)
     }
 }
 

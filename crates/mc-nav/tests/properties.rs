@@ -80,7 +80,7 @@ fn world(seed: u32) -> World {
         WorldSettings::new().chunk_size(size).bounds(SampleBox::new(origin, origin + SIZE - 1)),
     )
     .unwrap();
-    world.set_parallel(seed % 2 == 0);
+    world.set_parallel(seed.is_multiple_of(2));
     world.load(world.bounds()).unwrap();
     world
 }

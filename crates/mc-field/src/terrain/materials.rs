@@ -148,42 +148,48 @@ impl MaterialRule {
         })
     }
 
+    #[inline(always)]
     pub(super) fn paint(&self, site: &Site<'_>, scratch: &mut Scratch, materials: &mut [u8]) {
-        let [nx, ny, _] = site.region.dims();
-        // An unused noise reads as a row of zeros, so that one loop serves every rule.
-        let [(veins, threshold), (jitter, amplitude)] =
-            [&self.veins, &self.jitter].map(|source| match source {
-                Some((noise, level)) => {
-                    let mut values = scratch.take(materials.len());
-                    noise.write(site.region, scratch, &mut values);
-                    (values, *level)
-                }
-                None => {
-                    let mut zeros = scratch.take(nx);
-                    zeros.fill(0.0);
-                    (zeros, 0.0)
-                }
-            });
-        let (height, depth, steepness) =
-            (self.height.ends(), self.depth.ends(), self.slope.ends().map(tangent_squared));
+        let (region, [nx, ny, _]) = (site.region, site.region.dims());
+        let (height, depth) = (self.height.ends(), self.depth.ends());
+        let steepness = self.slope.ends().map(tangent_squared);
         let within = |value: f32, [min, max]: [f32; 2]| (min <= value) & (value <= max);
 
-        let noises = veins.chunks_exact(nx).cycle().zip(jitter.chunks_exact(nx).cycle());
-        for (row, (materials, (veins, jitter))) in
-            materials.chunks_exact_mut(nx).zip(noises).enumerate()
-        {
-            let y = site.region.coordinate(1, row % ny) as f32;
-            let (depths, slopes) =
-                (&site.depths[row * nx..][..nx], &site.steepness[row * nx..][..nx]);
-            for x in 0..nx {
-                let holds = within(y - jitter[x] * amplitude, height)
-                    & within(depths[x].max(0.0), depth)
-                    & within(slopes[x], steepness)
-                    & (veins[x] >= threshold);
-                materials[x] = if holds { self.material } else { materials[x] };
+        // One condition at a time, each a flat loop that vectorises. The cheap ones go first, so
+        // that noise is sampled only for a block that the rule may touch.
+        let (mut holds, mut noise) = (scratch.take(materials.len()), scratch.take(materials.len()));
+        let mut any = false;
+        for ((holds, &below), &slope) in holds.iter_mut().zip(site.depths).zip(site.steepness) {
+            let fits = within(below.max(0.0), depth) & within(slope, steepness);
+            (*holds, any) = (f32::from(fits), any | fits);
+        }
+        if any && self.height != Limits::default() {
+            let amplitude = self.jitter.as_ref().map_or(0.0, |&(_, amplitude)| amplitude);
+            match &self.jitter {
+                Some((jitter, _)) => jitter.write(region, scratch, &mut noise),
+                None => noise.fill(0.0),
+            }
+            for (row, (holds, noise)) in
+                holds.chunks_exact_mut(nx).zip(noise.chunks_exact(nx)).enumerate()
+            {
+                let y = region.coordinate(1, row % ny) as f32;
+                for (holds, &noise) in holds.iter_mut().zip(noise) {
+                    *holds *= f32::from(within(y - noise * amplitude, height));
+                }
             }
         }
-        scratch.give([veins, jitter]);
+        if let Some((veins, threshold)) = self.veins.as_ref().filter(|_| any) {
+            veins.write(region, scratch, &mut noise);
+            for (holds, &noise) in holds.iter_mut().zip(noise.iter()) {
+                *holds *= f32::from(noise >= *threshold);
+            }
+        }
+        if any {
+            for (material, &holds) in materials.iter_mut().zip(holds.iter()) {
+                *material ^= (*material ^ self.material) & u8::from(holds != 0.0).wrapping_neg();
+            }
+        }
+        scratch.give([holds, noise]);
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use fearless_simd::{Level, dispatch};
+
 use super::Terrain;
 use super::layers::Scaled;
 use super::materials::Site;
@@ -15,6 +17,12 @@ use crate::{Block, Region};
 const MAX_BOUNDED_PLAN: usize = 1 << 16;
 
 pub(super) fn fill(terrain: &Terrain, block: &mut Block) {
+    // The layers are plain loops, inlined here so that they vectorise at the processor's width.
+    dispatch!(Level::new(), _ => fill_layers(terrain, block));
+}
+
+#[inline(always)]
+fn fill_layers(terrain: &Terrain, block: &mut Block) {
     let Block { region, values, materials, scratch } = block;
     let region = *region;
     let painted = !terrain.rules.is_empty();
@@ -33,7 +41,9 @@ pub(super) fn fill(terrain: &Terrain, block: &mut Block) {
         materials.clear();
         materials.resize(values.len(), 0);
         let site = Site { region, depths: &depths, steepness: &steepness };
-        terrain.rules.iter().for_each(|rule| rule.paint(&site, scratch, materials));
+        for rule in &terrain.rules {
+            rule.paint(&site, scratch, materials);
+        }
     }
     scratch.give([depths, steepness]);
 }
@@ -69,6 +79,7 @@ fn heights(terrain: &Terrain, plan: Region, scratch: &mut Scratch) -> Floats {
     heights
 }
 
+#[inline(always)]
 fn lay_ground(
     terrain: &Terrain,
     region: Region,
@@ -99,6 +110,7 @@ fn lay_ground(
     scratch.give([here]);
 }
 
+#[inline(always)]
 fn float_islands(
     terrain: &Terrain,
     region: Region,
@@ -127,6 +139,7 @@ fn float_islands(
     }
 }
 
+#[inline(always)]
 fn fold_overhangs(
     terrain: &Terrain,
     region: Region,
@@ -145,6 +158,7 @@ fn fold_overhangs(
     }
 }
 
+#[inline(always)]
 fn dig_caves(
     terrain: &Terrain,
     region: Region,

@@ -59,7 +59,7 @@ struct Work {
 /// inside the padding. The pattern repeats for a segment's length past the plane's end.
 #[derive(Debug, Default)]
 struct Stencil {
-    made_for: [usize; 3],
+    made_for: ([usize; 3], usize),
     edges: [Vec<u64>; 3],
 }
 
@@ -156,15 +156,17 @@ impl Crossings {
 
 impl Stencil {
     fn prepare(&mut self, job: &Job<'_>) -> Result<(), Error> {
-        let ([nx, ny, _], padding) = (job.dims, job.settings.padding);
-        if std::mem::take(&mut self.made_for) != [nx, ny, padding] {
+        let ([nx, ny, nz], padding) = (job.dims, job.settings.padding);
+        if std::mem::take(&mut self.made_for) != (job.dims, padding) {
             let bits = job.strides[2] + SEGMENT;
             for (axis, words) in self.edges.iter_mut().enumerate() {
                 reshape(words, (bits + nx) / 64 + 2)?;
                 words.fill(0);
                 let [xs, ys] =
                     [0, 1].map(|along| padding..job.last(along) + usize::from(along != axis));
-                for row in (0..bits.div_ceil(nx)).filter(|row| ys.contains(&(row % ny))) {
+                for row in
+                    (0..bits.div_ceil(nx).min(ny * nz)).filter(|row| ys.contains(&(row % ny)))
+                {
                     let span = row * nx + xs.start..row * nx + xs.end;
                     for (index, word) in
                         words[..span.end.div_ceil(64)].iter_mut().enumerate().skip(span.start / 64)
@@ -174,7 +176,7 @@ impl Stencil {
                 }
             }
         }
-        self.made_for = [nx, ny, padding];
+        self.made_for = (job.dims, padding);
         Ok(())
     }
 }

@@ -19,7 +19,7 @@ use fearless_simd::Level;
 use mc_field::{AnyGrid, GridView, Sample};
 
 use crate::mesh::{MAX_COUNT, check_counts};
-use crate::{Error, Mesh, MeshSettings, Normals};
+use crate::{Error, Mesh, MeshParts, MeshSettings, Normals};
 pub(crate) use layout::Frame;
 use layout::Job;
 pub use vertices::edge_crossing;
@@ -133,14 +133,25 @@ impl Mesher {
             grid.materials().is_some(),
         )?;
 
-        vertices::write(&job, grid, &self.crossings, &mut out.0);
-        triangles::write(
-            &job,
-            size_of_val(grid.samples()),
-            &self.crossings,
-            &mut self.rings,
-            &mut out.0.indices,
-        )?;
+        let MeshParts { positions, normals, materials, indices } = &mut out.0;
+        let mut write_vertices =
+            || vertices::write(&job, grid, &self.crossings, (positions, normals, materials));
+        let mut write_triangles = || {
+            triangles::write(
+                &job,
+                size_of_val(grid.samples()),
+                &self.crossings,
+                &mut self.rings,
+                indices,
+            )
+        };
+        // The two are independent, so a thread that finishes its share of one starts on the other.
+        if threads > 1 {
+            rayon::join(write_triangles, write_vertices)
+        } else {
+            (write_triangles(), write_vertices())
+        }
+        .0?;
         if caps.vertices > 0 {
             caps::write(
                 &job,

@@ -13,7 +13,7 @@ use super::layout::{CLEARANCE, Job, SEGMENT};
 use super::prefetch::{CACHED_BYTES, prefetch};
 use super::share::share;
 use super::signs::widen;
-use crate::{MeshParts, Placement};
+use crate::Placement;
 
 const LANES: usize = 16;
 const BATCH: usize = 128;
@@ -50,9 +50,8 @@ pub(super) fn write<T: Sample>(
     job: &Job<'_>,
     grid: GridView<'_, T>,
     crossings: &Crossings,
-    out: &mut MeshParts,
+    out: Out<'_>,
 ) {
-    let out = (&mut out.positions[..], &mut out.normals[..], &mut out.materials[..]);
     // A vector of nothing takes no memory.
     let workers = &mut vec![(); job.pieces()];
     share(

@@ -26,7 +26,7 @@ pub fn assert_sound(mesh: &Mesh) {
 }
 
 /// Each triangle's positions, normals and materials as bits, in an order that ignores numbering.
-pub fn soup(mesh: &Mesh) -> Vec<[([u32; 3], [u32; 3], u8); 3]> {
+pub fn soup(mesh: &Mesh) -> Vec<[impl Ord + use<>; 3]> {
     let vertex = |index: u32| {
         let bits = |vectors: &[[f32; 3]]| {
             vectors.get(index as usize).map_or([0; 3], |vector| vector.map(f32::to_bits))
