@@ -47,7 +47,7 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
         }
     }
 
-    let mut tests = cargo(&["test", "--workspace", "--all-features", "--"]);
+    let mut tests = cargo(&["test", "--workspace", "--all-features", "--no-fail-fast", "--"]);
     match &data {
         Some(folder) => tests.env("MARCHLAND_DATA", folder).arg("--include-ignored"),
         None => &mut tests,

@@ -101,7 +101,7 @@ fn overhangs_caves_and_islands_each_add_floors_to_a_column() {
 
 #[test]
 fn deep_caves_leave_the_surface_whole() {
-    let terrain = Terrain::flat(0.5).add_caves(Caves::new(1).radius(3.0).depth(9.0..=30.0));
+    let terrain = Terrain::flat(0.5).add_caves(Caves::new(1).radius(3.0).depth(14.0..=30.0));
     assert!(
         sample(&terrain, [0, -2, 0], [200, 3, 200], 1).samples().iter().all(|&value| value < 0.0)
     );

@@ -77,8 +77,8 @@ impl Caves {
         Self { radius, ..self }
     }
 
-    /// Sets how far below the surface tunnels have their full width, in cells. They close within
-    /// two radii outside that range, so a start deeper than that leaves no entrances.
+    /// Sets how far below the surface tunnels have their full width, in cells. They taper
+    /// outside that range; a start deeper than two radii plus eight cells leaves the surface whole.
     pub fn depth(self, depth: RangeInclusive<f32>) -> Self {
         Self { depth: depth.into_inner().into(), ..self }
     }

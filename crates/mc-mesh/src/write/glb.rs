@@ -67,7 +67,7 @@ fn describe(export: &Export<'_>) -> (String, u64) {
     let mesh = export.mesh;
     if mesh.is_empty() {
         // glTF has no empty buffers.
-        return (format!(r#"{{{START},"scenes":[{{}}]}}"#), 0);
+        return (format!(r#"{{{START},"scenes":[{{"nodes":[0]}}],"nodes":[{{}}]}}"#), 0);
     }
     let points = || mesh.positions().iter().map(|&position| Vec3::from(position));
     let [min, max] = [points().fold(Vec3::MAX, Vec3::min), points().fold(Vec3::MIN, Vec3::max)]
