@@ -1,6 +1,7 @@
 //! The workloads that `cargo xtask bench` and the criterion benchmarks share.
 
 mod grid_map;
+mod levels;
 mod rows;
 mod workloads;
 

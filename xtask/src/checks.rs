@@ -6,11 +6,12 @@ use std::process::Command;
 use crate::cargo;
 
 /// Each library, with its features.
-const LIBRARIES: [(&str, &[&str]); 4] = [
+const LIBRARIES: [(&str, &[&str]); 5] = [
     ("mc-field", &["serde", "raw", "npy", "nrrd", "png"]),
     ("mc-mesh", &["glb", "obj", "ply", "stl"]),
     ("mc-chunks", &["serde", "sqlite"]),
     ("mc-nav", &[]),
+    ("mc-texnav", &["serde", "obj", "gltf", "toml", "navmesh", "json"]),
 ];
 const VALIDATOR: &str = "gltf-validator@2.0.0-dev.3.10";
 

@@ -4,6 +4,8 @@ mod chunks;
 mod edits;
 mod mesh;
 mod nav;
+mod navmesh_build;
+mod navmesh_paths;
 mod noise;
 mod vtk;
 
@@ -11,5 +13,15 @@ use crate::Row;
 
 /// Every row, in the order of the table.
 pub fn rows() -> Vec<Row> {
-    [noise::rows(), mesh::rows(), chunks::rows(), nav::rows()].into_iter().flatten().collect()
+    [
+        noise::rows(),
+        mesh::rows(),
+        chunks::rows(),
+        nav::rows(),
+        navmesh_build::rows(),
+        navmesh_paths::rows(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

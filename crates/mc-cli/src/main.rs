@@ -1,10 +1,13 @@
 //! The `marchland` program. It parses arguments and draws pictures; the libraries do the work.
 
+mod classify;
 mod demo;
 mod export;
 mod map;
 mod mesh;
+mod navmesh;
 mod output;
+mod path;
 
 use std::process::ExitCode;
 
@@ -29,6 +32,12 @@ enum Command {
     Mesh(mesh::Arguments),
     /// Mesh a saved world
     Export(export::Arguments),
+    /// Build a level's navmesh
+    Navmesh(navmesh::Arguments),
+    /// Find routes on a saved navmesh, and print each as a line of JSON
+    Path(path::Arguments),
+    /// Show which group each texture name falls in
+    Classify(classify::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -36,6 +45,9 @@ fn main() -> ExitCode {
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
+        Command::Navmesh(arguments) => navmesh::run(&arguments),
+        Command::Path(arguments) => path::run(&arguments),
+        Command::Classify(arguments) => classify::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use glam::DVec3;
 use mc_mesh::{Format, Mesh};
 
 /// Prints a line of results. A reader that has gone away, as `head` does, is no reason to stop.
@@ -29,6 +30,17 @@ pub(crate) fn finite(text: &str) -> Result<f32, String> {
         .ok()
         .filter(|number: &f32| number.is_finite())
         .ok_or_else(|| "expected a finite number".into())
+}
+
+pub(crate) fn point(text: &str) -> Result<DVec3, String> {
+    let numbers = text
+        .split(',')
+        .map(|part| part.trim().parse().ok().filter(|number: &f64| number.is_finite()));
+    numbers
+        .collect::<Option<Vec<f64>>>()
+        .filter(|numbers| numbers.len() == 3)
+        .map(|numbers| DVec3::from_slice(&numbers))
+        .ok_or_else(|| "expected three numbers, as in 1.5,0,-2".into())
 }
 
 pub(crate) fn check_folder_of(path: &Path) -> Result<()> {

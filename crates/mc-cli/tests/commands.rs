@@ -1,77 +1,9 @@
 //! The program, run as a user runs it.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+mod desk;
 
-use mc_mesh::{Mesh, MeshParts};
-
-/// A scratch folder to run commands in.
-struct Desk(tempfile::TempDir);
-
-impl Desk {
-    fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        // A 3x4x5 box of 200s in a 5x6x7 volume of 0s.
-        let inside = |at: usize| {
-            (1..4).contains(&(at % 5))
-                && (1..5).contains(&(at / 5 % 6))
-                && (1..6).contains(&(at / 30))
-        };
-        desk.write("box.raw", &(0..210).map(|at| 200 * u8::from(inside(at))).collect::<Vec<_>>());
-        desk
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) {
-        std::fs::write(self.path(name), bytes).unwrap();
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.path(name)).unwrap()
-    }
-
-    /// The exit code, and what was printed: standard output on success, else standard error.
-    fn try_run(&self, line: &str) -> (i32, String) {
-        let output = Command::new(env!("CARGO_BIN_EXE_marchland"))
-            .current_dir(&self.0)
-            .args(line.split(' '))
-            .output()
-            .unwrap();
-        (
-            output.status.code().unwrap(),
-            String::from_utf8(if output.status.success() { output.stdout } else { output.stderr })
-                .unwrap(),
-        )
-    }
-
-    #[track_caller]
-    fn run(&self, line: &str) -> String {
-        let (code, text) = self.try_run(line);
-        assert_eq!(code, 0, "{text}");
-        text
-    }
-
-    fn obj(&self, name: &str) -> Mesh {
-        let read = tobj::load_obj(self.path(name), &tobj::LoadOptions::default())
-            .unwrap()
-            .0
-            .remove(0)
-            .mesh;
-        Mesh::from_parts(MeshParts::new(read.positions.as_chunks().0.to_vec(), read.indices))
-            .unwrap()
-    }
-
-    fn borrow(&self, name: &str, to: &str) {
-        std::fs::copy(
-            Path::new(&std::env::var_os("MARCHLAND_DATA").unwrap()).join(name),
-            self.path(to),
-        )
-        .unwrap();
-    }
-}
+use desk::Desk;
+use mc_mesh::Mesh;
 
 fn extent(mesh: &Mesh) -> [[f32; 3]; 2] {
     [f32::min, f32::max].map(|pick| {

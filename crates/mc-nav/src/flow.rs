@@ -5,7 +5,7 @@ use glam::DVec3;
 use crate::error::{check_point, check_setting};
 use crate::graph::Id;
 use crate::grid::Version;
-use crate::queue::Queue;
+use crate::open_list::OpenList;
 use crate::{Error, NavGrid, Node};
 
 const UNREACHED: u32 = u32::MAX;
@@ -29,7 +29,7 @@ pub struct FlowField {
     version: Version,
     /// For each node, its cost to the goal and the node to go to.
     entries: Vec<(u32, Id)>,
-    queue: Queue<Id>,
+    queue: OpenList<Id>,
 }
 
 impl FlowField {
@@ -45,7 +45,7 @@ impl FlowField {
             max_cost,
             version: Version::default(),
             entries: Vec::new(),
-            queue: Queue::default(),
+            queue: OpenList::default(),
         };
         field.update(nav)?;
         Ok(field)

@@ -9,7 +9,7 @@
 use std::cmp::Reverse;
 
 use crate::graph::{Graph, Id, extend_to};
-use crate::queue::Queue;
+use crate::open_list::OpenList;
 
 const COUNT: usize = 16;
 const CANDIDATES: usize = 40;
@@ -50,7 +50,7 @@ impl Potentials {
 #[derive(Debug, Default)]
 pub(crate) struct Landmarks {
     pub(crate) potentials: Vec<Potentials>,
-    queue: Queue<Id>,
+    queue: OpenList<Id>,
 }
 
 /// Visits each node that has a move to or from `id`, perhaps twice.
@@ -185,7 +185,7 @@ impl Trial {
 /// Dijkstra's algorithm from the queued nodes, which stops wherever it lowers nothing.
 fn lower<T: ?Sized>(
     graph: &Graph,
-    queue: &mut Queue<Id>,
+    queue: &mut OpenList<Id>,
     values: &mut T,
     at: impl Fn(&mut T, Id) -> &mut i32,
 ) {

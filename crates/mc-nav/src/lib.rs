@@ -37,9 +37,9 @@ mod flow;
 mod graph;
 mod grid;
 mod landmarks;
+mod open_list;
 mod path;
 mod profile;
-mod queue;
 mod search;
 
 pub use glam;
@@ -49,6 +49,7 @@ pub use agent::{Agent, AgentState};
 pub use error::Error;
 pub use flow::FlowField;
 pub use grid::{Edge, NavGrid, Node};
+pub use open_list::OpenList;
 pub use path::{Path, Status};
 pub use profile::Profile;
 pub use search::{Heuristic, Search, SearchSettings};

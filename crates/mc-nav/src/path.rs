@@ -19,6 +19,8 @@ pub enum Status {
     NotLoaded,
     /// The search used up its budget first.
     OutOfBudget,
+    /// The start or the goal is not near a navmesh. A [`NavGrid`](crate::NavGrid) never says this.
+    OffMesh,
 }
 
 /// A route, or the reason that there is none.

@@ -1,12 +1,15 @@
-//! A picture of a world from above, with routes on it.
+//! A picture of a world or a navmesh from above, with routes on it.
 
 mod overlay;
+mod regions;
 mod relief;
 
 use anyhow::{Context, Result};
 use glam::{DVec3, Vec2};
 use mc_chunks::{ChunkMeshes, World};
 use tiny_skia::Pixmap;
+
+pub(crate) use regions::draw_navmesh;
 
 /// Pixels along the picture's longer side.
 const SIZE: f32 = 1280.0;
@@ -19,6 +22,14 @@ pub(crate) struct Line<'a> {
     pub(crate) points: &'a [DVec3],
     pub(crate) color: [u8; 3],
     pub(crate) dashed: bool,
+}
+
+/// What the legend shows besides the routes.
+struct Legend<'a> {
+    title: &'a str,
+    /// The name and colour of each kind of ground.
+    grounds: &'a [(&'a str, [u8; 3])],
+    unit: &'a str,
 }
 
 /// How the plan of a world lies on the picture: x to the right, z downwards.
@@ -58,6 +69,6 @@ pub(crate) fn draw(
     let mut picture =
         Pixmap::new(view.size[0] as u32, view.size[1] as u32).context("the map has no area")?;
     relief::paint(&view, world, meshes, picture.data_mut());
-    overlay::paint(&view, title, lines, &mut picture)?;
+    overlay::paint(&view, &Legend { title, grounds: &[], unit: "cells" }, lines, &mut picture)?;
     Ok(picture.encode_png()?)
 }

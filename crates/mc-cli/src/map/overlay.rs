@@ -7,12 +7,12 @@ use tiny_skia::{
     FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, StrokeDash, Transform,
 };
 
-use super::{Line, View};
+use super::{Legend, Line, View};
 
-const INK: [u8; 3] = [20, 24, 28];
+pub(super) const INK: [u8; 3] = [20, 24, 28];
 const PAPER: [u8; 3] = [255; 3];
 const MARGIN: f32 = 18.0;
-const ROW: f32 = 30.0;
+pub(super) const ROW: f32 = 30.0;
 const TEXT: f32 = 21.0;
 const SWATCH: f32 = 52.0;
 
@@ -23,7 +23,7 @@ struct Canvas<'a> {
 
 pub(super) fn paint(
     view: &View,
-    title: &str,
+    legend: &Legend<'_>,
     lines: &[Line<'_>],
     picture: &mut Pixmap,
 ) -> Result<()> {
@@ -39,11 +39,11 @@ pub(super) fn paint(
     {
         canvas.marker(view.pixel(end), name);
     }
-    canvas.legend(view, title, lines);
+    canvas.legend(view, legend, lines);
     Ok(())
 }
 
-fn ink([r, g, b]: [u8; 3], alpha: u8) -> Paint<'static> {
+pub(super) fn ink([r, g, b]: [u8; 3], alpha: u8) -> Paint<'static> {
     let mut paint = Paint::default();
     paint.set_color_rgba8(r, g, b, alpha);
     paint
@@ -109,25 +109,35 @@ impl Canvas<'_> {
         self.text(corner + Vec2::new(8.0, TEXT), name, TEXT);
     }
 
-    fn legend(&mut self, view: &View, title: &str, lines: &[Line<'_>]) {
+    fn legend(&mut self, view: &View, legend: &Legend<'_>, lines: &[Line<'_>]) {
+        let &Legend { title, grounds, unit } = legend;
         let round_lengths =
             (-1..6).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f32.powi(power)));
         let metres = round_lengths
             .take_while(|metres| metres * view.pixels_per_metre < 260.0)
             .last()
             .unwrap_or(0.1);
-        let (bar, scale) = (metres * view.pixels_per_metre, format!("{metres} cells"));
-        let widths = lines.iter().map(|line| SWATCH + 12.0 + self.width(&line.label, TEXT));
+        let (bar, scale) = (metres * view.pixels_per_metre, format!("{metres} {unit}"));
+        let labels =
+            lines.iter().map(|line| &line.label[..]).chain(grounds.iter().map(|ground| ground.0));
+        let widths = labels.map(|label| SWATCH + 12.0 + self.width(label, TEXT));
         let width = widths
             .fold(self.width(title, 27.0).max(bar + 12.0 + self.width(&scale, TEXT)), f32::max);
         self.panel(
             Vec2::splat(MARGIN),
-            Vec2::new(width + 2.0 * MARGIN, ROW * (lines.len() + 2) as f32 + 28.0),
+            Vec2::new(width + 2.0 * MARGIN, ROW * (grounds.len() + lines.len() + 2) as f32 + 28.0),
         );
 
         let mut pen = Vec2::new(2.0 * MARGIN, MARGIN + 36.0);
         self.text(pen, title, 27.0);
         pen.y += 4.0;
+        for &(name, color) in grounds {
+            pen.y += ROW;
+            if let Some(rect) = Rect::from_xywh(pen.x, pen.y - 17.0, SWATCH, 21.0) {
+                self.picture.fill_rect(rect, &ink(color, 255), Transform::identity(), None);
+            }
+            self.text(pen + Vec2::X * (SWATCH + 12.0), name, TEXT);
+        }
         for line in lines {
             pen.y += ROW;
             self.route([2.0, SWATCH].map(|x| pen + Vec2::new(x, -6.0)).into_iter(), line);

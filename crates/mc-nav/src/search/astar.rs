@@ -10,8 +10,8 @@ use mc_chunks::SampleBox;
 use crate::graph::{Graph, Id};
 use crate::grid::Touch;
 use crate::landmarks::Potentials;
+use crate::open_list::OpenList;
 use crate::profile::{STRAIGHT, octile};
-use crate::queue::Queue;
 use crate::{Heuristic, NavGrid, SearchSettings};
 
 const NO_NODE: Id = Id::MAX;
@@ -31,7 +31,7 @@ pub(super) struct AStar {
     parents: Vec<Id>,
     stamp: u64,
     /// Nodes, each with its offset from the target, which spares looking its position up.
-    queue: Queue<(Id, IVec3)>,
+    queue: OpenList<(Id, IVec3)>,
     goal: Id,
     target: IVec3,
     is_guided: bool,

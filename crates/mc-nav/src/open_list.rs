@@ -11,9 +11,13 @@ use std::collections::BinaryHeap;
 const RING: usize = 4096;
 const END: u32 = u32::MAX;
 
-/// Among equal keys the latest comes first, which takes A* straight across open ground.
+/// The priority queue of this project's searches, for building others on.
+///
+/// It is exact for any keys, and takes constant time for those from the last one popped to 4,095
+/// above it. Among those the latest of equal keys comes first, which takes A* straight across open
+/// ground.
 #[derive(Debug)]
-pub(crate) struct Queue<T> {
+pub struct OpenList<T> {
     /// Each item, and the one after it in its bucket or among the free slots.
     slots: Vec<(T, u32)>,
     free: u32,
@@ -25,7 +29,7 @@ pub(crate) struct Queue<T> {
     outliers: BinaryHeap<(Reverse<u64>, u32)>,
 }
 
-impl<T: Copy> Default for Queue<T> {
+impl<T: Copy> Default for OpenList<T> {
     fn default() -> Self {
         Self {
             slots: Vec::new(),
@@ -39,15 +43,17 @@ impl<T: Copy> Default for Queue<T> {
     }
 }
 
-impl<T: Copy> Queue<T> {
-    pub(crate) fn clear(&mut self) {
+impl<T: Copy> OpenList<T> {
+    /// Empties it and keeps its memory.
+    pub fn clear(&mut self) {
         self.slots.clear();
         self.outliers.clear();
         (self.free, self.occupied, self.summary, self.floor) = (END, [0; RING / 64], 0, 0);
     }
 
+    /// Adds an item.
     #[inline(always)]
-    pub(crate) fn push(&mut self, key: u64, item: T) {
+    pub fn push(&mut self, key: u64, item: T) {
         let bucket = key as usize % RING;
         let is_occupied = self.occupied[bucket / 64] >> (bucket % 64) & 1 == 1;
         let entry = (item, if is_occupied { self.heads[bucket] } else { END });
@@ -72,8 +78,9 @@ impl<T: Copy> Queue<T> {
         self.outliers.push((Reverse(key), slot));
     }
 
+    /// Takes an item with the least key.
     #[inline(always)]
-    pub(crate) fn pop(&mut self) -> Option<(u64, T)> {
+    pub fn pop(&mut self) -> Option<(u64, T)> {
         let least = self.least_in_ring();
         let (key, slot) = if self.summary == 0
             || self.outliers.peek().is_some_and(|&(Reverse(key), _)| key < least)
@@ -120,7 +127,7 @@ mod tests {
 
     #[test]
     fn keys_come_out_as_from_a_heap_whether_near_far_or_falling() {
-        let (mut queue, mut heap, mut state) = (Queue::default(), BinaryHeap::new(), 1_u64);
+        let (mut queue, mut heap, mut state) = (OpenList::default(), BinaryHeap::new(), 1_u64);
         for (spread, fall) in [(3, 0), (4096, 0), (4100, 0), (1 << 20, 0), (900, 300)] {
             let mut last = 1 << 30;
             queue.clear();

@@ -1,0 +1,93 @@
+//! A navmesh from above, coloured by group.
+
+use anyhow::{Context, Result};
+use glam::{DVec3, Vec3Swizzles};
+use mc_texnav::{NavMesh, Region};
+use tiny_skia::{Color, FillRule, PathBuilder, Pixmap, Stroke, Transform};
+
+use super::overlay::{self, INK, ROW, ink};
+use super::{Legend, Line, SIZE, View};
+
+/// Pixels kept clear on the left, for the legend, and on the other three sides.
+const SIDEBAR: f64 = 380.0;
+const BORDER: f64 = 24.0;
+
+/// The picture as a PNG file. Upper floors are lighter, and cover those below.
+pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> Result<Vec<u8>> {
+    let height = |region: Region<'_>| {
+        region.vertices().map(|vertex| vertex.y).sum::<f64>() / region.vertices().len() as f64
+    };
+    let mut regions: Vec<(f64, Region<'_>)> =
+        mesh.regions().map(|region| (height(region), region)).collect();
+    regions.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let palette = mesh.palette();
+    let mut grounds: Vec<(&str, [u8; 3])> =
+        palette.iter().map(|group| (group.name(), group.color())).collect();
+    grounds.retain(|(name, _)| regions.iter().any(|(_, region)| region.group().name() == *name));
+
+    let vertices = regions.iter().flat_map(|(_, region)| region.vertices());
+    let [low, high] = vertices
+        .fold([DVec3::MAX, DVec3::MIN], |[low, high], vertex| [low.min(vertex), high.max(vertex)]);
+    let scale = f64::from(SIZE) / (high - low).xz().max_element();
+    let size = (high - low).xz() * scale;
+    let legend_height = (grounds.len() + lines.len() + 4) * ROW as usize + 10;
+    let view = View {
+        corner: low - DVec3::new(SIDEBAR, 0.0, BORDER) / scale,
+        pixels_per_metre: scale as f32,
+        size: [
+            (size.x + SIDEBAR + BORDER) as usize,
+            legend_height.max((size.y + 2.0 * BORDER) as usize),
+        ],
+    };
+    let mut picture =
+        Pixmap::new(view.size[0] as u32, view.size[1] as u32).context("the navmesh has no area")?;
+    picture.fill(Color::from_rgba8(44, 49, 56, 255));
+
+    for &(height, region) in &regions {
+        let color = grounds
+            .iter()
+            .find(|(name, _)| *name == region.group().name())
+            .map_or(INK, |ground| ground.1);
+        let light = 1.0 - 0.3 * (high.y - height) / (high.y - low.y).max(20.0);
+        if let Some(outline) = trace(&view, region.vertices()) {
+            picture.fill_path(
+                &outline,
+                &ink(color.map(|channel| (f64::from(channel) * light) as u8), 255),
+                FillRule::Winding,
+                Transform::identity(),
+                None,
+            );
+            picture.stroke_path(
+                &outline,
+                &ink(INK, 70),
+                &Stroke { width: 0.8, ..Stroke::default() },
+                Transform::identity(),
+                None,
+            );
+        }
+        for boundary in region
+            .links()
+            .filter(|link| link.is_boundary)
+            .filter_map(|link| trace(&view, link.ends))
+        {
+            picture.stroke_path(
+                &boundary,
+                &ink(INK, 200),
+                &Stroke { width: 1.6, ..Stroke::default() },
+                Transform::identity(),
+                None,
+            );
+        }
+    }
+    overlay::paint(&view, &Legend { title, grounds: &grounds, unit: "m" }, lines, &mut picture)?;
+    Ok(picture.encode_png()?)
+}
+
+fn trace(view: &View, points: impl IntoIterator<Item = DVec3>) -> Option<tiny_skia::Path> {
+    let (mut path, mut pixels) =
+        (PathBuilder::new(), points.into_iter().map(|point| view.pixel(point)));
+    pixels.next().map(|first| path.move_to(first.x, first.y))?;
+    pixels.for_each(|pixel| path.line_to(pixel.x, pixel.y));
+    path.close();
+    path.finish()
+}

@@ -1,0 +1,80 @@
+//! Convex polygons.
+
+use arrayvec::ArrayVec;
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::{edges, nearest_on_segment};
+
+/// A triangle after some cuts, each of which adds at most one corner.
+pub(crate) type Piece = ArrayVec<DVec3, 16>;
+
+/// Keeps the part of `piece` where `side`, a linear function, is not negative.
+#[inline]
+pub(crate) fn cut(piece: &mut Piece, side: impl Fn(DVec3) -> f64) {
+    if piece.iter().all(|&point| side(point) >= 0.0) {
+        return;
+    }
+    let mut kept = Piece::new();
+    for (a, b) in edges(piece) {
+        let (from, to) = (side(a), side(b));
+        if from >= 0.0 {
+            let _ = kept.try_push(a);
+        }
+        if from * to < 0.0 {
+            // From the kept end, so that both triangles on an edge get the same point.
+            let _ = kept.try_push(if from > 0.0 {
+                a + (b - a) * (from / (from - to))
+            } else {
+                b + (a - b) * (to / (to - from))
+            });
+        }
+    }
+    *piece = kept;
+}
+
+/// The side of a line that a polygon is on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HalfPlane {
+    through: DVec2,
+    pub(crate) inwards: DVec2,
+}
+
+impl HalfPlane {
+    /// The left of the line from `a` to `b`.
+    pub(crate) fn left_of(a: DVec2, b: DVec2) -> Self {
+        Self { through: a, inwards: (b - a).perp().normalize_or_zero() }
+    }
+
+    /// How far inside `point` is.
+    #[inline]
+    pub(crate) fn depth(&self, point: DVec2) -> f64 {
+        (point - self.through).dot(self.inwards)
+    }
+}
+
+/// Keeps the part of `piece` that is over a convex polygon with its sides moved out by `margin`.
+#[inline]
+pub(crate) fn cut_to(piece: &mut Piece, sides: &[HalfPlane], margin: f64) {
+    for side in sides {
+        if !piece.is_empty() {
+            cut(piece, |point| side.depth(point.xz()) + margin);
+        }
+    }
+}
+
+#[inline]
+pub(crate) fn contains(polygon: &[DVec2], point: DVec2) -> bool {
+    edges(polygon).all(|(a, b)| (b - a).perp_dot(point - a) >= 0.0)
+}
+
+/// The point of a convex polygon, inside or on its edge, that is nearest to `point`.
+#[inline]
+pub(crate) fn nearest(polygon: &[DVec2], point: DVec2) -> DVec2 {
+    if contains(polygon, point) {
+        return point;
+    }
+    let on_edges = edges(polygon).map(|(a, b)| nearest_on_segment(point, a, b));
+    on_edges.fold(polygon[0], |best, next| {
+        if next.distance_squared(point) < best.distance_squared(point) { next } else { best }
+    })
+}

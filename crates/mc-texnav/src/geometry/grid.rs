@@ -1,0 +1,84 @@
+//! A uniform grid over boxes, for finding those near a place.
+
+use glam::{DVec2, IVec2};
+
+use super::{Rect, overlaps, rect_around};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Grid {
+    rects: Vec<Rect>,
+    origin: DVec2,
+    scale: DVec2,
+    size: IVec2,
+    /// Where each cell's entries start, and then their total.
+    starts: Vec<u32>,
+    entries: Vec<u32>,
+}
+
+impl Grid {
+    pub(crate) fn new(rects: impl IntoIterator<Item = Rect>) -> Self {
+        let rects: Vec<Rect> = rects.into_iter().collect();
+        if rects.is_empty() {
+            return Self::default();
+        }
+        let [origin, far] = rect_around(rects.iter().flatten().copied(), 1e-3);
+        // About two boxes to a cell, but no finer than their mean size, or each would be in many.
+        let mean_area = rects.iter().map(|[low, high]| (high - low).element_product()).sum::<f64>()
+            / rects.len() as f64;
+        let cell = (2.0 * (far - origin).element_product() / rects.len() as f64)
+            .max(mean_area / 4.0)
+            .sqrt();
+        let size = ((far - origin) / cell)
+            .ceil()
+            .as_ivec2()
+            .clamp(IVec2::ONE, IVec2::splat(rects.len().min(2048) as i32));
+        let mut grid =
+            Self { origin, scale: size.as_dvec2() / (far - origin), size, ..Self::default() };
+
+        let mut starts = vec![0; size.element_product() as usize + 1];
+        rects.iter().for_each(|&rect| grid.for_each_cell(rect, |cell, _| starts[cell] += 1));
+        (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
+        let mut entries = vec![0; starts[starts.len() - 1] as usize];
+        for (index, &rect) in rects.iter().enumerate().rev() {
+            grid.for_each_cell(rect, |cell, _| {
+                starts[cell] -= 1;
+                entries[starts[cell] as usize] = index as u32;
+            });
+        }
+        (grid.rects, grid.starts, grid.entries) = (rects, starts, entries);
+        grid
+    }
+
+    #[inline]
+    fn cell_of(&self, point: DVec2) -> IVec2 {
+        ((point - self.origin) * self.scale).as_ivec2().max(IVec2::ZERO).min(self.size - 1)
+    }
+
+    #[inline]
+    fn for_each_cell(&self, [low, high]: Rect, mut visit: impl FnMut(usize, IVec2)) {
+        let (first, last) = (self.cell_of(low), self.cell_of(high));
+        for y in first.y..last.y + 1 {
+            for x in first.x..last.x + 1 {
+                visit((x + self.size.x * y) as usize, IVec2::new(x, y));
+            }
+        }
+    }
+
+    /// Visits, once each, the number of every box that touches `rect`.
+    #[inline]
+    pub(crate) fn for_each_near(&self, rect: Rect, mut visit: impl FnMut(usize)) {
+        if self.rects.is_empty() {
+            return;
+        }
+        self.for_each_cell(rect, |cell, at| {
+            for &index in &self.entries[self.starts[cell] as usize..self.starts[cell + 1] as usize]
+            {
+                let other = self.rects[index as usize];
+                // Only the cell with the lowest corner of the overlap reports it.
+                if overlaps(rect, other) && self.cell_of(rect[0].max(other[0])) == at {
+                    visit(index as usize);
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,233 @@
+//! The navmesh: tiles of regions, and putting them in and taking them out.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use glam::{DVec2, DVec3};
+use mc_mesh::mc_field::Material;
+use mc_mesh::{Mesh, MeshParts};
+use rustc_hash::FxHashMap;
+
+use crate::build::count_floors;
+use crate::geometry::{Grid, rect_around};
+use crate::off_mesh::Jump;
+use crate::region::Slot;
+use crate::rules::Compiled;
+use crate::surface::Surface;
+use crate::{Error, Level, NavMeshSettings, Region, RegionId, Rules, Tile, TileBuilder, TileKey};
+
+/// A tile that is in a navmesh.
+#[derive(Clone, Debug)]
+pub(crate) struct Placed {
+    pub(crate) regions: Vec<u32>,
+    /// The boxes of `regions`, in the same order.
+    pub(crate) grid: Grid,
+    pub(crate) surface: Surface,
+}
+
+/// Convex regions over a level's walkable ground, each on one group of textures. Any number of
+/// threads can query it at once.
+#[derive(Clone, Debug)]
+pub struct NavMesh {
+    pub(crate) builder: TileBuilder,
+    pub(crate) tiles: FxHashMap<TileKey, Placed>,
+    pub(crate) slots: Vec<Slot>,
+    free: Vec<u32>,
+    pub(crate) jumps: BTreeMap<u32, Jump>,
+    pub(crate) jumps_added: u32,
+    /// Differs from that of any other navmesh, or of this one before any change.
+    pub(crate) version: u64,
+}
+
+impl NavMesh {
+    /// A navmesh with no tiles yet.
+    pub fn new(rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
+        settings.check()?;
+        let builder = TileBuilder { rules: Arc::new(Compiled::new(rules)?), settings };
+        Ok(Self {
+            builder,
+            tiles: FxHashMap::default(),
+            slots: Vec::new(),
+            free: Vec::new(),
+            jumps: BTreeMap::new(),
+            jumps_added: 0,
+            version: 0,
+        })
+    }
+
+    /// Builds every tile of `level`, on the current rayon pool. It is an error if nothing in it
+    /// is walkable.
+    pub fn build(level: &Level, rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
+        let mut mesh = Self::new(rules, settings)?;
+        mesh.insert(mesh.builder.build_all(level)?)?;
+        if mesh.slots.is_empty() {
+            let size = level.extent().map_or(DVec3::ZERO, |[low, high]| high - low);
+            return Err(Error::NothingWalkable {
+                triangles: level.triangles.len(),
+                floors: count_floors(level, &settings),
+                size,
+            });
+        }
+        Ok(mesh)
+    }
+
+    /// What builds this navmesh's tiles.
+    pub fn builder(&self) -> &TileBuilder {
+        &self.builder
+    }
+
+    /// Puts tiles in, in place of any with the same keys, and links them to their neighbours.
+    pub fn insert(&mut self, tiles: impl IntoIterator<Item = Tile>) -> Result<(), Error> {
+        let tiles: Vec<Tile> = tiles.into_iter().collect();
+        if tiles.iter().any(|tile| !Arc::ptr_eq(&tile.builder.rules, &self.builder.rules)) {
+            return Err(Error::Foreign { what: "tile" });
+        }
+        let keys: Vec<TileKey> = tiles.iter().map(|tile| tile.key).collect();
+        for tile in tiles {
+            self.take_out(tile.key);
+            self.put_in(tile);
+        }
+        self.settle(&keys);
+        Ok(())
+    }
+
+    /// Takes a tile out, if it is there.
+    pub fn remove(&mut self, key: TileKey) {
+        self.take_out(key);
+        self.settle(&[key]);
+    }
+
+    fn take_out(&mut self, key: TileKey) {
+        for index in self.tiles.remove(&key).into_iter().flat_map(|tile| tile.regions).rev() {
+            for portal in std::mem::take(&mut self.slots[index as usize].portals) {
+                self.slots[portal.to as usize].portals.retain(|back| back.to != index);
+            }
+            let slot = &mut self.slots[index as usize];
+            (slot.points, slot.jumps, slot.generation) =
+                (Vec::new(), Vec::new(), slot.generation.wrapping_add(1));
+            self.free.push(index);
+        }
+    }
+
+    fn put_in(&mut self, Tile { key, polygons, surface, .. }: Tile) {
+        if polygons.is_empty() {
+            return;
+        }
+        let grid = Grid::new(
+            polygons.iter().map(|polygon| rect_around(polygon.points.iter().copied(), 0.0)),
+        );
+        let mut regions = Vec::with_capacity(polygons.len());
+        for crate::build::Polygon { points, sheet, group } in polygons {
+            let plane = surface.plane_under(sheet, &points);
+            let slot = Slot {
+                portals: Vec::new(),
+                jumps: Vec::new(),
+                points,
+                plane,
+                tile: key,
+                sheet,
+                generation: 0,
+                group,
+            };
+            let index = self.free.pop().unwrap_or(self.slots.len() as u32);
+            match self.slots.get_mut(index as usize) {
+                Some(old) => *old = Slot { generation: old.generation, ..slot },
+                None => self.slots.push(slot),
+            }
+            regions.push(index);
+        }
+        self.tiles.insert(key, Placed { regions, grid, surface });
+        self.link_tile(key);
+    }
+
+    /// Brings everything that spans tiles up to date after these have changed.
+    fn settle(&mut self, keys: &[TileKey]) {
+        self.find_corners(keys);
+        self.attach_jumps();
+    }
+
+    pub(crate) fn touch(&mut self) {
+        static VERSIONS: AtomicU64 = AtomicU64::new(1);
+        self.version = VERSIONS.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// The rules that it was made with.
+    pub fn rules(&self) -> &Rules {
+        &self.builder.rules.source
+    }
+
+    /// The settings that it was made with.
+    pub fn settings(&self) -> NavMeshSettings {
+        self.builder.settings
+    }
+
+    /// The tiles that have regions, in order.
+    pub fn tiles(&self) -> impl Iterator<Item = TileKey> + use<> {
+        let mut keys: Vec<TileKey> = self.tiles.keys().copied().collect();
+        keys.sort_unstable();
+        keys.into_iter()
+    }
+
+    /// Every region, tile by tile.
+    pub fn regions(&self) -> impl Iterator<Item = Region<'_>> {
+        self.tiles()
+            .flat_map(|key| &self.tiles[&key].regions)
+            .map(|&index| Region { mesh: self, index })
+    }
+
+    /// The region of that name, unless its tile has been replaced or removed.
+    pub fn region(&self, id: RegionId) -> Option<Region<'_>> {
+        let slot = self.slots.get(id.index as usize)?;
+        (slot.generation == id.generation && !slot.points.is_empty())
+            .then_some(Region { mesh: self, index: id.index })
+    }
+
+    /// The point of a region's surface over `at`.
+    #[inline]
+    pub(crate) fn lift(&self, region: u32, at: DVec2) -> DVec3 {
+        let slot = &self.slots[region as usize];
+        let height = slot
+            .plane
+            .map(|plane| plane.height(at))
+            .or_else(|| self.tiles[&slot.tile].surface.height(slot.sheet, at));
+        let height =
+            height.unwrap_or_else(|| self.tiles[&slot.tile].surface.nearest_height(slot.sheet, at));
+        DVec3::new(at.x, height, at.y)
+    }
+
+    /// The regions as triangles that follow the surface, measured from `origin`, for drawing. A
+    /// vertex's material is its group's place in the [`palette`](Self::palette).
+    pub fn to_mesh(&self, origin: impl Into<DVec3>) -> Result<Mesh, Error> {
+        let (origin, mut parts) = (origin.into(), MeshParts::default());
+        for region in self.regions() {
+            let slot = &self.slots[region.index as usize];
+            let mut add = |points: &mut dyn Iterator<Item = DVec3>| {
+                let first = parts.positions.len() as u32;
+                parts.positions.extend(points.map(|point| (point - origin).as_vec3().to_array()));
+                parts.materials.resize(parts.positions.len(), slot.group);
+                parts.indices.extend(
+                    (first + 2..parts.positions.len() as u32)
+                        .flat_map(|last| [first, last - 1, last]),
+                );
+            };
+            match slot.plane {
+                Some(_) => add(&mut region.vertices()),
+                None => self.tiles[&slot.tile].surface.for_each_piece(
+                    slot.sheet,
+                    &slot.points,
+                    |piece| add(&mut piece.iter().rev().copied()),
+                ),
+            }
+        }
+        Mesh::from_parts(parts).map_err(|error| Error::Geometry { reason: error.to_string() })
+    }
+
+    /// Each group's name and colour.
+    pub fn palette(&self) -> Vec<Material> {
+        let groups = self.builder.rules.groups.iter().enumerate();
+        groups
+            .map(|(index, group)| Material::new(group.name(), group.color_or_default(index)))
+            .collect()
+    }
+}

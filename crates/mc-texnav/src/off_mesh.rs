@@ -1,0 +1,143 @@
+//! Ways between places that the ground does not join: ladders, jumps, lifts.
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use crate::error::{check_point, check_setting};
+use crate::{Error, NavMesh};
+
+/// A way between two points of a navmesh. By default it is two-way, open to every method, and
+/// costs its length.
+///
+/// ```
+/// let ladder = mc_texnav::OffMeshLink::new([2.0, 0.0, 0.0], [3.0, 6.0, 0.0], "climb").methods(["walk"]);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+#[must_use]
+pub struct OffMeshLink {
+    version: crate::rules::Version,
+    ends: [[f64; 3]; 2],
+    pub(crate) action: String,
+    pub(crate) methods: Option<Vec<String>>,
+    cost: Option<f64>,
+    pub(crate) one_way: bool,
+}
+
+impl OffMeshLink {
+    /// A link that paths report as `action`. Each end joins the nearest region within the agent's
+    /// height of it, whenever there is one.
+    pub fn new(from: impl Into<DVec3>, to: impl Into<DVec3>, action: impl Into<String>) -> Self {
+        let ends = [from.into().into(), to.into().into()];
+        Self {
+            version: crate::rules::Version,
+            ends,
+            action: action.into(),
+            methods: None,
+            cost: None,
+            one_way: false,
+        }
+    }
+
+    /// Opens it only to these methods, and to those that imply them.
+    pub fn methods(self, methods: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { methods: Some(methods.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Sets what taking it costs.
+    pub fn cost(self, cost: f64) -> Self {
+        Self { cost: Some(cost), ..self }
+    }
+
+    /// Lets it be taken only from its first point to its second.
+    pub fn one_way(self) -> Self {
+        Self { one_way: true, ..self }
+    }
+}
+
+/// Names an off-mesh link of one navmesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct OffMeshId(u32);
+
+/// An off-mesh link, and where it meets the regions.
+#[derive(Clone, Debug)]
+pub(crate) struct Jump {
+    pub(crate) link: OffMeshLink,
+    pub(crate) cost: f64,
+    pub(crate) ends: Option<[(u32, DVec2); 2]>,
+}
+
+impl NavMesh {
+    /// Adds an off-mesh link. It stays through changes of tiles.
+    pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshId, Error> {
+        let [from, to] = [
+            check_point("the link's start", link.ends[0].into())?,
+            check_point("the link's end", link.ends[1].into())?,
+        ];
+        let cost =
+            check_setting("the link's cost", link.cost.unwrap_or(from.distance(to)), 0.0..=1e12)?;
+        link.methods
+            .iter()
+            .flatten()
+            .try_for_each(|method| self.builder.rules.check_method(method))?;
+        self.jumps_added += 1;
+        self.jumps.insert(self.jumps_added, Jump { link, cost, ends: None });
+        self.attach_jump(self.jumps_added);
+        self.touch();
+        Ok(OffMeshId(self.jumps_added))
+    }
+
+    /// Takes an off-mesh link out, if it is there.
+    pub fn remove_off_mesh_link(&mut self, id: OffMeshId) -> Option<OffMeshLink> {
+        self.detach_jump(id.0);
+        self.touch();
+        self.jumps.remove(&id.0).map(|jump| jump.link)
+    }
+
+    /// Every off-mesh link, with the points of the surface that it joins, if it joins two.
+    pub fn off_mesh_links(
+        &self,
+    ) -> impl Iterator<Item = (OffMeshId, &OffMeshLink, Option<[DVec3; 2]>)> {
+        self.jumps.iter().map(|(&id, jump)| {
+            (
+                OffMeshId(id),
+                &jump.link,
+                jump.ends.map(|ends| ends.map(|(region, at)| self.lift(region, at))),
+            )
+        })
+    }
+
+    /// Joins every link to the regions as they are now.
+    pub(crate) fn attach_jumps(&mut self) {
+        for id in self.jumps.keys().copied().collect::<Vec<_>>() {
+            self.detach_jump(id);
+            self.attach_jump(id);
+        }
+        self.touch();
+    }
+
+    fn detach_jump(&mut self, id: u32) {
+        for (region, _) in
+            self.jumps.get_mut(&id).and_then(|jump| jump.ends.take()).into_iter().flatten()
+        {
+            self.slots[region as usize].jumps.retain(|&(other, _)| other != id);
+        }
+    }
+
+    fn attach_jump(&mut self, id: u32) {
+        let link = &self.jumps[&id].link;
+        let [from, to] = link.ends.map(|end| {
+            self.locate(end.into(), self.builder.settings.height, |_| true)
+                .map(|(region, point)| (region, point.xz()))
+        });
+        let (entrances, ends) =
+            (if link.one_way { 1 } else { 2 }, from.zip(to).map(<[_; 2]>::from));
+        for (end, (region, _)) in ends.into_iter().flatten().enumerate().take(entrances) {
+            self.slots[region as usize].jumps.push((id, end));
+        }
+        self.jumps.entry(id).and_modify(|jump| jump.ends = ends);
+    }
+}

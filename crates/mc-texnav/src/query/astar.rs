@@ -1,0 +1,219 @@
+//! The quick search: A* over regions, entering each at one point.
+
+use glam::{DVec2, Vec3Swizzles};
+use mc_nav::OpenList;
+
+use super::corridor::{Corridor, Gate};
+use super::{KEYS_PER_METRE, Request};
+use crate::geometry::convex;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    stamp: u32,
+    is_closed: bool,
+    /// The region before, and the number of its portal, or of its jump counted after its portals.
+    parent: (u32, u32),
+    /// The last point where the route turned, what it cost to get there, and the stretch of the
+    /// way in that can be seen from there.
+    anchor: DVec2,
+    cost: f64,
+    window: [DVec2; 2],
+    /// The least that a route to the goal through that window can cost.
+    promise: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct AStar {
+    states: Vec<State>,
+    stamp: u32,
+    queue: OpenList<u32>,
+}
+
+/// The point of `window` that the shortest line from `anchor` to `goal` by way of it passes.
+#[inline]
+pub(super) fn best_crossing(anchor: DVec2, [left, right]: [DVec2; 2], goal: DVec2) -> DVec2 {
+    let along = left - right;
+    let (near, far) = (along.perp_dot(anchor - right).abs(), along.perp_dot(goal - right).abs());
+    // Taking both heights as positive mirrors a goal that is on the anchor's side.
+    let share = (along.dot(anchor - right) * far + along.dot(goal - right) * near)
+        / ((near + far) * along.length_squared());
+    // `max` and `min` rather than `clamp`, since they also turn a NaN into 0.
+    right + along * 0.0_f64.max(share).min(1.0)
+}
+
+impl AStar {
+    /// Fills `corridor` to the goal, or to the nearest point if a partial route is wanted. Says
+    /// whether it reached the goal, and how many regions it expanded.
+    pub(super) fn run(&mut self, request: Request<'_>, corridor: &mut Corridor) -> (bool, usize) {
+        let Request { mesh, filter, start, cheapest, .. } = request;
+        let goal = request.goal.xz();
+        if self.stamp == u32::MAX {
+            (self.stamp, self.states) = (0, Vec::new());
+        }
+        self.stamp += 1;
+        self.states.resize(self.states.len().max(mesh.slots.len()), State::default());
+        let (states, queue, stamp) = (&mut self.states[..], &mut self.queue, self.stamp);
+        let first = State { stamp, anchor: start.1, window: [start.1; 2], ..State::default() };
+        states[start.0 as usize] = first;
+        queue.clear();
+        queue.push(0, start.0);
+
+        let keys_per_cost = KEYS_PER_METRE / cheapest.max(1e-3);
+        let (mut nearest, mut expanded, mut arrived) = ((f64::INFINITY, start), 0, false);
+        while expanded < request.budget
+            && let Some((_, region)) = queue.pop()
+        {
+            if std::mem::replace(&mut states[region as usize].is_closed, true) {
+                continue;
+            }
+            expanded += 1;
+            let (slot, state) = (&mesh.slots[region as usize], states[region as usize]);
+            if Some(region) == request.goal_region {
+                (nearest.1, arrived) = ((region, goal), true);
+                break;
+            }
+            if request.partial {
+                let point = convex::nearest(&slot.points, goal);
+                let gap = mesh.lift(region, point).distance(request.goal);
+                nearest = if gap < nearest.0 { (gap, (region, point)) } else { nearest };
+            }
+
+            let rate = filter.costs[usize::from(slot.group)];
+            let mut offer = |to: u32, next: State| {
+                let known = &mut states[to as usize];
+                if known.stamp != stamp || !known.is_closed && next.promise < known.promise {
+                    *known = next;
+                    queue.push((next.promise * keys_per_cost) as u64, to);
+                }
+            };
+            for (number, portal) in (0..).zip(&slot.portals) {
+                let toll = filter.crossing(slot.group, portal.group);
+                if toll.is_infinite() || portal.to == state.parent.0 && region != start.0 {
+                    continue;
+                }
+                let (mut anchor, mut cost, mut window) =
+                    state.look_through(portal.ends, goal, rate);
+                let crossing = best_crossing(anchor, window, goal);
+                let so_far = cost + anchor.distance(crossing) * rate + toll;
+                // A straight line is only the cheapest while the ground costs the same.
+                if toll > 0.0 || filter.costs[usize::from(portal.group)] != rate {
+                    (anchor, cost, window) = (crossing, so_far, [crossing; 2]);
+                }
+                let promise = so_far
+                    + crossing.distance(goal)
+                        * if Some(portal.to) == request.goal_region {
+                            filter.costs[usize::from(portal.group)]
+                        } else {
+                            cheapest
+                        };
+                offer(
+                    portal.to,
+                    State {
+                        stamp,
+                        is_closed: false,
+                        parent: (region, number),
+                        anchor,
+                        cost,
+                        window,
+                        promise,
+                    },
+                );
+            }
+            for (number, &(id, end)) in (slot.portals.len() as u32..).zip(&slot.jumps) {
+                let jump = &mesh.jumps[&id];
+                let Some(ends) = jump.ends.filter(|_| filter.may_take(mesh, jump)) else {
+                    continue;
+                };
+                let (entry, (to, exit)) = (ends[end].1, ends[1 - end]);
+                let crossing = best_crossing(state.anchor, state.window, entry);
+                let cost = state.cost
+                    + (state.anchor.distance(crossing) + crossing.distance(entry)) * rate
+                    + jump.cost;
+                offer(
+                    to,
+                    State {
+                        stamp,
+                        is_closed: false,
+                        parent: (region, number),
+                        anchor: exit,
+                        cost,
+                        window: [exit; 2],
+                        promise: cost + exit.distance(goal) * cheapest,
+                    },
+                );
+            }
+        }
+
+        let gates = &mut corridor.gates;
+        gates.clear();
+        gates.push(Gate::at(nearest.1));
+        let mut region = nearest.1.0;
+        while region != start.0 {
+            let (parent, number) = states[region as usize].parent;
+            push_reversed(request, parent, number as usize, gates);
+            region = parent;
+        }
+        gates.push(Gate::at(start));
+        gates.reverse();
+        (arrived, expanded)
+    }
+}
+
+/// Adds the gates of a region's `number`th way out, last first.
+pub(super) fn push_reversed(
+    request: Request<'_>,
+    region: u32,
+    number: usize,
+    gates: &mut Vec<Gate>,
+) {
+    let slot = &request.mesh.slots[region as usize];
+    if let Some(portal) = slot.portals.get(number) {
+        return gates.push(Gate::through(portal));
+    }
+    let (id, end) = slot.jumps[number - slot.portals.len()];
+    gates.extend(request.mesh.jumps[&id].ends.into_iter().flat_map(|ends| {
+        [Gate { jump: Some(id), ..Gate::at(ends[1 - end]) }, Gate::at(ends[end])]
+    }));
+}
+
+impl State {
+    /// The anchor, its cost and the window for going on through `portal`. Of the parts of it that
+    /// are in view and round either side, this takes the one that the way to `goal` would use.
+    #[inline]
+    fn look_through(
+        &self,
+        portal @ [left, right]: [DVec2; 2],
+        goal: DVec2,
+        rate: f64,
+    ) -> (DVec2, f64, [DVec2; 2]) {
+        let rays = self.window.map(|end| end - self.anchor);
+        // How far each end of the portal is outside the left ray, and outside the right one.
+        let past_left = portal.map(|end| rays[0].perp_dot(end - self.anchor));
+        let past_right = portal.map(|end| (end - self.anchor).perp_dot(rays[1]));
+        let turn =
+            |side: usize| (self.window[side], self.cost + rays[side].length() * rate, portal);
+        if rays[0] == DVec2::ZERO || rays[1] == DVec2::ZERO {
+            return (self.anchor, self.cost, portal);
+        }
+        let wanted = best_crossing(self.anchor, portal, goal) - self.anchor;
+        if past_left[1] > 0.0
+            || past_left[0] > 0.0 && (past_left[1] == 0.0 || rays[0].perp_dot(wanted) > 0.0)
+        {
+            return turn(0);
+        }
+        if past_right[0] > 0.0
+            || past_right[1] > 0.0 && (past_right[0] == 0.0 || wanted.perp_dot(rays[1]) > 0.0)
+        {
+            return turn(1);
+        }
+        let cut = |past: [f64; 2]| left.lerp(right, past[0] / (past[0] - past[1]));
+        (
+            self.anchor,
+            self.cost,
+            [
+                if past_left[0] > 0.0 { cut(past_left) } else { left },
+                if past_right[1] > 0.0 { cut(past_right) } else { right },
+            ],
+        )
+    }
+}

@@ -1,0 +1,102 @@
+//! Walking a straight line in plan from region to region.
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::Spot;
+use super::corridor::Gate;
+use crate::error::check_point;
+use crate::geometry::outline::UNIT;
+use crate::geometry::{convex, edges};
+use crate::{Error, Filter, Location, NavMesh};
+
+/// How far, in metres, a line may miss a portal and still pass. Regions meet only to a unit or two.
+const SLACK: f64 = 4.0 * UNIT;
+
+/// Where a straight walk ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RayHit {
+    /// The last point reached: the target in plan, unless something is in the way.
+    pub end: Location,
+    /// If a wall or forbidden ground is in the way, its level unit normal.
+    pub normal: Option<DVec3>,
+}
+
+impl NavMesh {
+    /// Walks in a straight line in plan from the navmesh's nearest point to `start` towards
+    /// `target`. `None` if `start` is not on ground that `filter` allows.
+    pub fn raycast(
+        &self,
+        filter: &Filter,
+        start: impl Into<DVec3>,
+        target: impl Into<DVec3>,
+    ) -> Result<Option<RayHit>, Error> {
+        filter.check(self)?;
+        let (start, target) = (
+            check_point("the start", start.into())?,
+            check_point("the target", target.into())?.xz(),
+        );
+        let Ok((region, from)) = self.snap(filter, start, self.default_snap_radius()) else {
+            return Ok(None);
+        };
+        let (region, arrived) = self.walk(filter, (region, from.xz()), target, |_| {});
+        let (points, from) = (&self.slots[region as usize].points, from.xz());
+        let exits = edges(points).map(|(a, b)| {
+            (
+                (b - a).perp_dot(from - a),
+                (b - a).perp_dot(from - target),
+                (b - a).perp().normalize(),
+            )
+        });
+        let first = exits
+            .filter(|&(_, closing, _)| closing > 0.0)
+            .map(|(gap, closing, normal)| (gap / closing, normal))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let (share, normal) = first.filter(|_| !arrived).map_or((1.0, None), |(share, normal)| {
+            (share.clamp(0.0, 1.0), Some(DVec3::new(normal.x, 0.0, normal.y)))
+        });
+        Ok(Some(RayHit {
+            end: self.location((
+                region,
+                self.lift(region, convex::nearest(points, from.lerp(target, share))),
+            )),
+            normal,
+        }))
+    }
+
+    /// Visits the gates that the line passes. Gives the last region, and whether `target` is in it.
+    pub(super) fn walk(
+        &self,
+        filter: &Filter,
+        (mut region, from): Spot,
+        target: DVec2,
+        mut visit: impl FnMut(Gate),
+    ) -> (u32, bool) {
+        let direction = (target - from).normalize_or_zero();
+        // A line crosses a convex region once, so this only guards against rounding.
+        for _ in 0..self.slots.len() {
+            let (slot, mut best) = (&self.slots[region as usize], (-SLACK, None));
+            for portal in &slot.portals {
+                let [left, right] = portal.ends;
+                let margin = direction.perp_dot(left - from).min(direction.perp_dot(from - right));
+                let is_beyond = (left - right).perp_dot(target - right) < -1e-9
+                    && (left - right).perp_dot(direction) < 0.0;
+                if margin >= best.0
+                    && is_beyond
+                    && filter.crossing(slot.group, portal.group).is_finite()
+                {
+                    best = (margin, Some(portal));
+                }
+            }
+            let Some(portal) = best.1 else {
+                return (
+                    region,
+                    convex::nearest(&slot.points, target).distance_squared(target) <= SLACK * SLACK,
+                );
+            };
+            visit(Gate::through(portal));
+            region = portal.to;
+        }
+        (region, false)
+    }
+}

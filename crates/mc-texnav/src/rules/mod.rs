@@ -1,0 +1,290 @@
+//! Which textures make which group, who may enter each, and what happens between them.
+
+mod built_in;
+mod compiled;
+mod words;
+
+use std::collections::BTreeMap;
+
+use crate::{Error, Level, Texture};
+pub(crate) use compiled::Compiled;
+
+/// The version stamp of serialised values, which refuses to load a later one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "u32", try_from = "u32")
+)]
+pub(crate) struct Version;
+
+impl From<Version> for u32 {
+    fn from(_: Version) -> u32 {
+        1
+    }
+}
+
+impl TryFrom<u32> for Version {
+    type Error = String;
+
+    fn try_from(found: u32) -> Result<Self, String> {
+        (found == 1).then_some(Self).ok_or_else(|| {
+            format!("format version {found} is unknown to this mc-texnav; upgrade it")
+        })
+    }
+}
+
+fn strings(items: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    items.into_iter().map(Into::into).collect()
+}
+
+/// Groups of textures, the methods of travel that each admits, and the boundaries between them.
+///
+/// ```
+/// use mc_texnav::{Boundary, Group, Rules};
+///
+/// let rules = Rules::new()
+///     .group(Group::new("crosswalk").keywords(["crosswalk", "zebra"]).methods(["drive", "cycle", "walk"]))
+///     .group(Group::new("road").keywords(["road", "asphalt"]).methods(["drive", "cycle"]))
+///     .group(Group::new("sidewalk").keywords(["sidewalk"]).methods(["walk", "cycle"]))
+///     .boundary(Boundary::between("road", "sidewalk").method("cycle").action("hop").cost(2.0))
+///     .implies("fly", ["walk", "drive"])
+///     .default_group("sidewalk");
+/// assert_eq!(rules.classify("Road_Asphalt02_diffuse.PNG")?.group, "road");
+/// assert!(rules.classify("broadleaf.png")?.matches.is_empty());
+/// # Ok::<(), mc_texnav::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
+#[must_use]
+pub struct Rules {
+    version: Version,
+    default: Option<String>,
+    #[cfg_attr(feature = "serde", serde(rename = "group"))]
+    groups: Vec<Group>,
+    #[cfg_attr(feature = "serde", serde(rename = "boundary"))]
+    pub(crate) boundaries: Vec<Boundary>,
+    implies: BTreeMap<String, Vec<String>>,
+}
+
+/// One kind of ground.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+#[must_use]
+pub struct Group {
+    name: String,
+    #[cfg_attr(feature = "serde", serde(default))]
+    keywords: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    textures: Vec<String>,
+    pub(crate) methods: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(default = "unit_cost"))]
+    pub(crate) cost: f64,
+    #[cfg_attr(feature = "serde", serde(default))]
+    color: Option<[u8; 3]>,
+}
+
+fn unit_cost() -> f64 {
+    1.0
+}
+
+/// What happens where two groups meet, in either direction.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+#[must_use]
+pub struct Boundary {
+    between: [String; 2],
+    #[cfg_attr(feature = "serde", serde(default))]
+    method: Option<String>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) action: Option<String>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    cost: f64,
+    #[cfg_attr(feature = "serde", serde(default))]
+    forbidden: bool,
+}
+
+/// Which group a texture belongs to, and why.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Classification {
+    /// The texture.
+    pub texture: Texture,
+    /// Its group: the first of the matches, or the default if there are none.
+    pub group: String,
+    /// The groups that claim it, in the rules' order. None means unmatched; several, ambiguous.
+    pub matches: Vec<String>,
+}
+
+impl Rules {
+    /// Rules with no groups. [`built_in`](Self::built_in) gives ready-made ones.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a group. Where keywords of several match, the one added first wins. At most 255.
+    pub fn group(mut self, group: Group) -> Self {
+        self.groups.push(group);
+        self
+    }
+
+    /// Adds a boundary. One that names the agent's method wins over one that names none.
+    pub fn boundary(mut self, boundary: Boundary) -> Self {
+        self.boundaries.push(boundary);
+        self
+    }
+
+    /// Lets `method` go wherever any of `others` may, and wherever those imply in turn.
+    pub fn implies(
+        mut self,
+        method: impl Into<String>,
+        others: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.implies.entry(method.into()).or_default().extend(strings(others));
+        self
+    }
+
+    /// Sets the group of textures that nothing matches. Without one they make a group called
+    /// `unmatched` that nobody may enter.
+    pub fn default_group(self, name: impl Into<String>) -> Self {
+        Self { default: Some(name.into()), ..self }
+    }
+
+    /// The groups, in order.
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    /// Finds the group of one texture.
+    pub fn classify(&self, texture: impl Into<Texture>) -> Result<Classification, Error> {
+        Ok(Compiled::new(self.clone())?.classify(&texture.into()))
+    }
+
+    /// Finds the group of each of a level's textures, to report the unmatched and ambiguous ones.
+    pub fn classify_level(&self, level: &Level) -> Result<Vec<Classification>, Error> {
+        let compiled = Compiled::new(self.clone())?;
+        Ok(level.textures().iter().map(|texture| compiled.classify(texture)).collect())
+    }
+
+    /// Reads rules from TOML text.
+    #[cfg(feature = "toml")]
+    pub fn from_toml(text: &str) -> Result<Self, Error> {
+        let rules: Self = toml::from_str(text).map_err(|error| {
+            let line = error.span().map_or(1, |span| {
+                text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1
+            });
+            Error::Rules { reason: format!("line {line}: {}", error.message()) }
+        })?;
+        Compiled::new(rules).map(|compiled| compiled.source)
+    }
+
+    /// Reads a TOML file of rules.
+    #[cfg(feature = "toml")]
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
+        let text = crate::text::decode(&crate::error::read_file(path.as_ref())?);
+        Self::from_toml(&text).map_err(|error| Error::file(path.as_ref(), error))
+    }
+}
+
+impl Group {
+    /// A group that no texture belongs to yet, that nobody may enter, and that costs 1 a metre.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            keywords: Vec::new(),
+            textures: Vec::new(),
+            methods: Vec::new(),
+            cost: unit_cost(),
+            color: None,
+        }
+    }
+
+    /// Claims the textures that have any of these as whole words in their name, or their plurals.
+    pub fn keywords(self, keywords: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { keywords: strings(keywords), ..self }
+    }
+
+    /// Claims the materials and image files of exactly these names, in any case. This wins over
+    /// any group's keywords.
+    pub fn textures(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { textures: strings(names), ..self }
+    }
+
+    /// Sets the methods that may enter it.
+    pub fn methods(self, methods: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { methods: strings(methods), ..self }
+    }
+
+    /// Sets what a metre on it costs: 10⁻³ to 10⁶.
+    pub fn cost(self, cost: f64) -> Self {
+        Self { cost, ..self }
+    }
+
+    /// Sets its sRGB colour in pictures and meshes.
+    pub fn color(self, color: [u8; 3]) -> Self {
+        Self { color: Some(color), ..self }
+    }
+
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its own colour, or that of the built-in group of its name, or one that depends on `index`.
+    pub(crate) fn color_or_default(&self, index: usize) -> [u8; 3] {
+        // Hues a golden angle apart stay distinct however many there are.
+        let channel = |phase: f64| (160.0 + 70.0 * (2.4 * index as f64 + phase).cos()) as u8;
+        self.color
+            .or_else(|| built_in::color_of(&self.name))
+            .unwrap_or([0.0, 2.1, 4.2].map(channel))
+    }
+}
+
+impl Boundary {
+    /// A boundary that is free for every method, until told otherwise.
+    pub fn between(a: impl Into<String>, b: impl Into<String>) -> Self {
+        Self {
+            between: [a.into(), b.into()],
+            method: None,
+            action: None,
+            cost: 0.0,
+            forbidden: false,
+        }
+    }
+
+    /// Applies it to this method only, and not to those that imply it.
+    pub fn method(self, method: impl Into<String>) -> Self {
+        Self { method: Some(method.into()), ..self }
+    }
+
+    /// Names what the agent must do to cross, which paths report.
+    pub fn action(self, action: impl Into<String>) -> Self {
+        Self { action: Some(action.into()), ..self }
+    }
+
+    /// Sets what crossing costs: 0 to 10⁹.
+    pub fn cost(self, cost: f64) -> Self {
+        Self { cost, ..self }
+    }
+
+    /// Forbids crossing.
+    pub fn forbidden(self) -> Self {
+        Self { forbidden: true, ..self }
+    }
+
+    pub(crate) fn price(&self) -> f64 {
+        if self.forbidden { f64::INFINITY } else { self.cost }
+    }
+}

@@ -1,0 +1,61 @@
+//! Reading a texture's name as words.
+
+const IMAGE_TYPES: [&str; 14] = [
+    "png", "jpg", "jpeg", "webp", "dds", "tga", "bmp", "tif", "tiff", "ktx", "ktx2", "gif", "exr",
+    "psd",
+];
+
+/// A name without its folders and its image extension.
+pub(super) fn stem(name: &str) -> &str {
+    let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
+    let is_image = |(_, extension): &(&str, &str)| {
+        IMAGE_TYPES.iter().any(|known| extension.eq_ignore_ascii_case(known))
+    };
+    file.rsplit_once('.').filter(is_image).map_or(file, |(stem, _)| stem)
+}
+
+/// The lower-case words of a name. They break at punctuation, between letters and digits, and at
+/// the capitals of `camelCase` and `HDRoad`.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let letters: Vec<char> = name.chars().collect();
+    let mut words: Vec<String> = Vec::new();
+    for (index, &letter) in
+        letters.iter().enumerate().filter(|(_, letter)| letter.is_alphanumeric())
+    {
+        let (before, after) = (
+            letters.get(index.wrapping_sub(1)).unwrap_or(&' '),
+            letters.get(index + 1).unwrap_or(&' '),
+        );
+        let starts_capital =
+            letter.is_uppercase() && (before.is_lowercase() || after.is_lowercase());
+        match words.last_mut() {
+            Some(word)
+                if before.is_alphanumeric()
+                    && before.is_numeric() == letter.is_numeric()
+                    && !starts_capital =>
+            {
+                word.extend(letter.to_lowercase())
+            }
+            _ => words.push(letter.to_lowercase().collect()),
+        }
+    }
+    words
+}
+
+/// Whether some run of whole `words` spells `phrase` or its plural, so that `sidewalk` is found in
+/// `SideWalks_2`.
+pub(super) fn has_phrase(words: &[String], phrase: &str) -> bool {
+    (0..words.len()).any(|first| {
+        let mut rest = phrase;
+        for word in &words[first..] {
+            if word.strip_prefix(rest).is_some_and(|ending| {
+                matches!(ending, "" | "s") || ending == "es" && rest.ends_with(['s', 'x', 'h'])
+            }) {
+                return true;
+            }
+            let Some(shorter) = rest.strip_prefix(word.as_str()) else { break };
+            rest = shorter;
+        }
+        false
+    })
+}

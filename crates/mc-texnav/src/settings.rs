@@ -1,0 +1,120 @@
+//! The agent that a navmesh is built for, and how it is cut up.
+
+use crate::Error;
+use crate::error::check_setting;
+
+/// How walkable ground is cut into convex regions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum Decomposer {
+    /// A constrained Delaunay triangulation: only triangles, and so the most regions.
+    Delaunay,
+    /// That triangulation with every edge removed that convexity can spare, longest first
+    /// (S. Hertel and K. Mehlhorn, 1983).
+    #[default]
+    HertelMehlhorn,
+    /// Squares that grow until they meet something, and take on the slant of the walls that they
+    /// touch, so that most gateways run along x or z (D. H. Hale, 2011).
+    Growth,
+}
+
+/// The settings of a [`NavMesh`](crate::NavMesh), in metres and degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+#[must_use]
+pub struct NavMeshSettings {
+    version: crate::rules::Version,
+    pub(crate) radius: f64,
+    pub(crate) height: f64,
+    pub(crate) step: f64,
+    pub(crate) slope: f64,
+    tolerance: Option<f64>,
+    pub(crate) tile_size: f64,
+    pub(crate) decomposer: Decomposer,
+}
+
+impl Default for NavMeshSettings {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl NavMeshSettings {
+    /// An agent 0.6 in radius and 2 high, that steps up 0.9 and climbs 45°, in tiles of 64.
+    pub const fn new() -> Self {
+        let version = crate::rules::Version;
+        Self {
+            version,
+            radius: 0.6,
+            height: 2.0,
+            step: 0.9,
+            slope: 45.0,
+            tolerance: None,
+            tile_size: 64.0,
+            decomposer: Decomposer::HertelMehlhorn,
+        }
+    }
+
+    /// Sets how far regions keep from walls and drops: 0 to 100.
+    pub fn radius(self, radius: f64) -> Self {
+        Self { radius, ..self }
+    }
+
+    /// Sets the headroom that the agent needs: 0.05 to 1,000.
+    pub fn height(self, height: f64) -> Self {
+        Self { height, ..self }
+    }
+
+    /// Sets the highest step up or down, which must be less than the height. What is lower than
+    /// this is no obstacle.
+    pub fn step(self, step: f64) -> Self {
+        Self { step, ..self }
+    }
+
+    /// Sets the steepest walkable slope: 0° to 85°.
+    pub fn slope(self, degrees: f64) -> Self {
+        Self { slope: degrees, ..self }
+    }
+
+    /// Sets how much ground a simplified outline may give up along a wall. It never moves towards
+    /// one. Default an eighth of the radius.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Sets the side of a tile: 1 to 16,384.
+    pub fn tile_size(self, tile_size: f64) -> Self {
+        Self { tile_size, ..self }
+    }
+
+    /// Sets how ground is cut into regions.
+    pub fn decomposer(self, decomposer: Decomposer) -> Self {
+        Self { decomposer, ..self }
+    }
+
+    pub(crate) fn outline_tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(self.radius / 8.0)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        check_setting("the agent's radius", self.radius, 0.0..=100.0)?;
+        check_setting("the agent's height", self.height, 0.05..=1000.0)?;
+        check_setting(
+            "the agent's step (less than its height)",
+            self.step,
+            0.0..=self.height - 0.01,
+        )?;
+        check_setting("the agent's slope", self.slope, 0.0..=85.0)?;
+        check_setting("the tolerance", self.outline_tolerance(), 0.0..=100.0)?;
+        check_setting("the tile size", self.tile_size, 1.0..=16_384.0).map(drop)
+    }
+}

@@ -1,0 +1,190 @@
+//! Reading levels, and saving and opening navmeshes.
+#![cfg(all(feature = "obj", feature = "gltf", feature = "navmesh", feature = "json"))]
+
+mod common;
+
+use common::*;
+use mc_texnav::{
+    Boundary, Error, Level, NavMesh, NavMeshSettings, OffMeshLink, Rules, SearchSettings, Texture,
+};
+
+/// An L of 75 m², as one concave face.
+const ELL: &str = "mtllib my level.mtl\nv 0 0 0\nv 0 0 10\nv 10 0 10\nv 10 0 5\nv 5 0 5\nv 5 0 0\nusemtl Straße\nf 4/1/1 5//1 6 -6 2 3\n";
+
+fn open(files: &[(&str, &[u8])]) -> Result<Level, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    Level::open(folder.path().join(files[0].0))
+}
+
+#[test]
+fn obj_reads_the_same_however_it_was_saved() {
+    let mtl: (&str, &[u8]) =
+        ("my level.mtl", "newmtl Straße\nmap_Kd -s 2 2 1 old road.png\n".as_bytes());
+    let clean = open(&[("a.obj", ELL.as_bytes()), mtl]).unwrap();
+    assert_eq!(
+        (area(&build(&clean, 0.0)), clean.textures()),
+        (75.0, &[Texture::with_image("Straße", "old road.png")][..])
+    );
+    let variants = [
+        format!("\u{feff}{}", ELL.replace('\n', "\r\n")).into_bytes(),
+        ELL.trim_end().replace('\n', "\r").into_bytes(),
+        ELL.chars().map(|letter| letter as u8).collect(),
+        format!("\u{feff}{ELL}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for bytes in variants {
+        assert_eq!(open(&[("A.OBJ", &bytes), mtl]).unwrap(), clean);
+    }
+    assert_eq!(open(&[("a.obj", ELL.as_bytes())]).unwrap().textures(), ["Straße".into()]);
+}
+
+#[test]
+fn obj_errors_name_the_line() {
+    for (from, to, line) in [
+        ("v 0 0 10", "v 0 nan 10", "line 3"),
+        ("v 5 0 5", "v 5 0", "line 6"),
+        (" 2 3", " 2 30", "line 9"),
+    ] {
+        let message = open(&[("a.obj", ELL.replace(from, to).as_bytes())]).unwrap_err().to_string();
+        assert!(message.contains("a.obj") && message.contains(line), "{message}");
+    }
+}
+
+/// A triangle of 8 m², once plain and once mirrored under a parent that doubles it.
+fn gltf(uri: &str) -> (String, Vec<u8>) {
+    let json = format!(
+        r#"{{"asset":{{"version":"2.0"}},"scene":0,"scenes":[{{"nodes":[0,1]}}],
+        "nodes":[{{"mesh":0}},{{"children":[2],"scale":[2,2,2],"translation":[0,10,0]}},{{"mesh":0,"scale":[-1,1,1]}}],
+        "meshes":[{{"primitives":[{{"attributes":{{"POSITION":0}},"material":0}}]}}],
+        "materials":[{{"name":"m","pbrMetallicRoughness":{{"baseColorTexture":{{"index":0}}}}}}],
+        "textures":[{{"source":0}}],"images":[{{"uri":"wet%20mud.png"}}],
+        "accessors":[{{"bufferView":0,"componentType":5126,"count":3,"type":"VEC3"}}],
+        "bufferViews":[{{"buffer":0,"byteLength":36}}],"buffers":[{{{uri}"byteLength":36}}]}}"#
+    );
+    (
+        json,
+        [0.0_f32, 0.0, 0.0, 0.0, 0.0, 4.0, 4.0, 0.0, 0.0]
+            .into_iter()
+            .flat_map(f32::to_le_bytes)
+            .collect(),
+    )
+}
+
+#[test]
+fn gltf_and_glb_apply_their_nodes_and_need_no_images() {
+    let (json, data) = gltf(r#""uri":"a.bin","#);
+    let level =
+        open(&[("a.gltf", format!("\u{feff}{json}").as_bytes()), ("a.bin", &data)]).unwrap();
+    let mesh = build(&level, 0.0);
+    assert_eq!((area(&mesh), mesh.height([-1.0, 10.0, 1.0]).unwrap()), (40.0, Some(10.0)));
+    assert!(mesh.regions().all(|region| region.group().name() == "mud"));
+    assert!(open(&[("a.gltf", json.as_bytes())]).unwrap_err().to_string().contains("a.bin"));
+    assert!(
+        open(&[
+            ("a.gltf", json.replace(r#""mesh":0,"scale""#, r#""children":[1],"scale""#).as_bytes()),
+            ("a.bin", &data)
+        ])
+        .is_err()
+    );
+
+    let mut json = gltf("").0.into_bytes();
+    json.resize(json.len().next_multiple_of(4), b' ');
+    let size = |bytes: usize| (bytes as u32).to_le_bytes();
+    let glb = [
+        &b"glTF"[..],
+        &size(2),
+        &size(64 + json.len()),
+        &size(json.len()),
+        b"JSON",
+        &json,
+        &size(36),
+        b"BIN\0",
+        &data,
+    ]
+    .concat();
+    assert_eq!(open(&[("a.GLB", &glb)]).unwrap(), level);
+    assert!((0..glb.len()).step_by(7).all(|length| open(&[("a.glb", &glb[..length])]).is_err()));
+}
+
+/// What the fixtures hold.
+fn sample() -> NavMesh {
+    let level = floors(&[
+        ([0.0, 6.0], [0.0, 4.0], 0.0, "road"),
+        ([6.0, 12.0], [0.0, 4.0], 0.25, "sidewalk"),
+        ([14.0, 16.0], [0.0, 4.0], 3.0, "mud"),
+    ]);
+    let rules = Rules::built_in()
+        .boundary(Boundary::between("road", "sidewalk").action("step \"up\"").cost(1.0));
+    let mut mesh =
+        NavMesh::build(&level, rules, NavMeshSettings::new().radius(0.5).tile_size(8.0)).unwrap();
+    mesh.add_off_mesh_link(
+        OffMeshLink::new([11.0, 0.25, 2.0], [15.0, 3.0, 2.0], "ladder").cost(9.0),
+    )
+    .unwrap();
+    mesh
+}
+
+#[test]
+fn saved_navmeshes_and_those_of_version_1_open_whole() {
+    let (folder, fixtures) = (
+        tempfile::tempdir().unwrap(),
+        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures"),
+    );
+    for name in ["v1.navmesh", "v1.json"] {
+        sample().save(folder.path().join(name)).unwrap();
+        for mesh in
+            [folder.path(), &fixtures].map(|folder| NavMesh::open(folder.join(name)).unwrap())
+        {
+            let path = walk(&mesh, [1.0, 0.0, 2.0], [15.0, 3.0, 3.0]);
+            let actions: Vec<&str> = path.actions().iter().map(|action| &action.name[..]).collect();
+            assert_eq!(
+                (area(&mesh), path.cost(), actions),
+                (36.0, 22.5, vec!["step \"up\"", "ladder"])
+            );
+            assert_eq!(
+                (mesh.settings(), mesh.height([9.0, 0.0, 2.0]).unwrap()),
+                (sample().settings(), Some(0.25))
+            );
+        }
+    }
+}
+
+#[test]
+fn damage_is_found_and_a_later_version_is_named() {
+    let bytes = sample().to_bytes("a.navmesh").unwrap();
+    for at in 0..bytes.len() {
+        let mut flipped = bytes.clone();
+        flipped[at] ^= 1 << (at % 8);
+        assert!(
+            NavMesh::from_bytes("a.navmesh", &flipped).is_err()
+                && NavMesh::from_bytes("a.navmesh", &bytes[..at]).is_err(),
+            "{at}"
+        );
+    }
+    let later = [&bytes[..8], &[2, 0, 0, 0], &bytes[12..]].concat();
+    assert!(
+        NavMesh::from_bytes("a.navmesh", &later).unwrap_err().to_string().contains("version 2")
+    );
+}
+
+#[test]
+fn json_with_any_digit_changed_is_refused_or_answers_queries() {
+    let (bytes, mut refused) = (sample().to_bytes("a.json").unwrap(), 0);
+    for at in (0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()) {
+        match NavMesh::from_bytes("a.json", &[&bytes[..at], b"9", &bytes[at + 1..]].concat()) {
+            Ok(mesh) => assert!([false, true].into_iter().all(|exact| {
+                route(
+                    &mesh,
+                    "walk",
+                    [1.0, 0.0, 2.0],
+                    [15.0, 3.0, 3.0],
+                    SearchSettings::new().shortest(exact),
+                )
+                .length()
+                .is_finite()
+            })),
+            Err(_) => refused += 1,
+        }
+    }
+    assert!(refused > 10);
+}

@@ -1,0 +1,69 @@
+//! Grouping textures by their names, and mistakes in rules.
+
+use mc_texnav::{Boundary, Group, NavMesh, NavMeshSettings, Rules, Texture};
+
+#[test]
+fn names_are_matched_by_words() {
+    for (name, group) in [
+        ("Road_Asphalt02_diffuse.PNG", Some("road")),
+        ("textures\\DirtRoad2.dds", Some("road")),
+        ("RIVERWater", Some("water")),
+        ("side_walk.png", Some("sidewalk")),
+        ("temperate_cliffs_b", Some("cliff")),
+        ("broadleaf", None),
+        ("office_chair", None),
+        ("sandwich", None),
+        ("", None),
+    ] {
+        let class = Rules::built_in().classify(name).unwrap();
+        assert_eq!(
+            (class.matches.first().map(String::as_str), &class.group[..]),
+            (group, group.unwrap_or("ground")),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn exact_names_win_and_doubts_are_reported() {
+    let rules = Rules::new()
+        .group(Group::new("road").keywords(["road"]))
+        .group(Group::new("mud").keywords(["mud"]).textures(["road_0042.png"]))
+        .default_group("mud");
+    assert_eq!(rules.classify("ROAD_0042.PNG").unwrap().matches, ["mud"]);
+    assert_eq!(rules.classify("mud_road").unwrap().matches, ["road", "mud"]);
+    assert_eq!(
+        rules.classify(Texture::with_image("Material.001", "road.png")).unwrap().group,
+        "road"
+    );
+}
+
+#[test]
+fn mistakes_are_named() {
+    for (rules, word) in [
+        (Rules::built_in().group(Group::new("road")), "road"),
+        (Rules::built_in().default_group("lawn"), "lawn"),
+        (Rules::built_in().group(Group::new("tar").cost(-1.0)), "tar"),
+        (Rules::built_in().boundary(Boundary::between("road", "kerb")), "kerb"),
+        (Rules::built_in().boundary(Boundary::between("road", "mud").method("skate")), "skate"),
+        (Rules::built_in().implies("hover", ["swim"]), "swim"),
+    ] {
+        let message = NavMesh::new(rules, NavMeshSettings::new()).unwrap_err().to_string();
+        assert!(message.contains(word), "{message}");
+    }
+}
+
+#[test]
+#[cfg(feature = "toml")]
+fn toml_gives_the_same_rules_as_code_and_its_errors_name_the_line() {
+    let text = "default = 'a'\n[[group]]\nname = 'a'\nmethods = ['walk']\ncost = 2\n[implies]\nfly = ['walk']\n";
+    assert_eq!(
+        Rules::from_toml(text).unwrap(),
+        Rules::new()
+            .default_group("a")
+            .group(Group::new("a").methods(["walk"]).cost(2.0))
+            .implies("fly", ["walk"])
+    );
+    let message = Rules::from_toml(&text.replace("cost", "cots")).unwrap_err().to_string();
+    assert!(message.contains("line 5") && message.contains("cots"), "{message}");
+}
