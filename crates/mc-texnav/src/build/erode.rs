@@ -6,6 +6,7 @@
 use std::f64::consts::{FRAC_PI_4, PI};
 
 use glam::DVec2;
+use rustc_hash::FxHashMap;
 
 use super::sheets::Sheet;
 use super::simplify;
@@ -85,6 +86,10 @@ pub(super) fn erode(
     let storey =
         (2.0 * settings.step + settings.radius).min(0.9 * settings.height).max(settings.step + TIE);
 
+    // Storeys are far apart, so one height serves every wall and portal within a small square.
+    let mut known = FxHashMap::default();
+    let mut rough_height = |sheet: usize, at: DVec2| *known.entry((sheet, (at * 8.0).as_ivec2().to_array())).or_insert_with(|| height(sheet, at));
+
     let ground = |(number, (sheet, portals)): (usize, (&Sheet, &Vec<Segment>))| {
         let [low, high] =
             rect_around(outline::contours(&sheet.outline).flatten().copied().map(metres), 0.0);
@@ -100,12 +105,12 @@ pub(super) fn erode(
         for portal in straight_runs(portals) {
             let mut foreign = Vec::new();
             grid.for_each_near(rect_around(portal, 0.0), |index| {
-                let (wall, (on_portal, on_wall)) =
-                    (&walls[index], closest(portal, walls[index].segment));
-                let is_near = wall.sheet != number
-                    && on_portal.distance(on_wall) < settings.radius * OVERSHOOT;
+                let wall = &walls[index];
+if wall.sheet == number { return; }
+let (on_portal, on_wall) = closest(portal, wall.segment);
+                let is_near = on_portal.distance(on_wall) < settings.radius * OVERSHOOT;
                 if is_near
-                    && (height(number, on_portal) - height(wall.sheet, on_wall)).abs() <= storey
+                    && (rough_height(number, on_portal) - rough_height(wall.sheet, on_wall)).abs() <= storey
                 {
                     foreign.push(index);
                 }
@@ -221,7 +226,7 @@ fn add_walls(segments: &[Segment], sheet: usize, radius: f64, slack: f64, walls:
         // It starts behind the wall, so that no thread of floor is left along it.
         let behind = inwards * (slack + 2.0 * UNIT);
         let mut strips = vec![
-            [a - behind, b - behind, b + inwards * radius, a + inwards * radius].map(snap).into(),
+            [a - behind, b - behind, b, b + inwards * radius, a + inwards * radius, a].map(snap).into(),
         ];
         if !joins_next(before) {
             strips.push(fan(a, -inwards, inwards, PI, radius));
@@ -240,9 +245,8 @@ fn fan(center: DVec2, from: DVec2, to: DVec2, angle: f64, radius: f64) -> Contou
     let corners = (0..sides as usize)
         .rev()
         .map(|side| DVec2::from_angle(-half * (2 * side + 1) as f64).rotate(from) / half.cos());
-    // Its tip is behind the corner, so that it overlaps the strips beside it and leaves no crack.
-    let tip = DVec2::from_angle(-angle / 2.0).rotate(from) * (-2.0 * UNIT / radius);
-    [tip, to]
+    // Its sides are exactly the ends of the strips beside it, so they cancel.
+[DVec2::ZERO, to]
         .into_iter()
         .chain(corners)
         .chain([from])

@@ -73,6 +73,13 @@ pub(super) fn clear(
             {
                 return;
             }
+            // The commonest case needs no cutting: a neighbour, level with the floor and not over it.
+            if let Some(other) = other.filter(|_| highest <= step && lowest >= -step)
+                && corners.iter().any(|corner| floor.corners.contains(corner))
+                && is_beside(floor, &corners) {
+                contacts.extend([(index, other, true), (other, index, true)].into_iter().filter(|_| other > index));
+                return;
+            }
             let mut near: Piece = above.into_iter().collect();
             cut_to(&mut near, &floor.sides, TOUCH);
             if near.is_empty() {
@@ -125,6 +132,11 @@ fn subtract(contours: &mut Vec<Contour>, others: &[Contour]) {
     }
 }
 
+/// Whether a convex polygon lies wholly outside one of the floor's sides.
+fn is_beside(floor: &Floor, points: &[DVec3]) -> bool {
+    floor.sides.iter().any(|side| points.iter().all(|point| side.depth(point.xz()) < UNIT))
+}
+
 /// The part of another floor that is between two heights above `floor`, if that overlaps it.
 fn cover(floor: &Floor, near: &Piece, above: [DVec3; 3], from: f64, to: f64) -> Option<Contour> {
     let within = |mut piece: Piece| {
@@ -132,9 +144,8 @@ fn cover(floor: &Floor, near: &Piece, above: [DVec3; 3], from: f64, to: f64) -> 
         cut(&mut piece, |point| to - point.y);
         piece
     };
-    // Most neighbours only share an edge, and so lie wholly outside one side.
-    if floor.sides.iter().any(|side| near.iter().all(|point| side.depth(point.xz()) < UNIT)) {
-        return None;
+    if is_beside(floor, near) {
+return None;
     }
     let mut overlap = within(near.clone());
     cut_to(&mut overlap, &floor.sides, -UNIT);

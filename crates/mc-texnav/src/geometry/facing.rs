@@ -47,6 +47,9 @@ pub(crate) fn for_each_opening(
     mut visit: impl FnMut([DVec2; 2]),
 ) {
     let length = a.distance(b);
+    if length < SAMPLING {
+        return if is_open(a.midpoint(b)) { visit([a, b]) };
+    }
     // Short of the very ends, where a third surface may meet these two.
     let (inset, steps) = ((TOUCH / length).min(0.25), (length / SAMPLING).ceil().max(1.0) as usize);
     let sample = |step: usize| a.lerp(b, inset + (1.0 - 2.0 * inset) * step as f64 / steps as f64);

@@ -12,6 +12,7 @@ pub(crate) struct Grid {
     size: IVec2,
     /// Where each cell's entries start, and then their total.
     starts: Vec<u32>,
+    /// A box's number times four, plus 1 if it began in an earlier column and 2 in an earlier row.
     entries: Vec<u32>,
 }
 
@@ -22,10 +23,10 @@ impl Grid {
             return Self::default();
         }
         let [origin, far] = rect_around(rects.iter().flatten().copied(), 1e-3);
-        // About two boxes to a cell, but no finer than their mean size, or each would be in many.
+        // About a box to a cell, but no finer than their mean size, or each would be in many.
         let mean_area = rects.iter().map(|[low, high]| (high - low).element_product()).sum::<f64>()
             / rects.len() as f64;
-        let cell = (2.0 * (far - origin).element_product() / rects.len() as f64)
+        let cell = ((far - origin).element_product() / rects.len() as f64)
             .max(mean_area / 4.0)
             .sqrt();
         let size = ((far - origin) / cell)
@@ -40,9 +41,7 @@ impl Grid {
         (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
         let mut entries = vec![0; starts[starts.len() - 1] as usize];
         for (index, &rect) in rects.iter().enumerate().rev() {
-            grid.for_each_cell(rect, |cell, _| {
-                starts[cell] -= 1;
-                entries[starts[cell] as usize] = index as u32;
+            grid.for_each_cell(rect, |cell, begun| { starts[cell] -= 1; entries[starts[cell] as usize] = (index as u32) << 2 | begun;
             });
         }
         (grid.rects, grid.starts, grid.entries) = (rects, starts, entries);
@@ -55,11 +54,11 @@ impl Grid {
     }
 
     #[inline]
-    fn for_each_cell(&self, [low, high]: Rect, mut visit: impl FnMut(usize, IVec2)) {
+    fn for_each_cell(&self, [low, high]: Rect, mut visit: impl FnMut(usize, u32)) {
         let (first, last) = (self.cell_of(low), self.cell_of(high));
         for y in first.y..last.y + 1 {
             for x in first.x..last.x + 1 {
-                visit((x + self.size.x * y) as usize, IVec2::new(x, y));
+                visit((x + self.size.x * y) as usize, u32::from(x > first.x) | u32::from(y > first.y) << 1);
             }
         }
     }
@@ -70,13 +69,17 @@ impl Grid {
         if self.rects.is_empty() {
             return;
         }
-        self.for_each_cell(rect, |cell, at| {
-            for &index in &self.entries[self.starts[cell] as usize..self.starts[cell + 1] as usize]
-            {
-                let other = self.rects[index as usize];
-                // Only the cell with the lowest corner of the overlap reports it.
-                if overlaps(rect, other) && self.cell_of(rect[0].max(other[0])) == at {
-                    visit(index as usize);
+        self.for_each_cell(rect, |cell, begun| {
+            for batch in self.entries[self.starts[cell] as usize..self.starts[cell + 1] as usize].chunks(64) {
+                // Most boxes miss, unpredictably, so they are sifted without branching.
+                let mut hits = 0;
+                for (bit, &entry) in batch.iter().enumerate() {
+                    // Only the cell with the lowest corner of the overlap reports it.
+                    hits |= u64::from((entry & begun == 0) & overlaps(rect, self.rects[entry as usize >> 2])) << bit;
+                }
+                while hits != 0 {
+                    visit(batch[hits.trailing_zeros() as usize] as usize >> 2);
+                    hits &= hits - 1;
                 }
             }
         });

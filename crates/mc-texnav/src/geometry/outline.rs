@@ -78,9 +78,11 @@ pub(crate) fn union<'a>(subject: impl IntoIterator<Item = &'a Contour>) -> Vec<S
 /// Pieces that follow each other overlap heavily, and this drops their hidden edges before those
 /// are crossed with everything else.
 pub(crate) fn thinned(pieces: &[&Contour]) -> Vec<Contour> {
-    const RUN: usize = 8;
-    let mut level: Vec<Vec<Shape>> =
-        pieces.chunks(RUN).map(|run| union(run.iter().copied())).collect();
+    const RUN: usize = 12;
+    if pieces.len() <= 2 * RUN {
+        return dissolve(pieces.iter().copied());
+    }
+    let mut level: Vec<Vec<Shape>> = pieces.chunks(RUN).map(|run| union(&dissolve(run.iter().copied()))).collect();
     while level.len() > RUN {
         level = level
             .chunks(RUN)
