@@ -87,8 +87,8 @@ fn pictures_and_models_are_written_and_a_model_is_a_level_again() {
 
     desk.run("navmesh rts.obj -o a.glb");
     assert!(String::from_utf8_lossy(&desk.read("a.glb")).contains("COLOR_0"));
-desk.run("navmesh a.glb -o b.json");
-assert_eq!(lines(&desk.run("path b.json --from 3,0,76 --to 23,0,76"))[0]["length"], 20.0);
+    desk.run("navmesh a.glb -o b.json");
+    assert_eq!(lines(&desk.run("path b.json --from 3,0,76 --to 23,0,76"))[0]["length"], 20.0);
     assert!(desk.try_run("navmesh a.glb -o ./a.glb").1.contains("the level itself"));
 }
 

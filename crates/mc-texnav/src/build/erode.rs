@@ -88,7 +88,9 @@ pub(super) fn erode(
 
     // Storeys are far apart, so one height serves every wall and portal within a small square.
     let mut known = FxHashMap::default();
-    let mut rough_height = |sheet: usize, at: DVec2| *known.entry((sheet, (at * 8.0).as_ivec2().to_array())).or_insert_with(|| height(sheet, at));
+    let mut rough_height = |sheet: usize, at: DVec2| {
+        *known.entry((sheet, (at * 8.0).as_ivec2().to_array())).or_insert_with(|| height(sheet, at))
+    };
 
     let ground = |(number, (sheet, portals)): (usize, (&Sheet, &Vec<Segment>))| {
         let [low, high] =
@@ -106,11 +108,14 @@ pub(super) fn erode(
             let mut foreign = Vec::new();
             grid.for_each_near(rect_around(portal, 0.0), |index| {
                 let wall = &walls[index];
-if wall.sheet == number { return; }
-let (on_portal, on_wall) = closest(portal, wall.segment);
+                if wall.sheet == number {
+                    return;
+                }
+                let (on_portal, on_wall) = closest(portal, wall.segment);
                 let is_near = on_portal.distance(on_wall) < settings.radius * OVERSHOOT;
                 if is_near
-                    && (rough_height(number, on_portal) - rough_height(wall.sheet, on_wall)).abs() <= storey
+                    && (rough_height(number, on_portal) - rough_height(wall.sheet, on_wall)).abs()
+                        <= storey
                 {
                     foreign.push(index);
                 }
@@ -226,7 +231,9 @@ fn add_walls(segments: &[Segment], sheet: usize, radius: f64, slack: f64, walls:
         // It starts behind the wall, so that no thread of floor is left along it.
         let behind = inwards * (slack + 2.0 * UNIT);
         let mut strips = vec![
-            [a - behind, b - behind, b, b + inwards * radius, a + inwards * radius, a].map(snap).into(),
+            [a - behind, b - behind, b, b + inwards * radius, a + inwards * radius, a]
+                .map(snap)
+                .into(),
         ];
         if !joins_next(before) {
             strips.push(fan(a, -inwards, inwards, PI, radius));
@@ -246,7 +253,7 @@ fn fan(center: DVec2, from: DVec2, to: DVec2, angle: f64, radius: f64) -> Contou
         .rev()
         .map(|side| DVec2::from_angle(-half * (2 * side + 1) as f64).rotate(from) / half.cos());
     // Its sides are exactly the ends of the strips beside it, so they cancel.
-[DVec2::ZERO, to]
+    [DVec2::ZERO, to]
         .into_iter()
         .chain(corners)
         .chain([from])

@@ -76,8 +76,13 @@ pub(super) fn clear(
             // The commonest case needs no cutting: a neighbour, level with the floor and not over it.
             if let Some(other) = other.filter(|_| highest <= step && lowest >= -step)
                 && corners.iter().any(|corner| floor.corners.contains(corner))
-                && is_beside(floor, &corners) {
-                contacts.extend([(index, other, true), (other, index, true)].into_iter().filter(|_| other > index));
+                && is_beside(floor, &corners)
+            {
+                contacts.extend(
+                    [(index, other, true), (other, index, true)]
+                        .into_iter()
+                        .filter(|_| other > index),
+                );
                 return;
             }
             let mut near: Piece = above.into_iter().collect();
@@ -145,7 +150,7 @@ fn cover(floor: &Floor, near: &Piece, above: [DVec3; 3], from: f64, to: f64) -> 
         piece
     };
     if is_beside(floor, near) {
-return None;
+        return None;
     }
     let mut overlap = within(near.clone());
     cut_to(&mut overlap, &floor.sides, -UNIT);

@@ -11,12 +11,22 @@ pub(crate) type Piece = ArrayVec<DVec3, 16>;
 /// Keeps the part of `piece` where `side`, a linear function, is not negative.
 #[inline]
 pub(crate) fn cut(piece: &mut Piece, side: impl Fn(DVec3) -> f64) {
-    if piece.iter().all(|&point| side(point) >= 0.0) {
-        return;
+    let mut sides = [0.0; 16];
+    let (mut any_kept, mut any_lost) = (false, false);
+    for (&point, value) in piece.iter().zip(&mut sides) {
+        *value = side(point);
+        (any_kept, any_lost) = (any_kept | (*value >= 0.0), any_lost | (*value < 0.0));
     }
+    if !any_kept {
+        piece.clear();
+    } else if any_lost {
+        split(piece, &sides);
+    }
+}
+
+fn split(piece: &mut Piece, sides: &[f64; 16]) {
     let mut kept = Piece::new();
-    for (a, b) in edges(piece) {
-        let (from, to) = (side(a), side(b));
+    for ((a, b), (from, to)) in edges(piece).zip(edges(&sides[..piece.len()])) {
         if from >= 0.0 {
             let _ = kept.try_push(a);
         }
@@ -29,7 +39,8 @@ pub(crate) fn cut(piece: &mut Piece, side: impl Fn(DVec3) -> f64) {
             });
         }
     }
-    *piece = kept;
+    piece.clear();
+    kept.iter().for_each(|&point| piece.push(point));
 }
 
 /// The side of a line that a polygon is on.

@@ -48,7 +48,9 @@ pub(crate) fn for_each_opening(
 ) {
     let length = a.distance(b);
     if length < SAMPLING {
-        return if is_open(a.midpoint(b)) { visit([a, b]) };
+        return if is_open(a.midpoint(b)) {
+            visit([a, b])
+        };
     }
     // Short of the very ends, where a third surface may meet these two.
     let (inset, steps) = ((TOUCH / length).min(0.25), (length / SAMPLING).ceil().max(1.0) as usize);

@@ -26,9 +26,8 @@ impl Grid {
         // About a box to a cell, but no finer than their mean size, or each would be in many.
         let mean_area = rects.iter().map(|[low, high]| (high - low).element_product()).sum::<f64>()
             / rects.len() as f64;
-        let cell = ((far - origin).element_product() / rects.len() as f64)
-            .max(mean_area / 4.0)
-            .sqrt();
+        let cell =
+            ((far - origin).element_product() / rects.len() as f64).max(mean_area / 4.0).sqrt();
         let size = ((far - origin) / cell)
             .ceil()
             .as_ivec2()
@@ -41,7 +40,9 @@ impl Grid {
         (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
         let mut entries = vec![0; starts[starts.len() - 1] as usize];
         for (index, &rect) in rects.iter().enumerate().rev() {
-            grid.for_each_cell(rect, |cell, begun| { starts[cell] -= 1; entries[starts[cell] as usize] = (index as u32) << 2 | begun;
+            grid.for_each_cell(rect, |cell, begun| {
+                starts[cell] -= 1;
+                entries[starts[cell] as usize] = (index as u32) << 2 | begun;
             });
         }
         (grid.rects, grid.starts, grid.entries) = (rects, starts, entries);
@@ -58,7 +59,10 @@ impl Grid {
         let (first, last) = (self.cell_of(low), self.cell_of(high));
         for y in first.y..last.y + 1 {
             for x in first.x..last.x + 1 {
-                visit((x + self.size.x * y) as usize, u32::from(x > first.x) | u32::from(y > first.y) << 1);
+                visit(
+                    (x + self.size.x * y) as usize,
+                    u32::from(x > first.x) | u32::from(y > first.y) << 1,
+                );
             }
         }
     }
@@ -70,12 +74,16 @@ impl Grid {
             return;
         }
         self.for_each_cell(rect, |cell, begun| {
-            for batch in self.entries[self.starts[cell] as usize..self.starts[cell + 1] as usize].chunks(64) {
+            for batch in
+                self.entries[self.starts[cell] as usize..self.starts[cell + 1] as usize].chunks(64)
+            {
                 // Most boxes miss, unpredictably, so they are sifted without branching.
                 let mut hits = 0;
                 for (bit, &entry) in batch.iter().enumerate() {
                     // Only the cell with the lowest corner of the overlap reports it.
-                    hits |= u64::from((entry & begun == 0) & overlaps(rect, self.rects[entry as usize >> 2])) << bit;
+                    hits |= u64::from(
+                        (entry & begun == 0) & overlaps(rect, self.rects[entry as usize >> 2]),
+                    ) << bit;
                 }
                 while hits != 0 {
                     visit(batch[hits.trailing_zeros() as usize] as usize >> 2);

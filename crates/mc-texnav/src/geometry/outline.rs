@@ -1,5 +1,7 @@
 //! Polygons with holes on an integer lattice, where boolean operations are exact.
 
+use std::cell::Cell;
+
 use glam::DVec2;
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::{Overlay, ShapeType};
@@ -58,7 +60,11 @@ pub(crate) fn boolean<'a>(
     rule: Rule,
     clip: impl IntoIterator<Item = &'a Contour>,
 ) -> Vec<Shape> {
-    let (mut overlay, mut count) = (Overlay::new(64), 0);
+    thread_local! {
+        /// Kept for its buffers, since a tile takes hundreds of small booleans.
+        static SPARE: Cell<Option<Overlay<i32>>> = const { Cell::new(None) };
+    }
+    let (mut overlay, mut count) = (SPARE.take().unwrap_or_else(|| Overlay::new(64)), 0);
     let subject = subject.into_iter().map(|contour| (contour, ShapeType::Subject));
     for (contour, side) in subject.chain(clip.into_iter().map(|contour| (contour, ShapeType::Clip)))
     {
@@ -66,8 +72,11 @@ pub(crate) fn boolean<'a>(
         count += contour.len();
     }
     // Between these two the library would use a tree, which is slower than either on levels.
-    overlay.solver = if count < 1000 { Solver::LIST } else { Solver::FRAG };
-    overlay.overlay(rule, FillRule::Positive)
+    overlay.solver = if count < 400 { Solver::LIST } else { Solver::FRAG };
+    let shapes = overlay.overlay(rule, FillRule::Positive);
+    overlay.clear();
+    SPARE.set(Some(overlay));
+    shapes
 }
 
 pub(crate) fn union<'a>(subject: impl IntoIterator<Item = &'a Contour>) -> Vec<Shape> {
@@ -82,7 +91,8 @@ pub(crate) fn thinned(pieces: &[&Contour]) -> Vec<Contour> {
     if pieces.len() <= 2 * RUN {
         return dissolve(pieces.iter().copied());
     }
-    let mut level: Vec<Vec<Shape>> = pieces.chunks(RUN).map(|run| union(&dissolve(run.iter().copied()))).collect();
+    let mut level: Vec<Vec<Shape>> =
+        pieces.chunks(RUN).map(|run| union(&dissolve(run.iter().copied()))).collect();
     while level.len() > RUN {
         level = level
             .chunks(RUN)
