@@ -3,7 +3,7 @@
 mod grid_map;
 mod levels;
 mod rows;
-mod workloads;
+pub mod workloads;
 
 #[path = "../../crates/mc-mesh/tests/common/textbook.rs"]
 pub mod textbook;

@@ -20,12 +20,12 @@ pub(crate) fn peer_fbm() -> noise::Fbm<noise::Perlin> {
 }
 
 /// `y − side / 2 − amplitude · fbm(p / period + OFFSET)`.
-pub(crate) fn terrain(side: usize, amplitude: f32, period: f64) -> Terrain {
+pub fn terrain(side: usize, amplitude: f32, period: f64) -> Terrain {
     Terrain::flat(side as f32 / 2.0).add_overhangs(fbm(period), amplitude)
 }
 
 /// An 8×8 patch of neighbouring 34³ chunks.
-pub(crate) fn chunks() -> Result<Vec<Grid>> {
+pub fn chunks() -> Result<Vec<Grid>> {
     let (field, mut block) = (terrain(34, 24.0, 32.0), Block::new());
     (0..64)
         .map(|index| {

@@ -3,16 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::cargo;
+use crate::{adapter, cargo};
 
 /// Each library, with its features.
 const LIBRARIES: [(&str, &[&str]); 5] = [
     ("mc-field", &["serde", "raw", "npy", "nrrd", "png"]),
-    ("mc-mesh", &["glb", "obj", "ply", "stl"]),
-    ("mc-chunks", &["serde", "sqlite"]),
+    ("mc-mesh", &["gpu", "glb", "obj", "ply", "stl"]),
+    ("mc-chunks", &["gpu", "serde", "sqlite"]),
     ("mc-nav", &[]),
     ("mc-texnav", &["serde", "obj", "gltf", "toml", "navmesh", "json"]),
 ];
+pub(crate) const TESTS: [&str; 3] = ["test", "--workspace", "--all-features"];
 const VALIDATOR: &str = "gltf-validator@2.0.0-dev.3.10";
 
 pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
@@ -48,7 +49,13 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
         }
     }
 
-    let mut tests = cargo(&["test", "--workspace", "--all-features", "--no-fail-fast", "--"]);
+    run(cargo(&TESTS).arg("--no-run"))?;
+    let mut tests = cargo(&TESTS);
+    tests.args(["--no-fail-fast", "--"]);
+    let has_adapter = adapter::provide()?;
+    if !has_adapter {
+        tests.args(["--skip", adapter::TESTS_NEEDING_ONE]);
+    }
     match &data {
         Some(folder) => tests.env("MARCHLAND_DATA", folder).arg("--include-ignored"),
         None => &mut tests,
@@ -56,7 +63,15 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
     run(&mut tests)?;
     validate_glb()?;
     run(cargo(&["doc", "--workspace", "--all-features", "--no-deps", "--lib"])
-        .env("RUSTDOCFLAGS", "-D warnings"))
+        .env("RUSTDOCFLAGS", "-D warnings"))?;
+    if !has_adapter {
+        eprintln!(
+            "skipped: the tests in `{}` modules; {}",
+            adapter::TESTS_NEEDING_ONE,
+            adapter::ADVICE
+        );
+    }
+    Ok(())
 }
 
 /// Checks the demo's GLB file with Khronos's validator, which is installed under `target`.
@@ -86,11 +101,11 @@ fn validate_glb() -> Result<(), String> {
     ]))
 }
 
-fn works(command: &mut Command) -> bool {
+pub(crate) fn works(command: &mut Command) -> bool {
     command.output().is_ok_and(|output| output.status.success())
 }
 
-fn run(command: &mut Command) -> Result<(), String> {
+pub(crate) fn run(command: &mut Command) -> Result<(), String> {
     let program = Path::new(command.get_program()).file_name().unwrap_or_default();
     let words =
         std::iter::once(program).chain(command.get_args()).map(|word| word.to_string_lossy());

@@ -1,6 +1,7 @@
 //! Development commands. This crate has no dependencies, so that it starts at once; the benchmarks
 //! and their peers are in `benches/`.
 
+mod adapter;
 mod checks;
 
 use std::path::Path;
@@ -8,6 +9,7 @@ use std::process::{Command, ExitCode};
 
 const USAGE: &str = "usage: cargo xtask test [--data DIR]
        cargo xtask bench [PREFIX] [--data DIR] [--json FILE]
+       cargo xtask bench gpu [--json FILE] [--plots DIR]
        cargo xtask scenarios MAP SCEN";
 
 fn main() -> ExitCode {
@@ -15,8 +17,11 @@ fn main() -> ExitCode {
     let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["test"] => checks::all(None),
         ["test", "--data", folder] => checks::all(Some(Path::new(folder))),
-        ["bench", ref rest @ ..] => return hand_over("mc-benches", rest),
-        ["scenarios", ref rest @ ..] => return hand_over("scenarios", rest),
+        ["bench", ref rest @ ..] if rest.iter().any(|word| matches!(*word, "gpu" | "gpu/")) => {
+            return hand_over(&["gpu-benches", "--features=gpu"], rest);
+        }
+        ["bench", ref rest @ ..] => return hand_over(&["mc-benches"], rest),
+        ["scenarios", ref rest @ ..] => return hand_over(&["scenarios"], rest),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())
@@ -35,8 +40,10 @@ fn fail(message: &str) -> ExitCode {
 }
 
 /// Runs a program of the benchmark crate, and exits as it does.
-fn hand_over(program: &str, arguments: &[&str]) -> ExitCode {
-    match cargo(&["run", "--release", "--package", "mc-benches", "--bin", program, "--"])
+fn hand_over(program: &[&str], arguments: &[&str]) -> ExitCode {
+    match cargo(&["run", "--release", "--package", "mc-benches", "--bin"])
+        .args(program)
+        .arg("--")
         .args(arguments)
         .status()
     {

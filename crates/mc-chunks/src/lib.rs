@@ -36,6 +36,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
+//! | `gpu` | `ChunkMeshes::set_gpu`, which meshes chunks in compute shaders |
 //! | `serde` | `Serialize` and `Deserialize` for [`Edit`], [`Brush`] and [`WorldSettings`] |
 //! | `sqlite` | `World::save_as` and `World::open`, which keep a world in one file |
 

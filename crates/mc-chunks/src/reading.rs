@@ -41,10 +41,9 @@ impl ReadBuffer {
         self.samples.decode(&mut self.floats)
     }
 
-    /// Meshes `samples`, inside one layer of padding, into `mesh`.
-    pub(crate) fn mesh_padded(&mut self, settings: MeshSettings) -> Result<(), Error> {
-        let grid = self.samples.decode(&mut self.floats)?;
-        Ok(self.mesher.mesh(grid, &settings.padding(1).parallel(false), &mut self.mesh)?)
+    /// Meshes `samples` into `mesh`.
+    pub(crate) fn mesh(&mut self, settings: &MeshSettings) -> Result<(), Error> {
+        Ok(self.mesher.mesh(self.samples.decode(&mut self.floats)?, settings, &mut self.mesh)?)
     }
 }
 

@@ -90,7 +90,10 @@ fn dims(text: &str) -> Result<[usize; 3], String> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    ensure!(arguments.backend == Backend::Cpu, "this build has no GPU mesher; use --backend cpu");
+    ensure!(
+        cfg!(feature = "gpu") || arguments.backend == Backend::Cpu,
+        "this build has no GPU mesher; build it with --features gpu, or use --backend cpu"
+    );
     output::check_folder_of(&arguments.output)?;
     if let Some(threads) = arguments.threads {
         rayon::ThreadPoolBuilder::new()
@@ -161,7 +164,12 @@ fn mesh_volume(volume: &Volume, settings: MeshSettings, arguments: &Arguments) -
         .cell_size(volume.spacing())
         .require_surface(true);
     let mut mesh = Mesh::new();
-    match Mesher::new().mesh(volume.grid(), &settings, &mut mesh) {
+    let result = match arguments.backend {
+        #[cfg(feature = "gpu")]
+        Backend::Gpu => gpu()?.mesh(volume.grid(), &settings, &mut mesh),
+        _ => Mesher::new().mesh(volume.grid(), &settings, &mut mesh),
+    };
+    match result {
         Err(error @ mc_mesh::Error::NoSurface { .. }) => bail!("{error} with --iso"),
         result => Ok(result.map(|()| mesh)?),
     }
@@ -195,6 +203,17 @@ fn mesh_heightmap(map: Heightmap, settings: &MeshSettings, arguments: &Arguments
     let (terrain, [bottom, top]) = heightmap_terrain(map, arguments.height_scale.unwrap_or(1.0))?;
     let (region, mut mesh) =
         (Region::new([0, bottom, 0], [columns, (top - bottom + 1) as usize, rows])?, Mesh::new());
-    Mesher::new().mesh_field(&terrain, region, settings, &mut mesh)?;
+    match arguments.backend {
+        #[cfg(feature = "gpu")]
+        Backend::Gpu => gpu()?.mesh_field(&terrain, region, settings, &mut mesh)?,
+        _ => Mesher::new().mesh_field(&terrain, region, settings, &mut mesh)?,
+    }
     Ok(mesh)
+}
+
+#[cfg(feature = "gpu")]
+fn gpu() -> Result<mc_mesh::GpuMesher> {
+    let mesher = mc_mesh::GpuMesher::new()?;
+    eprintln!("meshing on {}", mesher.device().adapter_info().name);
+    Ok(mesher)
 }

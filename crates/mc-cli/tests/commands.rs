@@ -195,3 +195,43 @@ fn mount_st_helens_has_its_true_heights_and_runs_the_demo() {
     );
     check_demo(&desk, &desk.run("demo --heightmap helens.png --height-scale 0.0333"));
 }
+
+#[cfg(feature = "gpu")]
+mod on_an_adapter {
+    use super::Desk;
+
+    const BOX: &str = "mesh box.raw --dims 5x6x7 --type u8 --iso 100 --solid above";
+
+    #[test]
+    fn the_gpu_back_end_meshes_volumes_and_heightmaps_as_the_cpu_does() {
+        let desk = Desk::new();
+        desk.write(
+            "hill.r16",
+            &(0..64_u16).flat_map(|at| (at * 7 % 5).to_le_bytes()).collect::<Vec<_>>(),
+        );
+        for input in [BOX, "mesh hill.r16 --closed"] {
+            let [cpu, gpu] = ["cpu", "gpu"].map(|backend| {
+                desk.run(&format!("{input} --backend {backend} -o out.obj"));
+                desk.obj("out.obj")
+            });
+            assert!(gpu.check().is_watertight() && gpu != cpu);
+            assert!((gpu.check().volume - cpu.check().volume).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn with_no_adapter_the_error_says_what_to_install() {
+        let desk = Desk::new();
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_marchland"));
+        command.current_dir(&desk.0).args(BOX.split(' ')).args([
+            "--backend",
+            "gpu",
+            "-o",
+            "out.obj",
+        ]);
+        let output = command.env("WGPU_BACKEND", "webgpu").output().unwrap();
+        assert_eq!(output.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("mesa-vulkan-drivers"));
+        assert!(!desk.path("out.obj").exists());
+    }
+}

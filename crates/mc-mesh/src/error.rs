@@ -44,6 +44,10 @@ pub enum Error {
     #[error("the mesh is invalid: {reason}")]
     #[non_exhaustive]
     Invalid { reason: String },
+    /// The GPU failed.
+    #[cfg(feature = "gpu")]
+    #[error(transparent)]
+    Gpu(#[from] crate::GpuError),
     /// A field could not be sampled.
     #[error(transparent)]
     Field(#[from] mc_field::Error),

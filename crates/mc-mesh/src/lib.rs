@@ -38,12 +38,15 @@
 //!
 //! # Features
 //!
+//! `gpu` adds `GpuMesher`, which makes the same mesh in compute shaders, and `AutoMesher`.
 //! `glb`, `obj`, `ply` and `stl` each add that format to `Export`.
 
 mod check;
 mod cpu;
 mod error;
 mod field;
+#[cfg(feature = "gpu")]
+mod gpu;
 mod mesh;
 mod settings;
 mod table;
@@ -52,10 +55,17 @@ mod write;
 
 pub use glam;
 pub use mc_field::{self, Grid, GridView, Solid};
+#[cfg(feature = "gpu")]
+pub use wgpu;
 
 pub use check::MeshReport;
 pub use cpu::{Mesher, edge_crossing};
 pub use error::Error;
+#[cfg(feature = "gpu")]
+pub use gpu::{
+    AutoMesher, Backend, GpuBatch, GpuDraw, GpuError, GpuMesher, GpuSettings, GpuStats,
+    ResidentBatch,
+};
 pub use mesh::{Mesh, MeshParts};
 pub use settings::{MeshSettings, Normals, Placement};
 pub use table::cell_triangles;

@@ -51,6 +51,42 @@ pub(crate) const fn face_corners(axis: usize, side: usize) -> [u8; 4] {
     }
 }
 
+/// Visits the convex polygons that fill a face where it is solid, by the same rule as the surface.
+/// Corners count round the face, and each point is a pair of them: a crossed edge, or one twice.
+#[inline]
+pub(crate) fn cap_polygons(solid: [bool; 4], mut visit: impl FnMut(&[[usize; 2]])) {
+    if solid == [true; 4] {
+        visit(&[[0; 2], [1; 2], [2; 2], [3; 2]]);
+    }
+    for air in (0..4).filter(|&air| !solid[air] && solid[(air + 1) % 4]) {
+        let corner = |step: usize| (air + step) % 4;
+        let (mut points, mut len) = ([[air, corner(1)]; 5], 1);
+        while solid[corner(len)] {
+            points[len] = [corner(len); 2];
+            len += 1;
+        }
+        points[len] = [corner(len - 1), corner(len)];
+        visit(&points[..=len]);
+    }
+}
+
+/// The cap on side `2 × axis + high` of a cell, as fans. Point `24 + corner` is that corner.
+#[cfg(feature = "gpu")]
+pub(crate) fn cap_case(side: usize, case: u8) -> Case {
+    let (corners, mut cap) = (face_corners(side / 2, side % 2), Case { edges: [0; 15], len: 0 });
+    let point = |[a, b]: [usize; 2]| {
+        if a == b { EDGE_SLOTS as u8 + corners[a] } else { edge_between(corners[a], corners[b]) }
+    };
+    cap_polygons(corners.map(|corner| case >> corner & 1 == 1), |points| {
+        for pair in points[1..].windows(2) {
+            cap.edges[usize::from(cap.len)..][..3]
+                .copy_from_slice(&[points[0], pair[0], pair[1]].map(point));
+            cap.len += 3;
+        }
+    });
+    cap
+}
+
 const fn ends(edge: u8) -> [u8; 2] {
     [edge / 3, (edge / 3) | (1 << (edge % 3))]
 }

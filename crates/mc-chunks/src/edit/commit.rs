@@ -161,7 +161,7 @@ fn meshes_differ(corners: SampleBox, before: &Samples, after: &Samples) -> Resul
     let mesh = |buffer: &mut ReadBuffer, samples: &Samples| {
         buffer.samples.reshape(corners.grown(1));
         buffer.samples.copy_from(samples, corners.grown(1));
-        buffer.mesh_padded(MeshSettings::new())
+        buffer.mesh(&MeshSettings::new().padding(1).parallel(false))
     };
     with_buffer(|old| {
         with_buffer(|new| mesh(old, before).and(mesh(new, after)).map(|()| old.mesh != new.mesh))

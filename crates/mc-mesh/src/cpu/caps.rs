@@ -10,7 +10,7 @@ use super::crossings::Crossings;
 use super::layout::Job;
 use super::signs::is_solid;
 use crate::mesh::reshape;
-use crate::table::face_corners;
+use crate::table::{cap_polygons, face_corners};
 use crate::{Error, MeshParts};
 
 /// A capped side of the grid.
@@ -24,13 +24,8 @@ struct Side {
     first_slot: usize,
 }
 
-/// A corner of a cap's polygon.
-#[derive(Clone, Copy)]
-enum Point {
-    Sample([usize; 3]),
-    /// The surface's vertex between two samples.
-    Crossing([usize; 3], [usize; 3]),
-}
+/// A corner of a cap's polygon: the surface's vertex between two samples, or one sample twice.
+type Point = [[usize; 3]; 2];
 
 fn sides(job: &Job<'_>) -> impl Iterator<Item = Side> {
     let capped = (0..6)
@@ -101,20 +96,13 @@ impl Side {
             let corners =
                 order.map(|corner| [0, 1, 2].map(|axis| first[axis] + (corner >> axis & 1)));
             let solid = corners.map(|at| is_solid(signs, index_of(job, at)));
-            if solid == [true; 4] {
-                visit(&corners.map(Point::Sample));
-            }
-            for air in (0..4).filter(|&air| !solid[air] && solid[(air + 1) % 4]) {
-                let corner = |step: usize| corners[(air + step) % 4];
-                let mut points = [Point::Crossing(corner(0), corner(1)); 5];
-                let mut len = 1;
-                while solid[(air + len) % 4] {
-                    points[len] = Point::Sample(corner(len));
-                    len += 1;
+            cap_polygons(solid, |pairs| {
+                let mut points = [[first; 2]; 5];
+                for (point, pair) in points.iter_mut().zip(pairs) {
+                    *point = pair.map(|corner| corners[corner]);
                 }
-                points[len] = Point::Crossing(corner(len - 1), corner(len));
-                visit(&points[..=len]);
-            }
+                visit(&points[..pairs.len()]);
+            });
         }
     }
 }
@@ -157,12 +145,9 @@ pub(super) fn write(
     }
 
     for side in sides(job) {
-        let number = |point: Point| match point {
-            Point::Sample(at) => numbers[side.slot(job, at)],
-            Point::Crossing(a, b) => {
-                let axis = usize::from(a[1] != b[1]) + 2 * usize::from(a[2] != b[2]);
-                crossings.vertex(index_of(job, a.min(b)), axis)
-            }
+        let number = |[a, b]: Point| match (0..3).find(|&axis| a[axis] != b[axis]) {
+            Some(axis) => crossings.vertex(index_of(job, a.min(b)), axis),
+            None => numbers[side.slot(job, a)],
         };
         side.polygons(job, signs, |points| {
             let hub = number(points[0]);

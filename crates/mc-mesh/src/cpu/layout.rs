@@ -23,13 +23,13 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn of_grid(dims: [usize; 3]) -> Self {
+    pub(crate) fn of_grid(dims: [usize; 3]) -> Self {
         Self { origin: Vec3::ZERO, reach: dims.map(|side| side as f32).into() }
     }
 
     /// How far vertices keep from the samples: enough that `f32` never rounds two together, which
     /// would leave a triangle with no area.
-    pub(super) fn clearance(self, axis: usize) -> f32 {
+    pub(crate) fn clearance(self, axis: usize) -> f32 {
         CLEARANCE.max((self.reach[axis] as u32).next_power_of_two() as f32 / (1 << 22) as f32)
     }
 }

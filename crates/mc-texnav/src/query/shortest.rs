@@ -12,7 +12,7 @@ use super::astar::{best_crossing, push_reversed};
 use super::corridor::{Corridor, Gate};
 use super::{KEYS_PER_METRE, Request};
 use crate::geometry::distance_to_segment;
-use crate::region::{Corner, Portal};
+use crate::region::{Corner, Portal, Slot};
 
 const NO_PARENT: u32 = u32::MAX;
 /// A root this near to a portal's line, in metres, is on it.
@@ -131,14 +131,7 @@ impl Shortest {
         let mut turned: [Option<Option<Node>>; 2] = [None; 2];
 
         for (way, portal) in (0..).zip(&slot.portals) {
-            let next = &mesh.slots[portal.to as usize];
-            let is_dead_end = next.portals.len() == 1
-                && next.jumps.is_empty()
-                && Some(portal.to) != request.goal_region;
-            if Some(portal.to) == back
-                || is_dead_end
-                || filter.crossing(slot.group, portal.group).is_infinite()
-            {
+            if Some(portal.to) == back || filter.crossing(slot.group, portal.group).is_infinite() {
                 continue;
             }
             let [left, right] = portal.ends;
@@ -147,6 +140,17 @@ impl Shortest {
             // The share of the way from its left end at which the portal comes into view, and leaves it.
             let (enters, leaves) =
                 (hidden_share(past_left), 1.0 - hidden_share([past_right[1], past_right[0]]));
+
+            let is_wanted =
+                (enters < leaves) | (0.0 < enters) & node.turns[0] | (leaves < 1.0) & node.turns[1];
+            let is_dead_end = |next: &Slot| {
+                next.portals.len() == 1
+                    && next.jumps.is_empty()
+                    && Some(portal.to) != request.goal_region
+            };
+            if !is_wanted || is_dead_end(&mesh.slots[portal.to as usize]) {
+                continue;
+            }
 
             let at = |share: f64| if share == 1.0 { right } else { left + (right - left) * share };
             let part = |from: Node, first: f64, last: f64| Node {

@@ -1,47 +1,21 @@
 //! A follower that keeps a mesh for every loaded chunk.
 
+mod chunk_mesh;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod making;
+
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
 
-use glam::{DVec3, IVec3};
-use mc_mesh::{Mesh, MeshSettings, Normals};
+use mc_mesh::Normals;
 use rustc_hash::FxHashMap;
 
-use crate::chunk::Data;
 use crate::jobs::{self, Jobs, RETRY_AFTER};
-use crate::reading::{Source, Sources, with_buffer};
-use crate::{Change, ChunkKey, Error, Fill, Revision, SampleBox, World};
-
-/// One chunk's surface.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ChunkMesh {
-    key: ChunkKey,
-    origin: IVec3,
-    cell_size: f64,
-    mesh: Mesh,
-}
-
-impl ChunkMesh {
-    /// The chunk.
-    pub fn key(&self) -> ChunkKey {
-        self.key
-    }
-
-    /// The sample that the mesh's positions are measured from.
-    pub fn origin(&self) -> IVec3 {
-        self.origin
-    }
-
-    /// Where to put the mesh: its [`origin`](Self::origin) in metres.
-    pub fn translation(&self) -> DVec3 {
-        self.origin.as_dvec3() * self.cell_size
-    }
-
-    /// The triangles, in metres from the origin, with a material for each vertex. Never empty.
-    pub fn mesh(&self) -> &Mesh {
-        &self.mesh
-    }
-}
+use crate::{Change, ChunkKey, Error, Revision, World};
+pub use chunk_mesh::ChunkMesh;
+pub(crate) use making::is_plainly_empty;
+use making::{Batch, Maker, around};
 
 /// What a renderer must do to stay current. One call gives at most one of the first three for a chunk.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +35,7 @@ pub enum MeshEvent<'a> {
 /// [`poll`](Self::poll). The two can be mixed.
 #[derive(Debug, Default)]
 pub struct ChunkMeshes {
-    normals: Normals,
+    maker: Maker,
     seen: Revision,
     entries: FxHashMap<ChunkKey, Entry>,
     /// Chunks waiting for their first mesh, in the order they were loaded, and edited ones.
@@ -84,9 +58,6 @@ struct Entry {
     stale_since: Option<u64>,
 }
 
-/// Meshes made from the world as it was at one revision.
-type Batch = (Revision, Vec<(ChunkKey, Result<Option<ChunkMesh>, Error>)>);
-
 impl ChunkMeshes {
     /// A follower with no meshes yet, which makes gradient normals.
     pub fn new() -> Self {
@@ -95,7 +66,9 @@ impl ChunkMeshes {
 
     /// A follower with no meshes yet, which makes these normals.
     pub fn with_normals(normals: Normals) -> Self {
-        Self { normals, ..Self::default() }
+        let mut meshes = Self::default();
+        meshes.maker.normals = normals;
+        meshes
     }
 
     /// A chunk's mesh, if it is loaded and has a surface.
@@ -134,10 +107,8 @@ impl ChunkMeshes {
         keys.retain(|&key| self.is_stale(key));
         keys.sort_unstable();
         keys.dedup();
-        let normals = self.normals;
-        let meshes = jobs::map_all(world.parallel, &keys, |&key| {
-            (key, mesh_chunk(&world.sources, &|key| world.source(key), key, normals))
-        });
+        let meshes =
+            self.maker.make(&world.sources, &|key| world.source(key), &keys, world.parallel);
         self.install((self.seen, meshes));
         self.events()
     }
@@ -165,7 +136,7 @@ impl ChunkMeshes {
                 .into_iter()
                 .filter(|&key| self.is_stale(key))
                 .collect();
-            self.edit_jobs.spawn(world.parallel, background(world, keys, self.normals));
+            self.edit_jobs.spawn(world.parallel, self.maker.background(world, keys));
         }
         if !world.parallel
             && let Some(batch) = self.edit_jobs.take()
@@ -173,20 +144,30 @@ impl ChunkMeshes {
             self.install(batch);
         }
 
-        let mut unexamined = self.fresh.len();
+        let (mut unexamined, mut ready) = (self.fresh.len(), Vec::new());
         jobs::within(budget, start, || {
             let finished = self.first_jobs.take().map(|batch| self.install(batch)).is_some();
             let examine = unexamined > 0 && self.first_jobs.has_room(world.parallel);
             if examine && let Some(key) = self.fresh.pop_front() {
                 unexamined -= 1;
-                self.start_first_mesh(world, key);
+                self.examine(world, key, &mut ready);
+            }
+            if ready.len() == self.maker.chunks_per_job() {
+                self.first_jobs.spawn(
+                    world.parallel,
+                    self.maker.background(world, std::mem::take(&mut ready)),
+                );
             }
             finished || examine
         });
+        if !ready.is_empty() {
+            self.first_jobs.spawn(world.parallel, self.maker.background(world, ready));
+        }
         self.events()
     }
 
-    fn start_first_mesh(&mut self, world: &World, key: ChunkKey) {
+    /// Adds a chunk that needs its first mesh to `ready`, if now is the time to make it.
+    fn examine(&mut self, world: &World, key: ChunkKey, ready: &mut Vec<ChunkKey>) {
         if !self.is_stale(key) {
             return;
         }
@@ -196,7 +177,7 @@ impl ChunkMeshes {
             // Meshing now would generate the neighbour's border twice.
             self.fresh.push_back(key);
         } else {
-            self.first_jobs.spawn(world.parallel, background(world, vec![key], self.normals));
+            ready.push(key);
         }
     }
 
@@ -282,79 +263,4 @@ impl ChunkMeshes {
         });
         changes.chain(self.failures.iter().map(|(key, error)| MeshEvent::Failed(*key, error)))
     }
-}
-
-/// A chunk and its 26 neighbours.
-fn around(key: ChunkKey) -> impl Iterator<Item = ChunkKey> {
-    SampleBox::point(key.coords()).grown(1).points().map(ChunkKey::new)
-}
-
-/// Whether the chunks that hold the corners of `key`'s cells are all air or all solid.
-pub(crate) fn is_plainly_empty<'a>(find: &impl Fn(ChunkKey) -> Source<'a>, key: ChunkKey) -> bool {
-    let own = find(key).fill;
-    matches!(own, Some(Fill::Air | Fill::Solid))
-        && SampleBox::new(key.coords(), key.coords() + 1)
-            .points()
-            .all(|coords| find(ChunkKey::new(coords)).fill == own)
-}
-
-/// A job that meshes `keys` from a snapshot of the chunks around them.
-fn background(
-    world: &World,
-    keys: Vec<ChunkKey>,
-    normals: Normals,
-) -> impl FnOnce() -> Batch + Send + use<> {
-    let known = keys
-        .iter()
-        .copied()
-        .flat_map(around)
-        .filter_map(|key| Some((key, world.chunks.get(&key)?)));
-    let snapshot: FxHashMap<ChunkKey, (Data, Option<Fill>)> =
-        known.map(|(key, chunk)| (key, (chunk.data.clone(), chunk.fill))).collect();
-    let (sources, revision, parallel) = (world.sources.clone(), world.revision(), world.parallel);
-    move || {
-        let find = |key| {
-            snapshot
-                .get(&key)
-                .map_or(Source::UNTOUCHED, |(data, fill)| Source { data, fill: *fill })
-        };
-        (
-            revision,
-            jobs::map_all(parallel, &keys, |&key| {
-                (key, jobs::guarded(|| mesh_chunk(&sources, &find, key, normals)))
-            }),
-        )
-    }
-}
-
-fn mesh_chunk<'a>(
-    sources: &Sources,
-    find: &impl Fn(ChunkKey) -> Source<'a>,
-    key: ChunkKey,
-    normals: Normals,
-) -> Result<Option<ChunkMesh>, Error> {
-    let layout = &sources.layout;
-    let Some(corners) = layout.corners_of(key).filter(|_| !is_plainly_empty(find, key)) else {
-        return Ok(None);
-    };
-    // Without a surface in them, the padding around the corners is never needed.
-    let first = sources.fill_of(find(key), layout.samples_of(key))?;
-    if first != Fill::Mixed
-        && layout.parts(corners).all(|(key, part)| sources.is_all(find(key), part, first))
-    {
-        return Ok(None);
-    }
-    with_buffer(|buffer| {
-        sources.read_near_surface(find, corners.grown(1), buffer)?;
-        buffer.mesh_padded(
-            MeshSettings::new().normals(normals).cell_size([layout.cell_size as f32; 3]),
-        )?;
-        let made = || ChunkMesh {
-            key,
-            origin: corners.min(),
-            cell_size: layout.cell_size,
-            mesh: buffer.mesh.clone(),
-        };
-        Ok((!buffer.mesh.is_empty()).then(made))
-    })
 }

@@ -1,0 +1,127 @@
+//! Meshing a set of chunks, here or in the background.
+
+use mc_mesh::{Mesh, MeshSettings, Normals};
+use rustc_hash::FxHashMap;
+
+use super::ChunkMesh;
+use crate::chunk::Data;
+use crate::reading::{ReadBuffer, Source, Sources, with_buffer};
+use crate::{ChunkKey, Error, Fill, Revision, SampleBox, World, jobs};
+
+/// A chunk's mesh, if it has one.
+pub(super) type Made = (ChunkKey, Result<Option<ChunkMesh>, Error>);
+/// Meshes made from the world as it was at one revision.
+pub(super) type Batch = (Revision, Vec<Made>);
+
+/// How meshes are made.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Maker {
+    pub(super) normals: Normals,
+    #[cfg(feature = "gpu")]
+    pub(super) gpu: Option<std::sync::Arc<super::gpu::Gpu>>,
+}
+
+impl Maker {
+    pub(super) fn chunks_per_job(&self) -> usize {
+        #[cfg(feature = "gpu")]
+        if self.gpu.as_ref().is_some_and(|gpu| gpu.works()) {
+            return super::gpu::CHUNKS_AT_ONCE;
+        }
+        1
+    }
+
+    pub(super) fn make<'a>(
+        &self,
+        sources: &Sources,
+        find: &(impl Fn(ChunkKey) -> Source<'a> + Sync),
+        keys: &[ChunkKey],
+        parallel: bool,
+    ) -> Vec<Made> {
+        let settings = MeshSettings::new()
+            .normals(self.normals)
+            .cell_size([sources.layout.cell_size as f32; 3])
+            .padding(1)
+            .parallel(false);
+        #[cfg(feature = "gpu")]
+        if let Some(made) =
+            self.gpu.as_ref().and_then(|gpu| gpu.make(sources, find, keys, parallel, &settings))
+        {
+            return made;
+        }
+        let mesh = |key, buffer: &mut ReadBuffer| {
+            if !read(sources, find, key, buffer)? {
+                return Ok(None);
+            }
+            buffer.mesh(&settings)?;
+            Ok(placed(sources, key, &buffer.mesh))
+        };
+        jobs::map_all(parallel, keys, |&key| {
+            (key, jobs::guarded(|| with_buffer(|buffer| mesh(key, buffer))))
+        })
+    }
+
+    /// A job that meshes `keys` from a snapshot of the chunks around them.
+    pub(super) fn background(
+        &self,
+        world: &World,
+        keys: Vec<ChunkKey>,
+    ) -> impl FnOnce() -> Batch + Send + use<> {
+        let known = keys
+            .iter()
+            .copied()
+            .flat_map(around)
+            .filter_map(|key| Some((key, world.chunks.get(&key)?)));
+        let snapshot: FxHashMap<ChunkKey, (Data, Option<Fill>)> =
+            known.map(|(key, chunk)| (key, (chunk.data.clone(), chunk.fill))).collect();
+        let (maker, sources, revision, parallel) =
+            (self.clone(), world.sources.clone(), world.revision(), world.parallel);
+        move || {
+            let find = |key| {
+                snapshot
+                    .get(&key)
+                    .map_or(Source::UNTOUCHED, |(data, fill)| Source { data, fill: *fill })
+            };
+            (revision, maker.make(&sources, &find, &keys, parallel))
+        }
+    }
+}
+
+/// A chunk and its 26 neighbours.
+pub(super) fn around(key: ChunkKey) -> impl Iterator<Item = ChunkKey> {
+    SampleBox::point(key.coords()).grown(1).points().map(ChunkKey::new)
+}
+
+/// Whether the chunks that hold the corners of `key`'s cells are all air or all solid.
+pub(crate) fn is_plainly_empty<'a>(find: &impl Fn(ChunkKey) -> Source<'a>, key: ChunkKey) -> bool {
+    let own = find(key).fill;
+    matches!(own, Some(Fill::Air | Fill::Solid))
+        && SampleBox::new(key.coords(), key.coords() + 1)
+            .points()
+            .all(|coords| find(ChunkKey::new(coords)).fill == own)
+}
+
+/// Reads a chunk's corners and a layer around them, unless it can tell that there is no surface.
+pub(super) fn read<'a>(
+    sources: &Sources,
+    find: &impl Fn(ChunkKey) -> Source<'a>,
+    key: ChunkKey,
+    buffer: &mut ReadBuffer,
+) -> Result<bool, Error> {
+    let layout = &sources.layout;
+    let Some(corners) = layout.corners_of(key).filter(|_| !is_plainly_empty(find, key)) else {
+        return Ok(false);
+    };
+    // Without a surface in them, the padding around the corners is never needed.
+    let first = sources.fill_of(find(key), layout.samples_of(key))?;
+    if first != Fill::Mixed
+        && layout.parts(corners).all(|(key, part)| sources.is_all(find(key), part, first))
+    {
+        return Ok(false);
+    }
+    sources.read_near_surface(find, corners.grown(1), buffer).map(|()| true)
+}
+
+pub(super) fn placed(sources: &Sources, key: ChunkKey, mesh: &Mesh) -> Option<ChunkMesh> {
+    let origin = sources.layout.corners_of(key).filter(|_| !mesh.is_empty())?.min();
+    Some(ChunkMesh { key, origin, cell_size: sources.layout.cell_size, mesh: mesh.clone() })
+}
