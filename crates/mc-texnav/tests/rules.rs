@@ -67,3 +67,18 @@ fn toml_gives_the_same_rules_as_code_and_its_errors_name_the_line() {
     let message = Rules::from_toml(&text.replace("cost", "cots")).unwrap_err().to_string();
     assert!(message.contains("line 5") && message.contains("cots"), "{message}");
 }
+
+#[cfg(feature = "toml")]
+#[test]
+fn latin_1_lines_among_utf_8_ones_are_read_and_other_code_pages_are_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let open = |name: &[u8]| {
+        let start = "default = \"pré\"\n[[group]]\nmethods = [\"walk\"]\nname = \"".as_bytes();
+        std::fs::write(&file, [start, name, b"\"\n"].concat()).unwrap();
+        Rules::open(&file).map_err(|error| error.to_string())
+    };
+    assert_eq!(open(b"pr\xe9").unwrap(), open("pré".as_bytes()).unwrap());
+    assert!(
+        open(b"\xf2\xf0\xe0\xe2\xe0").unwrap_err().contains("line 4 is neither UTF-8 nor Latin-1")
+    );
+}

@@ -95,8 +95,8 @@ impl Shortest {
                 let first = self.nodes.len();
                 self.expand(request, node, index);
                 match self.nodes[first..] {
-                    // A cone that goes straight on, undivided, need not wait in the queue.
-                    [only] if only.record == node.record => (node, index) = (only, first as u32),
+                    // A node with one way on need not wait in the queue.
+                    [only] => (node, index) = (only, first as u32),
                     _ => {
                         self.enqueue(request, first);
                         break;

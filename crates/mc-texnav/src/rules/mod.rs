@@ -193,7 +193,14 @@ impl Rules {
     /// Reads a TOML file of rules.
     #[cfg(feature = "toml")]
     pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        let text = crate::text::decode(&crate::error::read_file(path.as_ref())?);
+        let bytes = crate::error::read_file(path.as_ref())?;
+        if let Some(line) = crate::text::foreign_line(&bytes) {
+            return Err(Error::file(
+                path.as_ref(),
+                format!("line {line} is neither UTF-8 nor Latin-1; save the file as UTF-8"),
+            ));
+        }
+        let text = crate::text::decode(&bytes);
         Self::from_toml(&text).map_err(|error| Error::file(path.as_ref(), error))
     }
 }

@@ -101,16 +101,13 @@ fn byte_at(first: u32, index: u32) -> u32 {
 
 // A sample as the bits of an f32.
 fn sample_bits(index: u32) -> u32 {
-    if piece.format == 0u {
-        return samples[piece.first_sample + index];
-    }
-    if piece.format == 3u {
-        return bitcast<u32>(f32(byte_at(piece.first_sample, index)));
-    }
-    let pair: u32 = samples[piece.first_sample + index / 2u];
-    let signed_half: f32 = f32(extractBits(bitcast<i32>(pair), 16u * (index % 2u), 16u));
-    let unsigned_half: f32 = f32(extractBits(pair, 16u * (index % 2u), 16u));
-    return bitcast<u32>(select(unsigned_half, signed_half, piece.format == 1u));
+    // How many halvings of a word give one sample.
+    let halvings: u32 = (piece.format + 1u) / 2u;
+    let word: u32 = samples[piece.first_sample + (index >> halvings)];
+    let width: u32 = 32u >> halvings;
+    let field: u32 = extractBits(word, (index * width) % 32u, width);
+    let whole: i32 = select(i32(field), bitcast<i32>(field << 16u) >> 16u, piece.format == 1u);
+    return select(bitcast<u32>(f32(whole)), word, piece.format == 0u);
 }
 
 // The bits below `count`.
