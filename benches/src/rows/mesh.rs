@@ -196,7 +196,7 @@ impl Peer for Ours {
 }
 
 #[derive(Default)]
-pub(super) struct Nets(SurfaceNetsBuffer);
+pub(super) struct Nets(pub(super) SurfaceNetsBuffer);
 
 impl Peer for Nets {
     fn run(&mut self, grid: &Grid) -> Result<Duration> {

@@ -2,11 +2,13 @@
 
 mod chunks;
 mod edits;
+mod live;
 mod mesh;
 mod nav;
 mod navmesh_build;
 mod navmesh_paths;
 mod noise;
+mod recast;
 mod vtk;
 
 use crate::Row;
@@ -20,6 +22,7 @@ pub fn rows() -> Vec<Row> {
         nav::rows(),
         navmesh_build::rows(),
         navmesh_paths::rows(),
+        live::rows(),
     ]
     .into_iter()
     .flatten()

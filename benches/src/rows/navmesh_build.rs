@@ -5,8 +5,8 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use glam::{DAffine3, DVec3};
 use mc_texnav::{Decomposer, Level, NavMesh, NavMeshSettings, Rules};
-use rerecast::{AreaType, ConfigBuilder, ContourSet, DetailNavmesh, HeightfieldBuilder, TriMesh};
 
+use super::recast;
 use crate::{Contest, Inputs, Row, levels, megabytes, peak_heap, timed};
 
 const LEVELS: [(&str, f64); 3] =
@@ -31,61 +31,10 @@ fn build(level: &Level, decomposer: Decomposer) -> Result<NavMesh> {
     Ok(NavMesh::build(level, Rules::built_in(), NavMeshSettings::new().decomposer(decomposer))?)
 }
 
-/// The Recast demo's pipeline for our default agent, with the 0.15 m cells of the reference answers.
-/// `mend` may drop outlines before they are triangulated.
-fn build_peer(
-    mut triangles: TriMesh,
-    mend: impl FnOnce(&mut ContourSet),
-) -> Result<(usize, DetailNavmesh)> {
-    let config = ConfigBuilder {
-        cell_size_fraction: 4.0,
-        cell_height_fraction: 4.0,
-        agent_height: 2.0,
-        agent_radius: 0.6,
-        walkable_climb: 0.9,
-        walkable_slope_angle: 45_f32.to_radians(),
-        aabb: triangles.compute_aabb().unwrap_or_default(),
-        ..ConfigBuilder::default()
-    }
-    .build();
-    let (height, climb) = (config.walkable_height, config.walkable_climb);
-    triangles.mark_walkable_triangles(config.walkable_slope_angle);
-    let mut field = HeightfieldBuilder {
-        aabb: config.aabb,
-        cell_size: config.cell_size,
-        cell_height: config.cell_height,
-    }
-    .build()?;
-    field.rasterize_triangles(&triangles, climb)?;
-    field.filter_low_hanging_walkable_obstacles(climb);
-    field.filter_ledge_spans(height, climb);
-    field.filter_walkable_low_height_spans(height);
-    let mut field = field.into_compact(height, climb)?;
-    field.erode_walkable_area(config.walkable_radius);
-    field.build_distance_field();
-    field.build_regions(0, config.min_region_area, config.merge_region_area)?;
-    let mut contours = field.build_contours(
-        config.max_simplification_error,
-        config.max_edge_len,
-        config.contour_flags,
-    );
-    mend(&mut contours);
-    let polygons = contours.into_polygon_mesh(config.max_vertices_per_polygon)?;
-    let detail = DetailNavmesh::new(
-        &polygons,
-        &field,
-        config.detail_sample_dist,
-        config.detail_sample_max_error,
-    )?;
-    Ok((polygons.polygon_count(), detail))
-}
-
 /// One level, and what the last build of each side took and gave: its regions and their area.
 struct Entry {
     level: Level,
-    triangles: TriMesh,
-    /// The outlines that the peer cannot triangulate. It gives up on the level, where Recast skips them.
-    broken: Vec<usize>,
+    input: recast::Input,
     results: [(Duration, usize, f64); 2],
 }
 
@@ -100,30 +49,14 @@ impl Building {
         let mut entries = Vec::new();
         for (file, scale) in LEVELS {
             let level = levels::open(inputs, file, scale)?;
-            let count = level.triangles().len();
-            let triangles = TriMesh {
-                vertices: level
-                    .triangles()
-                    .flat_map(|(corners, _)| {
-                        corners.map(|corner| corner.as_vec3().to_array().into())
-                    })
-                    .collect(),
-                indices: (0..count as u32)
-                    .map(|index| [0, 1, 2].map(|corner| 3 * index + corner).into())
-                    .collect(),
-                area_types: vec![AreaType::NOT_WALKABLE; count],
-            };
-            let mut broken = Vec::new();
-            build_peer(triangles.clone(), |set| {
-                let fails = |&index: &usize| {
-                    ContourSet { contours: vec![set.contours[index].clone()], ..set.clone() }
-                        .into_polygon_mesh(6)
-                        .is_err()
-                };
-                broken.extend((0..set.contours.len()).filter(fails));
-                broken.iter().rev().for_each(|&index| drop(set.contours.remove(index)));
-            })?;
-            entries.push(Entry { level, triangles, broken, results: Default::default() });
+            let positions = level
+                .triangles()
+                .flat_map(|(corners, _)| corners.map(|corner| corner.as_vec3().into()));
+            let indices = (0..level.triangles().len() as u32)
+                .map(|index| [0, 1, 2].map(|corner| 3 * index + corner));
+            // The 0.15 m voxels of the reference answers.
+            let input = recast::Input::new(positions, indices, [4.0; 2])?;
+            entries.push(Entry { level, input, results: Default::default() });
         }
         Ok(Box::new(Self { entries, decomposer, caveat: levels::caveat(inputs) }))
     }
@@ -155,26 +88,8 @@ impl Contest for Building {
 
     fn peer(&mut self) -> Result<Duration> {
         for entry in &mut self.entries {
-            let (triangles, mut built) = (entry.triangles.clone(), Vec::new());
-            let time = timed(|| {
-                build_peer(triangles, |set| {
-                    entry.broken.iter().rev().for_each(|&index| drop(set.contours.remove(index)))
-                })
-                .map(|mesh| built.push(mesh))
-            })?;
-            let (polygons, detail) = &built[0];
-            let areas = detail.meshes.iter().flat_map(|part| {
-                detail.triangles[part.base_triangle_index as usize..]
-                    [..part.triangle_count as usize]
-                    .iter()
-                    .map(|triangle| {
-                        let [a, b, c] = triangle.map(|corner| {
-                            detail.vertices[part.base_vertex_index as usize + usize::from(corner)]
-                        });
-                        f64::from((b - a).cross(c - a).y.abs()) / 2.0
-                    })
-            });
-            entry.results[1] = (time, *polygons, areas.sum());
+            let (time, built) = entry.input.build()?;
+            entry.results[1] = (time, built.polygons, built.area);
         }
         Ok(self.geometric_mean(1))
     }

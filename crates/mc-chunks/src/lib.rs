@@ -55,6 +55,7 @@ mod reading;
 mod samples;
 mod save;
 mod settings;
+mod snapshot;
 mod stream;
 mod world;
 
@@ -73,5 +74,6 @@ pub use query::Hit;
 pub use reading::ReadBuffer;
 pub use save::{MemoryStore, Store, StoreError};
 pub use settings::WorldSettings;
+pub use snapshot::Snapshot;
 pub use stream::{Progress, ViewerId};
 pub use world::World;

@@ -216,7 +216,7 @@ impl World {
         buffer.grid()
     }
 
-    fn check_readable(&self, area: SampleBox) -> Result<SampleBox, Error> {
+    pub(crate) fn check_readable(&self, area: SampleBox) -> Result<SampleBox, Error> {
         self.layout().check_inside(area)?.check_size("the box")
     }
 

@@ -45,7 +45,7 @@ mod search;
 pub use glam;
 pub use mc_chunks;
 
-pub use agent::{Agent, AgentState};
+pub use agent::{Agent, AgentState, Feet};
 pub use error::Error;
 pub use flow::FlowField;
 pub use grid::{Edge, NavGrid, Node};

@@ -42,10 +42,13 @@ pub enum Error {
     )]
     #[non_exhaustive]
     TooLarge { tiles: f64, limit: usize },
-    /// A tile or a filter was made for a navmesh with other rules or settings.
+    /// A tile or a filter was made for another navmesh, or a world is unlike the one followed.
     #[error("this {what} belongs to another navmesh")]
     #[non_exhaustive]
     Foreign { what: &'static str },
+    /// The world's samples could not be read, or an agent could not find its feet in them.
+    #[error(transparent)]
+    World(#[from] mc_nav::Error),
     /// A file cannot be read or written. The reason names the place in it.
     #[error("{}: {reason}", path.display())]
     #[non_exhaustive]
@@ -77,6 +80,12 @@ pub(crate) fn read_file(path: &std::path::Path) -> Result<Vec<u8>, Error> {
     match std::fs::metadata(path) {
         Ok(metadata) if !metadata.is_file() => Err(Error::file(path, "it is not a regular file")),
         _ => std::fs::read(path).map_err(|error| Error::file(path, error)),
+    }
+}
+
+impl From<mc_chunks::Error> for Error {
+    fn from(error: mc_chunks::Error) -> Self {
+        Self::World(error.into())
     }
 }
 

@@ -4,14 +4,18 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use crate::error::check_setting;
+use crate::history::next_version;
 use crate::off_mesh::Jump;
+use crate::parts::Parts;
 use crate::rules::Compiled;
 use crate::{Error, NavMesh};
 
 /// The rules as they apply to an agent with certain methods. Make one with [`NavMesh::filter`] and
-/// keep it: it remembers which regions are connected for that agent until the navmesh changes.
+/// keep it: it knows which regions are connected for that agent, and mends that after changes.
 #[derive(Debug)]
 pub struct Filter {
+    /// Differs from that of any other filter, or of this one with other costs.
+    pub(crate) id: u64,
     pub(crate) rules: Arc<Compiled>,
     /// Its methods, and all that they imply.
     methods: BTreeSet<String>,
@@ -22,19 +26,6 @@ pub struct Filter {
     /// Whether any group or boundary is closed to it.
     pub(crate) is_restricted: bool,
     parts: RwLock<Parts>,
-}
-
-/// The regions' connected parts, for one version of a navmesh.
-#[derive(Debug, Default)]
-pub(crate) struct Parts {
-    version: Option<u64>,
-    labels: Vec<u32>,
-    /// Pairs of parts with an off-mesh link from the first to the second.
-    jumps: Vec<[u32; 2]>,
-    /// The least that a metre in plan can cost, links included.
-    pub(crate) cheapest: f64,
-    /// The same if every metre on the ground cost 1.
-    pub(crate) cheapest_uniform: f64,
 }
 
 impl NavMesh {
@@ -81,6 +72,7 @@ impl NavMesh {
             (0..count * count).map(|pair| crossing(pair / count, pair % count)).collect();
         let is_restricted = crossings.iter().any(|crossing| crossing.0.is_infinite());
         Ok(Filter {
+            id: next_version(),
             methods: implied.into_iter().flatten().collect(),
             rules,
             costs,
@@ -100,7 +92,7 @@ impl Filter {
             check_setting("the group's cost", cost, 1e-3..=1e6)?,
         );
         *slot = if slot.is_finite() { cost } else { *slot };
-        Ok(Self { parts: RwLock::default(), ..self })
+        Ok(Self { id: next_version(), parts: RwLock::default(), ..self })
     }
 
     #[inline]
@@ -144,80 +136,14 @@ impl Filter {
     /// Asks a question of the connected parts, finding them first if the navmesh has changed.
     pub(crate) fn connected<T>(&self, mesh: &NavMesh, ask: impl FnOnce(&Parts) -> T) -> T {
         let parts = self.parts.read().unwrap_or_else(PoisonError::into_inner);
-        if parts.version == Some(mesh.version) {
+        if parts.version == mesh.history.version {
             return ask(&parts);
         }
         drop(parts);
         let mut parts = self.parts.write().unwrap_or_else(PoisonError::into_inner);
-        if parts.version != Some(mesh.version) {
-            *parts = Parts::of(mesh, self);
+        if parts.version != mesh.history.version {
+            parts.update(mesh, self);
         }
         ask(&parts)
-    }
-}
-
-impl Parts {
-    fn of(mesh: &NavMesh, filter: &Filter) -> Self {
-        let (mut labels, mut stack, mut jumps) =
-            (vec![u32::MAX; mesh.slots.len()], Vec::new(), Vec::new());
-        let is_open = |from: u8, to: u8| filter.crossing(from, to).is_finite();
-        let mut one_way = Vec::new();
-        for seed in 0..mesh.slots.len() as u32 {
-            stack.push(seed);
-            while let Some(region) = stack.pop() {
-                let slot = &mesh.slots[region as usize];
-                if labels[region as usize] == u32::MAX && filter.allows(slot.group) {
-                    labels[region as usize] = seed;
-                    // An agent that changes method at a boundary may be barred in one direction only.
-                    for portal in
-                        slot.portals.iter().filter(|portal| is_open(slot.group, portal.group))
-                    {
-                        if is_open(portal.group, slot.group) {
-                            stack.push(portal.to)
-                        } else {
-                            one_way.push([region, portal.to])
-                        }
-                    }
-                }
-            }
-        }
-        let used = mesh.slots.iter().filter(|slot| !slot.points.is_empty());
-        let (mut cheapest, mut cheapest_uniform) =
-            (used.map(|slot| filter.costs[usize::from(slot.group)]).fold(1e6, f64::min), 1.0_f64);
-        for jump in mesh.jumps.values().filter(|jump| filter.may_take(mesh, jump)) {
-            let Some([from, to]) = jump.ends else { continue };
-            let rate = jump.cost / from.1.distance(to.1).max(1e-9);
-            (cheapest, cheapest_uniform) = (cheapest.min(rate), cheapest_uniform.min(rate));
-            one_way.push([from.0, to.0]);
-            one_way.extend((!jump.link.one_way).then_some([to.0, from.0]));
-        }
-        jumps.extend(
-            one_way
-                .into_iter()
-                .map(|ends| ends.map(|region| labels[region as usize]))
-                .filter(|[from, to]| from != to),
-        );
-        jumps.sort_unstable();
-        jumps.dedup();
-        Self { version: Some(mesh.version), labels, jumps, cheapest, cheapest_uniform }
-    }
-
-    /// Whether there is a route between two regions that the filter allows. `reached` is scratch.
-    pub(crate) fn joins(&self, from: u32, to: u32, reached: &mut Vec<u32>) -> bool {
-        let (goal, mut next) = (self.labels[to as usize], 0);
-        reached.clear();
-        reached.push(self.labels[from as usize]);
-        while let Some(&part) = reached.get(next).filter(|&&part| part != goal) {
-            next += 1;
-            for jump in self.jumps[self.jumps.partition_point(|jump| jump[0] < part)..]
-                .iter()
-                .take_while(|jump| jump[0] == part)
-            {
-                if !reached.contains(&jump[1]) {
-                    reached.push(jump[1]);
-                }
-            }
-        }
-        next < reached.len()
     }
 }

@@ -16,11 +16,11 @@
 //! ```
 //!
 //! It implements D. H. Hale and G. M. Youngblood, "Generating Texture-Aware Spatial Decompositions"
-//! (2012), with exact polygons and no voxels.
+//! (2012), with exact polygons and no voxels. A [`LiveNavMesh`] follows a voxel world as it is dug.
 //!
 //! # Guarantees
 //!
-//! - Every region is convex in plan and lies on one group. Borders are exact to 3 mm.
+//! - Every region is convex in plan and lies on one group. A level's borders are exact to 3 mm.
 //! - Regions keep the agent's radius from walls and drops, and from nothing else.
 //! - Where surfaces overlap the top one counts; within 1 mm, the one added last.
 //! - No path crosses ground that its methods forbid, and path heights follow the surface.
@@ -43,25 +43,31 @@ mod error;
 mod file;
 mod filter;
 mod geometry;
+mod history;
 mod level;
 mod links;
+mod live;
 mod mesh;
 mod off_mesh;
+mod parts;
 mod query;
 mod region;
 mod rules;
 mod settings;
 mod surface;
+mod terrain;
 #[cfg(any(feature = "obj", feature = "toml", feature = "gltf", feature = "json"))]
 mod text;
 
 pub use glam;
-pub use mc_nav::Status;
+pub use mc_chunks;
+pub use mc_nav::{AgentState, Status};
 
 pub use build::{Tile, TileBuilder, TileKey};
 pub use error::Error;
 pub use filter::Filter;
 pub use level::{Level, Texture};
+pub use live::{Agent, LiveNavMesh, Obstacle, PropId};
 pub use mesh::NavMesh;
 pub use off_mesh::{OffMeshId, OffMeshLink};
 pub use query::{Action, Location, Path, RayHit, Search, SearchSettings};

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{DVec2, DVec3};
 use mc_mesh::mc_field::Material;
@@ -10,7 +9,9 @@ use mc_mesh::{Mesh, MeshParts};
 use rustc_hash::FxHashMap;
 
 use crate::build::count_floors;
-use crate::geometry::{Grid, rect_around};
+use crate::geometry::{Grid, Rect, rect_around};
+use crate::history::History;
+use crate::live::Coverage;
 use crate::off_mesh::Jump;
 use crate::region::Slot;
 use crate::rules::Compiled;
@@ -36,8 +37,11 @@ pub struct NavMesh {
     free: Vec<u32>,
     pub(crate) jumps: BTreeMap<u32, Jump>,
     pub(crate) jumps_added: u32,
-    /// Differs from that of any other navmesh, or of this one before any change.
-    pub(crate) version: u64,
+    /// How many regions each group has.
+    pub(crate) group_sizes: Vec<u32>,
+    pub(crate) history: History,
+    /// What is loaded of the world that it follows, if it follows one.
+    pub(crate) coverage: Option<Coverage>,
 }
 
 impl NavMesh {
@@ -46,13 +50,15 @@ impl NavMesh {
         settings.check()?;
         let builder = TileBuilder { rules: Arc::new(Compiled::new(rules)?), settings };
         Ok(Self {
+            group_sizes: vec![0; builder.rules.groups.len()],
             builder,
             tiles: FxHashMap::default(),
             slots: Vec::new(),
             free: Vec::new(),
             jumps: BTreeMap::new(),
             jumps_added: 0,
-            version: 0,
+            history: History::new(),
+            coverage: None,
         })
     }
 
@@ -84,6 +90,7 @@ impl NavMesh {
             return Err(Error::Foreign { what: "tile" });
         }
         let keys: Vec<TileKey> = tiles.iter().map(|tile| tile.key).collect();
+        keys.iter().for_each(|&key| self.take_out(key));
         for tile in tiles {
             self.take_out(tile.key);
             self.put_in(tile);
@@ -102,10 +109,12 @@ impl NavMesh {
         for index in self.tiles.remove(&key).into_iter().flat_map(|tile| tile.regions).rev() {
             for portal in std::mem::take(&mut self.slots[index as usize].portals) {
                 self.slots[portal.to as usize].portals.retain(|back| back.to != index);
+                self.history.note(portal.to);
             }
             let slot = &mut self.slots[index as usize];
             (slot.points, slot.jumps, slot.generation) =
                 (Vec::new(), Vec::new(), slot.generation.wrapping_add(1));
+            self.group_sizes[usize::from(slot.group)] -= 1;
             self.free.push(index);
         }
     }
@@ -135,6 +144,8 @@ impl NavMesh {
                 Some(old) => *old = Slot { generation: old.generation, ..slot },
                 None => self.slots.push(slot),
             }
+            self.group_sizes[usize::from(group)] += 1;
+            self.history.note(index);
             regions.push(index);
         }
         self.tiles.insert(key, Placed { regions, grid, surface });
@@ -144,12 +155,19 @@ impl NavMesh {
     /// Brings everything that spans tiles up to date after these have changed.
     fn settle(&mut self, keys: &[TileKey]) {
         self.find_corners(keys);
-        self.attach_jumps();
+        let areas: Vec<Rect> = keys.iter().map(|&key| self.builder.rect(key)).collect();
+        self.attach_jumps(&areas);
+        self.history.commit(areas);
     }
 
-    pub(crate) fn touch(&mut self) {
-        static VERSIONS: AtomicU64 = AtomicU64::new(1);
-        self.version = VERSIONS.fetch_add(1, Ordering::Relaxed);
+    /// Whether it already holds exactly this tile of a world.
+    pub(crate) fn holds(&self, tile: &Tile) -> bool {
+        let Some(placed) = self.tiles.get(&tile.key) else { return tile.polygons.is_empty() };
+        let regions = placed.regions.iter().map(|&index| &self.slots[index as usize]);
+        let shapes = regions.map(|slot| (&slot.points, slot.sheet, slot.group));
+        shapes
+            .eq(tile.polygons.iter().map(|polygon| (&polygon.points, polygon.sheet, polygon.group)))
+            && matches!((&placed.surface, &tile.surface), (Surface::Cells(old), Surface::Cells(new)) if old == new)
     }
 
     /// The rules that it was made with.

@@ -3,7 +3,11 @@
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use crate::error::{check_point, check_setting};
+use crate::geometry::{Rect, overlaps, rect_around};
 use crate::{Error, NavMesh};
+
+/// A link can shorten a route anywhere.
+const EVERYWHERE: Rect = [DVec2::MIN, DVec2::MAX];
 
 /// A way between two points of a navmesh. By default it is two-way, open to every method, and
 /// costs its length.
@@ -86,14 +90,14 @@ impl NavMesh {
         self.jumps_added += 1;
         self.jumps.insert(self.jumps_added, Jump { link, cost, ends: None });
         self.attach_jump(self.jumps_added);
-        self.touch();
+        self.history.commit(vec![EVERYWHERE]);
         Ok(OffMeshId(self.jumps_added))
     }
 
     /// Takes an off-mesh link out, if it is there.
     pub fn remove_off_mesh_link(&mut self, id: OffMeshId) -> Option<OffMeshLink> {
         self.detach_jump(id.0);
-        self.touch();
+        self.history.commit(Vec::new());
         self.jumps.remove(&id.0).map(|jump| jump.link)
     }
 
@@ -110,13 +114,17 @@ impl NavMesh {
         })
     }
 
-    /// Joins every link to the regions as they are now.
-    pub(crate) fn attach_jumps(&mut self) {
-        for id in self.jumps.keys().copied().collect::<Vec<_>>() {
+    /// Joins the links that end near `areas` to the regions as they are now.
+    pub(crate) fn attach_jumps(&mut self, areas: &[Rect]) {
+        let is_near = |end: &[f64; 3]| {
+            let reach = rect_around([DVec3::from(*end).xz()], self.builder.settings.height);
+            areas.iter().any(|&area| overlaps(area, reach))
+        };
+        let near = self.jumps.iter().filter(|(_, jump)| jump.link.ends.iter().any(is_near));
+        for id in near.map(|(&id, _)| id).collect::<Vec<_>>() {
             self.detach_jump(id);
             self.attach_jump(id);
         }
-        self.touch();
     }
 
     fn detach_jump(&mut self, id: u32) {

@@ -37,8 +37,8 @@ pub struct NavMeshSettings {
     pub(crate) height: f64,
     pub(crate) step: f64,
     pub(crate) slope: f64,
-    tolerance: Option<f64>,
-    pub(crate) tile_size: f64,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) tile_size: Option<f64>,
     pub(crate) decomposer: Decomposer,
 }
 
@@ -49,7 +49,7 @@ impl Default for NavMeshSettings {
 }
 
 impl NavMeshSettings {
-    /// An agent 0.6 in radius and 2 high, that steps up 0.9 and climbs 45°, in tiles of 64.
+    /// An agent 0.6 in radius and 2 high, that steps up 0.9 and climbs 45°.
     pub const fn new() -> Self {
         let version = crate::rules::Version;
         Self {
@@ -59,7 +59,7 @@ impl NavMeshSettings {
             step: 0.9,
             slope: 45.0,
             tolerance: None,
-            tile_size: 64.0,
+            tile_size: None,
             decomposer: Decomposer::HertelMehlhorn,
         }
     }
@@ -86,14 +86,15 @@ impl NavMeshSettings {
     }
 
     /// Sets how much ground a simplified outline may give up along a wall. It never moves towards
-    /// one. Default an eighth of the radius.
+    /// one. Default an eighth of the radius on a level, and half a cell on a world.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }
     }
 
-    /// Sets the side of a tile: 1 to 16,384.
+    /// Sets the side of a tile: 1 to 16,384. Default 64 on a level. On a world it is rounded to
+    /// whole cells, and the default is 16 of them for the default agent.
     pub fn tile_size(self, tile_size: f64) -> Self {
-        Self { tile_size, ..self }
+        Self { tile_size: Some(tile_size), ..self }
     }
 
     /// Sets how ground is cut into regions.
@@ -115,6 +116,6 @@ impl NavMeshSettings {
         )?;
         check_setting("the agent's slope", self.slope, 0.0..=85.0)?;
         check_setting("the tolerance", self.outline_tolerance(), 0.0..=100.0)?;
-        check_setting("the tile size", self.tile_size, 1.0..=16_384.0).map(drop)
+        check_setting("the tile size", self.tile_size.unwrap_or(1.0), 1.0..=16_384.0).map(drop)
     }
 }

@@ -1,6 +1,6 @@
 //! The heights of a tile: the triangles that its regions lie on.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, UVec2, Vec3, Vec3Swizzles};
 
 use crate::geometry::convex::{self, HalfPlane, Piece};
 use crate::geometry::{Grid, Rect, edges, rect_around};
@@ -33,36 +33,114 @@ impl Plane {
     }
 }
 
-/// Triangles, each with its inside on the left in plan and the number of its sheet. Within a sheet
-/// no two floors are above each other, so a sheet and a point in plan give one height.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Surface {
-    pub(crate) triangles: Vec<([DVec3; 3], u32)>,
-    grid: Grid,
+/// A triangle with its inside on the left in plan, and the number of its sheet.
+pub(crate) type Triangle = ([DVec3; 3], u32);
+
+/// Within a sheet no two floors are above each other, so a sheet and a point in plan give one height.
+#[derive(Clone, Debug)]
+pub(crate) enum Surface {
+    /// A level's triangles, of any size.
+    Loose(Vec<Triangle>, Grid),
+    Cells(Cells),
+}
+
+/// A world's triangles, each within one cell in plan. There are many, so they are kept small.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cells {
+    corner: DVec3,
+    cell_size: f64,
+    side: usize,
+    /// Where each cell's triangles start, and then their total.
+    starts: Vec<u32>,
+    /// In metres from the corner.
+    triangles: Vec<([Vec3; 3], u32)>,
+}
+
+impl Cells {
+    /// Sorts triangles, each given with its cell's number, into a square of `side` cells.
+    pub(crate) fn new(
+        corner: DVec3,
+        cell_size: f64,
+        side: usize,
+        unsorted: &[(u32, ([Vec3; 3], u32))],
+    ) -> Self {
+        let mut starts = vec![0; side * side + 1];
+        unsorted.iter().for_each(|&(cell, _)| starts[cell as usize] += 1);
+        (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
+        let mut triangles = vec![Default::default(); unsorted.len()];
+        for &(cell, triangle) in unsorted {
+            starts[cell as usize] -= 1;
+            triangles[starts[cell as usize] as usize] = triangle;
+        }
+        Self { corner, cell_size, side, starts, triangles }
+    }
+
+    #[inline]
+    fn widen(&self, &(corners, sheet): &([Vec3; 3], u32)) -> Triangle {
+        (corners.map(|point| self.corner + point.as_dvec3()), sheet)
+    }
 }
 
 impl Surface {
     /// Indexes the part of `triangles` that is over `window`.
-    pub(crate) fn new(triangles: Vec<([DVec3; 3], u32)>, window: Rect) -> Self {
+    pub(crate) fn new(triangles: Vec<Triangle>, window: Rect) -> Self {
         let rect = |corners: [DVec3; 3]| {
             rect_around(corners.map(|corner| corner.xz().clamp(window[0], window[1])), REACH)
         };
-        Self { grid: Grid::new(triangles.iter().map(|&(corners, _)| rect(corners))), triangles }
+        let grid = Grid::new(triangles.iter().map(|&(corners, _)| rect(corners)));
+        Self::Loose(triangles, grid)
+    }
+
+    pub(crate) fn triangles(&self) -> Box<dyn Iterator<Item = Triangle> + '_> {
+        match self {
+            Self::Loose(triangles, _) => Box::new(triangles.iter().copied()),
+            Self::Cells(cells) => {
+                Box::new(cells.triangles.iter().map(|triangle| cells.widen(triangle)))
+            }
+        }
+    }
+
+    /// Visits at least those of a sheet's triangles that touch `rect`, until `visit` says to stop.
+    #[inline]
+    fn for_each_near(&self, sheet: u32, rect: Rect, mut visit: impl FnMut([DVec3; 3]) -> bool) {
+        match self {
+            Self::Loose(triangles, grid) => {
+                let mut goes_on = true;
+                grid.for_each_near(rect, |index| {
+                    goes_on = goes_on && (triangles[index].1 != sheet || visit(triangles[index].0))
+                });
+            }
+            Self::Cells(cells) => {
+                let last = UVec2::splat(cells.side as u32 - 1);
+                let [low, high] = rect
+                    .map(|at| ((at - cells.corner.xz()) / cells.cell_size).as_uvec2().min(last));
+                (low.y..=high.y).all(|row| {
+                    let [from, to] = [low.x, high.x + 1].map(|column| {
+                        cells.starts[row as usize * cells.side + column as usize] as usize
+                    });
+                    cells.triangles[from..to]
+                        .iter()
+                        .all(|triangle| triangle.1 != sheet || visit(cells.widen(triangle).0))
+                });
+            }
+        }
     }
 
     /// The top of `sheet` over `at`, or just beside it if there is none right there.
     pub(crate) fn height(&self, sheet: u32, at: DVec2) -> Option<f64> {
-        let mut best = None;
-        let mut top = None::<f64>;
-        self.grid.for_each_near([at; 2], |index| {
-            let (corners, own_sheet) = self.triangles[index];
-            if own_sheet == sheet && convex::contains(&corners.map(DVec3::xz), at) {
+        let (mut top, mut best) = (None::<f64>, None);
+        self.for_each_near(sheet, [at; 2], |corners| {
+            if convex::contains(&corners.map(DVec3::xz), at) {
                 let height = Plane::of(corners).height(at);
                 top = Some(top.map_or(height, |top| top.max(height)));
             }
+            true
         });
         top.or_else(|| {
-            self.grid.for_each_near([at; 2], |index| self.rank(index, sheet, at, &mut best));
+            let reach = if matches!(self, Self::Cells(_)) { REACH } else { 0.0 };
+            self.for_each_near(sheet, rect_around([at], reach), |corners| {
+                rank(corners, at, &mut best)
+            });
             best.map(|(_, height)| height)
         })
     }
@@ -71,19 +149,10 @@ impl Surface {
     #[cold]
     pub(crate) fn nearest_height(&self, sheet: u32, at: DVec2) -> f64 {
         let mut best = None;
-        (0..self.triangles.len()).for_each(|index| self.rank(index, sheet, at, &mut best));
+        self.triangles()
+            .filter(|triangle| triangle.1 == sheet)
+            .all(|(corners, _)| rank(corners, at, &mut best));
         best.map_or(0.0, |(_, height)| height)
-    }
-
-    /// Makes a triangle the `best` if it is nearer to `at`, or as near and higher.
-    #[inline]
-    fn rank(&self, index: usize, sheet: u32, at: DVec2, best: &mut Option<(f64, f64)>) {
-        let (corners, own_sheet) = &self.triangles[index];
-        if *own_sheet == sheet {
-            let nearest = convex::nearest(&corners.map(DVec3::xz), at);
-            let rank = (-nearest.distance_squared(at), Plane::of(*corners).height(nearest));
-            *best = best.filter(|&best| best >= rank).or(Some(rank));
-        }
     }
 
     /// Visits the part of each of `sheet`'s triangles that is over a convex polygon.
@@ -94,30 +163,34 @@ impl Surface {
         mut visit: impl FnMut(&Piece),
     ) {
         let sides: Vec<HalfPlane> = edges(polygon).map(|(a, b)| HalfPlane::left_of(a, b)).collect();
-        self.grid.for_each_near(rect_around(polygon.iter().copied(), 0.0), |index| {
-            let (corners, own_sheet) = self.triangles[index];
-            if own_sheet == sheet {
-                let mut piece: Piece = corners.into_iter().collect();
-                convex::cut_to(&mut piece, &sides, 0.0);
-                if piece.len() > 2 {
-                    visit(&piece);
-                }
+        self.for_each_near(sheet, rect_around(polygon.iter().copied(), 0.0), |corners| {
+            let mut piece: Piece = corners.into_iter().collect();
+            convex::cut_to(&mut piece, &sides, 0.0);
+            if piece.len() > 2 {
+                visit(&piece);
             }
+            true
         });
     }
 
     /// The plane of `sheet` over a convex polygon, if it has only one there.
     pub(crate) fn plane_under(&self, sheet: u32, polygon: &[DVec2]) -> Option<Plane> {
         let (mut first, mut is_flat) = (None::<Plane>, true);
-        self.grid.for_each_near(rect_around(polygon.iter().copied(), 0.0), |index| {
-            let (corners, own_sheet) = self.triangles[index];
-            if own_sheet == sheet && is_flat {
-                let plane = *first.get_or_insert_with(|| Plane::of(corners));
-                is_flat = corners
-                    .iter()
-                    .all(|corner| (plane.height(corner.xz()) - corner.y).abs() < 1e-4);
-            }
+        self.for_each_near(sheet, rect_around(polygon.iter().copied(), 0.0), |corners| {
+            let plane = *first.get_or_insert_with(|| Plane::of(corners));
+            is_flat =
+                corners.iter().all(|corner| (plane.height(corner.xz()) - corner.y).abs() < 1e-4);
+            is_flat
         });
         first.filter(|_| is_flat)
     }
+}
+
+/// Makes a triangle the `best` if it is nearer to `at`, or as near and higher. Always true.
+#[inline]
+fn rank(corners: [DVec3; 3], at: DVec2, best: &mut Option<(f64, f64)>) -> bool {
+    let nearest = convex::nearest(&corners.map(DVec3::xz), at);
+    let rank = (-nearest.distance_squared(at), Plane::of(corners).height(nearest));
+    *best = best.filter(|&best| best >= rank).or(Some(rank));
+    true
 }

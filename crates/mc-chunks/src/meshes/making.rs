@@ -1,10 +1,8 @@
 //! Meshing a set of chunks, here or in the background.
 
 use mc_mesh::{Mesh, MeshSettings, Normals};
-use rustc_hash::FxHashMap;
 
 use super::ChunkMesh;
-use crate::chunk::Data;
 use crate::reading::{ReadBuffer, Source, Sources, with_buffer};
 use crate::{ChunkKey, Error, Fill, Revision, SampleBox, World, jobs};
 
@@ -66,22 +64,10 @@ impl Maker {
         world: &World,
         keys: Vec<ChunkKey>,
     ) -> impl FnOnce() -> Batch + Send + use<> {
-        let known = keys
-            .iter()
-            .copied()
-            .flat_map(around)
-            .filter_map(|key| Some((key, world.chunks.get(&key)?)));
-        let snapshot: FxHashMap<ChunkKey, (Data, Option<Fill>)> =
-            known.map(|(key, chunk)| (key, (chunk.data.clone(), chunk.fill))).collect();
-        let (maker, sources, revision, parallel) =
-            (self.clone(), world.sources.clone(), world.revision(), world.parallel);
+        let snapshot = world.snapshot_of(keys.iter().copied().flat_map(around));
+        let (maker, revision, parallel) = (self.clone(), world.revision(), world.parallel);
         move || {
-            let find = |key| {
-                snapshot
-                    .get(&key)
-                    .map_or(Source::UNTOUCHED, |(data, fill)| Source { data, fill: *fill })
-            };
-            (revision, maker.make(&sources, &find, &keys, parallel))
+            (revision, maker.make(&snapshot.sources, &|key| snapshot.source(key), &keys, parallel))
         }
     }
 }

@@ -1,40 +1,89 @@
-//! Finding the surface under an agent.
+//! Finding the surface under an agent, and falling to it.
 
 use glam::DVec3;
 use mc_chunks::World;
 
-use crate::Error;
+use crate::error::{check_point, check_setting};
 use crate::profile::Rules;
+use crate::{AgentState, Error, Status};
 
 /// A gap under the feet smaller than this, in cells, is not a fall.
 const SLACK: f64 = 0.02;
 /// How far above the feet, in cells, is surely out of the ground that they stand on.
 const ANKLE: f64 = 0.25;
 
-pub(super) enum Footing {
-    /// Standing on ground at this height, which may have risen by a step.
-    On(f64),
-    /// In the air, free to fall at least to this height.
-    Above(f64),
-    Buried,
-    NotLoaded,
-    BelowTheWorld,
+/// In metres per second squared.
+const GRAVITY: f64 = 9.81;
+
+/// Where an agent stands, and how it falls or is buried when the ground changes. It is the part of
+/// an [`Agent`](crate::Agent) that needs no graph, for building other kinds of agent on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Feet {
+    /// In metres.
+    pub position: DVec3,
+    /// How fast it is falling, if it is.
+    fall: Option<f64>,
 }
 
-/// What is under `feet`, looking `reach` metres down.
-pub(super) fn find(
+impl Feet {
+    /// Feet at rest at `position`.
+    pub fn new(position: impl Into<DVec3>) -> Self {
+        Self { position: position.into(), fall: None }
+    }
+
+    /// Whether the last [`settle`](Self::settle) left them in the air.
+    pub fn is_falling(&self) -> bool {
+        self.fall.is_some()
+    }
+
+    /// Lets `seconds` pass. Ground that has risen by up to `step` metres lifts them. `floor` is the
+    /// height of anything under them that is not terrain.
+    ///
+    /// Gives `None` if they are standing, and otherwise `Falling`, `Buried`, `Stranded` below the
+    /// world, or `Blocked` where it is not loaded.
+    pub fn settle(
+        &mut self,
+        world: &World,
+        step: f64,
+        floor: Option<f64>,
+        seconds: f64,
+    ) -> Result<Option<AgentState>, Error> {
+        check_point("the agent's position", self.position)?;
+        check_setting("the step", step, 0.0..=1e9)?;
+        check_setting("the time step", seconds, 0.0..=1e9)?;
+        let floor = floor.map_or(Ok(f64::MIN), |floor| {
+            check_setting("the floor's height", floor, -1e15..=1e15)
+        })?;
+        let speed = self.fall.take().unwrap_or(0.0);
+        let reach = (speed + GRAVITY * seconds / 2.0) * seconds;
+        let ground = match ground_under(world, step, self.position, reach)? {
+            Ok(ground) => ground.max(floor),
+            Err(state) => return Ok(Some(state)),
+        };
+        if ground >= self.position.y - SLACK * world.cell_size() {
+            self.position.y = ground;
+            return Ok(None);
+        }
+        self.position.y = ground.max(self.position.y - reach);
+        self.fall = Some(speed + GRAVITY * seconds);
+        Ok(Some(AgentState::Falling))
+    }
+}
+
+/// The height that `feet` can fall to, looking `reach` metres down, or why there is none.
+fn ground_under(
     world: &World,
-    rules: &Rules,
+    step: f64,
     feet: DVec3,
     reach: f64,
-) -> Result<Footing, Error> {
-    let (cell, bounds) = (rules.cell_size, world.bounds());
+) -> Result<Result<f64, AgentState>, Error> {
+    let (cell, bounds) = (world.cell_size(), world.bounds());
     let below = ((feet / cell) - DVec3::Y * SLACK / 2.0).floor().as_ivec3();
     if below.y < bounds.min().y {
-        return Ok(Footing::BelowTheWorld);
+        return Ok(Err(AgentState::Stranded));
     }
     // It never falls into a chunk that is not loaded, and only just out of the world.
-    let lowest = (feet.y - reach - SLACK * cell).max(f64::from(bounds.min().y - 1) * cell);
+    let lowest = (feet.y - reach - 2.0 * SLACK * cell).max(f64::from(bounds.min().y - 1) * cell);
     let (mut sample, mut limit) = (below.clamp(bounds.min(), bounds.max()), f64::INFINITY);
     while limit > lowest && world.chunk_fill(world.chunk_of(sample)).is_some() {
         sample.y = world.chunk_box(world.chunk_of(sample)).min().y - 1;
@@ -45,20 +94,20 @@ pub(super) fn find(
         };
     }
     if limit == f64::INFINITY {
-        return Ok(Footing::NotLoaded);
+        return Ok(Err(AgentState::Blocked(Status::NotLoaded)));
     }
-    for lift in [ANKLE, ANKLE + f64::from(rules.climb.max(1))] {
-        let probe = feet + DVec3::Y * lift * cell;
-        if world.is_solid_at(probe)? {
-            continue;
+    for lift in [ANKLE * cell, ANKLE * cell + step] {
+        let probe = feet + DVec3::Y * lift;
+        if !world.is_solid_at(probe)? {
+            return Ok(match world.ground_below(probe, (probe.y - limit).max(0.0))? {
+                Some(hit) => Ok(hit.point.y),
+                None if limit < feet.y - SLACK * cell => Ok(limit),
+                None if lowest < limit => Err(AgentState::Blocked(Status::NotLoaded)),
+                None => Err(AgentState::Stranded),
+            });
         }
-        return Ok(match world.ground_below(probe, (probe.y - limit).max(0.0))? {
-            Some(hit) if hit.point.y >= feet.y - SLACK * cell => Footing::On(hit.point.y),
-            Some(hit) => Footing::Above(hit.point.y),
-            None => Footing::Above(limit),
-        });
     }
-    Ok(Footing::Buried)
+    Ok(Err(AgentState::Buried))
 }
 
 /// The height of the surface at `point`, part of the way through a move between two samples with

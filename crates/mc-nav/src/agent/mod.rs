@@ -9,11 +9,8 @@ use mc_chunks::{Revision, World};
 use crate::error::{check_point, check_setting};
 use crate::grid::Version;
 use crate::{Error, NavGrid, SearchSettings, Status};
-use footing::Footing;
+pub use footing::Feet;
 use route::Route;
-
-/// In metres per second squared.
-const GRAVITY: f64 = 9.81;
 
 /// What an agent is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -55,10 +52,8 @@ pub enum AgentState {
 /// near enough that a cheaper route might use it.
 #[derive(Clone, Debug)]
 pub struct Agent {
-    position: DVec3,
+    feet: Feet,
     speed: f64,
-    /// How fast it is falling, if it is.
-    fall: Option<f64>,
     state: AgentState,
     goal: Option<DVec3>,
     settings: SearchSettings,
@@ -75,9 +70,8 @@ impl Agent {
     /// the air, it falls.
     pub fn new(position: impl Into<DVec3>, speed: f64) -> Result<Self, Error> {
         let mut agent = Self {
-            position: check_point("the agent's position", position.into())?,
+            feet: Feet::new(check_point("the agent's position", position.into())?),
             speed: 0.0,
-            fall: None,
             state: AgentState::Idle,
             goal: None,
             settings: SearchSettings::new(),
@@ -118,7 +112,7 @@ impl Agent {
 
     /// Where its feet are, in metres.
     pub fn position(&self) -> DVec3 {
-        self.position
+        self.feet.position
     }
 
     /// Its goal.
@@ -165,50 +159,39 @@ impl Agent {
     ) -> Result<Option<AgentState>, Error> {
         // A move that still exists has its ground, though there may be a crack right underfoot.
         if self.stood == world.revision()
-            || self.fall.is_none() && self.route.own_move(nav, self.position).is_some()
+            || !self.feet.is_falling() && self.route.own_move(nav, self.feet.position).is_some()
         {
             return Ok(None);
         }
-        let speed = self.fall.unwrap_or(0.0);
-        let reach = (speed + GRAVITY * seconds / 2.0) * seconds;
-        let floor = match footing::find(world, &nav.graph.rules, self.position, reach)? {
-            Footing::Buried => return Ok(Some(self.hold(AgentState::Buried))),
-            Footing::NotLoaded => {
-                return Ok(Some(self.hold(AgentState::Blocked(Status::NotLoaded))));
-            }
-            Footing::BelowTheWorld => return Ok(Some(self.hold(AgentState::Stranded))),
-            Footing::Above(floor) => floor,
-            Footing::On(floor) => {
-                (self.position.y, self.stood, self.fall) = (floor, world.revision(), None);
-                return Ok(None);
-            }
-        };
-        self.position.y = floor.max(self.position.y - reach);
-        self.fall = Some(speed + GRAVITY * seconds);
-        Ok(Some(AgentState::Falling))
-    }
-
-    fn hold(&mut self, state: AgentState) -> AgentState {
-        self.fall = None;
-        state
+        let rules = &nav.graph.rules;
+        let state = self.feet.settle(
+            world,
+            f64::from(rules.climb.max(1)) * rules.cell_size,
+            None,
+            seconds,
+        )?;
+        if state.is_none() {
+            self.stood = world.revision();
+        }
+        Ok(state)
     }
 
     fn walk(&mut self, world: &World, nav: &NavGrid, seconds: f64) -> Result<AgentState, Error> {
         let radius = nav.snap_radius(self.settings.snap_radius)?;
         let Some(goal) = self.goal else {
             self.route.clear();
-            let is_stranded = nav.graph.nearest(self.position, radius).is_none();
+            let is_stranded = nav.graph.nearest(self.feet.position, radius).is_none();
             return Ok(if is_stranded { AgentState::Stranded } else { AgentState::Idle });
         };
         let is_outdated = self.checked != nav.version
             && !self.route.still_serves(nav, self.checked, goal, radius);
-        if self.must_plan || is_outdated || !self.route.passes(self.position, nav) {
-            self.route.plan(world, nav, self.position, goal, &self.settings)?;
+        if self.must_plan || is_outdated || !self.route.passes(self.feet.position, nav) {
+            self.route.plan(world, nav, self.feet.position, goal, &self.settings)?;
             (self.searches, self.must_plan) = (self.searches + 1, false);
         }
         self.checked = nav.version;
         if let Some(position) = self.route.advance(world, nav, self.speed * seconds)? {
-            self.position = position;
+            self.feet.position = position;
         }
         Ok(match self.route.status() {
             _ if !self.route.ahead().is_empty() => AgentState::Moving,

@@ -7,7 +7,7 @@ use super::growth;
 use crate::Decomposer;
 use crate::geometry::outline::{Contour, Point, Shape, turn, units};
 
-pub(super) fn decompose(patch: &Shape, decomposer: Decomposer) -> Vec<Contour> {
+pub(crate) fn decompose(patch: &Shape, decomposer: Decomposer) -> Vec<Contour> {
     match decomposer {
         Decomposer::Delaunay => triangulate(patch),
         Decomposer::HertelMehlhorn => merge(triangulate(patch)),

@@ -1,7 +1,7 @@
 //! Building one tile. Each stage is a file of its name.
 
 mod blockers;
-mod decompose;
+pub(crate) mod decompose;
 mod erode;
 mod floors;
 mod groups;
@@ -17,7 +17,7 @@ use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 use rayon::prelude::*;
 
 use crate::error::check_point;
-use crate::geometry::outline::{self, UNIT};
+use crate::geometry::outline;
 use crate::geometry::{Rect, rect_around};
 use crate::rules::Compiled;
 use crate::surface::Surface;
@@ -49,7 +49,7 @@ impl TileKey {
 }
 
 /// A convex polygon on one sheet and one group.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Polygon {
     pub(crate) points: Vec<DVec2>,
     pub(crate) sheet: u32,
@@ -163,9 +163,8 @@ impl TileBuilder {
         Tile { builder: self.clone(), key, polygons, surface }
     }
 
-    /// A tile's side, as a whole number of lattice units so that all tiles share one lattice.
     fn size(&self) -> f64 {
-        (self.settings.tile_size / UNIT).round() * UNIT
+        self.settings.tile_size.unwrap_or(64.0)
     }
 
     /// How far outside a tile geometry can still affect it. The window's own edge is eroded like
@@ -196,7 +195,7 @@ pub(crate) fn count([first, last]: [IVec2; 2]) -> f64 {
     (last.as_dvec2() - first.as_dvec2() + 1.0).element_product()
 }
 
-fn check_tile_count(tiles: f64) -> Result<(), Error> {
+pub(crate) fn check_tile_count(tiles: f64) -> Result<(), Error> {
     if tiles <= MAX_TILES as f64 {
         Ok(())
     } else {

@@ -57,9 +57,8 @@ impl Stored {
             };
             let triangles = mesh.tiles[&key]
                 .surface
-                .triangles
-                .iter()
-                .map(|&([a, b, c], sheet)| [number(a), number(c), number(b), sheet])
+                .triangles()
+                .map(|([a, b, c], sheet)| [number(a), number(c), number(b), sheet])
                 .collect();
             StoredTile { tile: key.coords().into(), vertices, triangles }
         });

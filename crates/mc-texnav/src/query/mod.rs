@@ -13,6 +13,7 @@ use std::cell::RefCell;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use crate::error::{check_point, check_setting};
+use crate::live::Coverage;
 use crate::{Error, Filter, NavMesh, Status};
 use corridor::Corridor;
 pub use path::{Action, Path};
@@ -130,6 +131,14 @@ impl Search {
             };
             (verdict, [parts.cheapest, parts.cheapest_uniform])
         });
+        let is_in_doubt =
+            |coverage: &Coverage| coverage.may_join(mesh, filter, [(start, from), (goal, to)]);
+        let verdict = if verdict != Status::Found && mesh.coverage.as_ref().is_some_and(is_in_doubt)
+        {
+            Status::NotLoaded
+        } else {
+            verdict
+        };
         path.reset(verdict, 0);
         let Some(from) = from.ok().filter(|_| verdict == Status::Found || settings.partial) else {
             return Ok(verdict);
@@ -171,6 +180,14 @@ impl Search {
     }
 }
 
+/// Lends this thread's search.
+pub(crate) fn with_search<T>(job: impl FnOnce(&mut Search) -> T) -> T {
+    thread_local! {
+        static SEARCH: RefCell<Search> = RefCell::default();
+    }
+    SEARCH.with_borrow_mut(job)
+}
+
 impl NavMesh {
     /// A route between two points, with the default [`SearchSettings`]. A [`Search`] takes other
     /// settings and reuses its path.
@@ -180,11 +197,8 @@ impl NavMesh {
         start: impl Into<DVec3>,
         goal: impl Into<DVec3>,
     ) -> Result<Path, Error> {
-        thread_local! {
-            static SEARCH: RefCell<Search> = RefCell::default();
-        }
         let (start, goal, mut path) = (start.into(), goal.into(), Path::new());
-        SEARCH.with_borrow_mut(|search| {
+        with_search(|search| {
             search.find(self, filter, start, goal, &SearchSettings::new(), &mut path)
         })?;
         Ok(path)

@@ -27,6 +27,10 @@ pub struct Path {
     points: Vec<DVec3>,
     actions: Vec<Action>,
     regions: Vec<RegionId>,
+    /// The off-mesh links that it takes: each one's number, and the point that it leaves from.
+    pub(crate) jumps: Vec<(u32, usize)>,
+    /// For each region, the last point at or before the place where the path enters it, and the cost so far.
+    pub(crate) entries: Vec<(usize, f64)>,
     cost: f64,
     expanded: usize,
 }
@@ -37,7 +41,7 @@ impl Path {
         Self::default()
     }
 
-    /// How the query ended: `Found`, `Unreachable`, `OffMesh` or `OutOfBudget`.
+    /// How the query ended: `Found`, `Unreachable`, `OffMesh` or `OutOfBudget`, or on a world `NotLoaded`.
     pub fn status(&self) -> Status {
         self.status
     }
@@ -80,10 +84,24 @@ impl Path {
         self.expanded
     }
 
-    pub(super) fn reset(&mut self, status: Status, expanded: usize) {
+    /// Whether every region and off-mesh link that it uses is still in `mesh`, and so whether it
+    /// can still be followed. It takes one look-up for each.
+    pub fn is_valid(&self, mesh: &NavMesh) -> bool {
+        self.is_valid_from(mesh, 0)
+    }
+
+    /// [`is_valid`](Self::is_valid), from its `first` region on.
+    pub(crate) fn is_valid_from(&self, mesh: &NavMesh, first: usize) -> bool {
+        self.regions[first..].iter().all(|&id| mesh.region(id).is_some())
+            && self.jumps.iter().all(|(jump, _)| mesh.jumps.contains_key(jump))
+    }
+
+    pub(crate) fn reset(&mut self, status: Status, expanded: usize) {
         self.points.clear();
         self.actions.clear();
         self.regions.clear();
+        self.jumps.clear();
+        self.entries.clear();
         (self.status, self.cost, self.expanded) = (status, 0.0, expanded);
     }
 
@@ -91,9 +109,9 @@ impl Path {
     pub(super) fn follow(&mut self, mesh: &NavMesh, filter: &Filter, corridor: &Corridor) {
         let Corridor { gates, corners, points, .. } = corridor;
         self.cost = corridor.cost(mesh, filter, 0, gates.len() - 1);
-        self.regions.extend(gates.iter().map(|gate| Region { mesh, index: gate.to }.id()));
-        self.regions.dedup();
         self.points.push(mesh.lift(gates[0].to, points[0]));
+        self.enter(Region { mesh, index: gates[0].to }, 0.0);
+        let mut spent = 0.0;
 
         let (mut line, mut corners) = (Line::new(), corners[1..].iter().peekable());
         for index in 1..gates.len() {
@@ -101,6 +119,9 @@ impl Path {
                 (gates[index - 1].to, gates[index], [points[index - 1], points[index]]);
             let is_corner = corners.next_if(|corner| corner.0 == index).is_some();
             if let Some(jump) = gate.jump {
+                self.jumps.push((jump, self.points.len() - 1));
+                spent += mesh.jumps[&jump].cost;
+                self.enter(Region { mesh, index: gate.to }, spent);
                 self.actions.push(Action {
                     name: mesh.jumps[&jump].link.action.clone(),
                     index: self.points.len() - 1,
@@ -109,18 +130,34 @@ impl Path {
                 continue;
             }
             let slot = &mesh.slots[region as usize];
+            let spacing = mesh
+                .coverage
+                .as_ref()
+                .map_or(SAMPLING, |world| SAMPLING.min(world.cell_size * 0.4));
             let samples = if slot.plane.is_some() {
                 1
             } else {
-                (from.distance(to) / SAMPLING).ceil().max(1.0) as usize
+                (from.distance(to) / spacing).ceil().max(1.0) as usize
             };
-            for sample in 0..=samples {
-                let at: DVec2 = if sample == samples {
-                    to
-                } else {
-                    from.lerp(to, sample as f64 / samples as f64)
-                };
-                line.extend(mesh.lift(region, at), &mut self.points);
+            let (mut last, mut rise) = (mesh.lift(region, from), 0.0);
+            line.extend(last, &mut self.points);
+            for sample in 1..=samples {
+                let point = mesh.lift(
+                    region,
+                    if sample == samples {
+                        to
+                    } else {
+                        from.lerp(to, sample as f64 / samples as f64)
+                    },
+                );
+                if slot.plane.is_none() && (point.y - last.y - rise).abs() > 2.0 * HEIGHT_TOLERANCE
+                {
+                    for_each_bend(&|at| mesh.lift(region, at), [last, point], &mut |bend| {
+                        line.extend(bend, &mut self.points)
+                    });
+                }
+                line.extend(point, &mut self.points);
+                (last, rise) = (point, point.y - last.y);
             }
             let action = filter.action(slot.group, mesh.slots[gate.to as usize].group);
             if is_corner || action.is_some() {
@@ -129,7 +166,32 @@ impl Path {
             self.actions.extend(
                 action.map(|name| Action { name: name.to_owned(), index: self.points.len() - 1 }),
             );
+            spent += from.distance(to) * filter.costs[usize::from(slot.group)];
+            self.enter(Region { mesh, index: gate.to }, spent);
         }
+    }
+
+    fn enter(&mut self, region: Region<'_>, spent: f64) {
+        if self.regions.last() != Some(&region.id()) {
+            self.regions.push(region.id());
+            self.entries.push((self.points.len() - 1, spent));
+        }
+    }
+}
+
+/// Visits points of the ground between two others, in order, wherever it is not straight.
+fn for_each_bend(
+    lift: &impl Fn(DVec2) -> DVec3,
+    [from, to]: [DVec3; 2],
+    visit: &mut impl FnMut(DVec3),
+) {
+    let middle = lift(from.xz().midpoint(to.xz()));
+    if (middle.y - from.y.midpoint(to.y)).abs() > HEIGHT_TOLERANCE / 2.0
+        && from.xz().distance(to.xz()) > SAMPLING / 20.0
+    {
+        for_each_bend(lift, [from, middle], visit);
+        visit(middle);
+        for_each_bend(lift, [middle, to], visit);
     }
 }
 

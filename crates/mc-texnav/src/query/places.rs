@@ -85,7 +85,7 @@ impl NavMesh {
         Location { point, region: Region { mesh: self, index }.id() }
     }
 
-    pub(super) fn default_snap_radius(&self) -> f64 {
+    pub(crate) fn default_snap_radius(&self) -> f64 {
         self.builder.settings.height.max(2.0 * self.builder.settings.radius)
     }
 

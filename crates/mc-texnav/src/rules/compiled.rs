@@ -181,10 +181,10 @@ impl Compiled {
 
     /// The group of each of a level's textures.
     pub(crate) fn groups_of(&self, level: &Level) -> Vec<u8> {
-        level
-            .textures()
-            .iter()
-            .map(|texture| self.matches(texture).first().copied().unwrap_or(self.default) as u8)
-            .collect()
+        level.textures().iter().map(|texture| self.group_of(texture)).collect()
+    }
+
+    pub(crate) fn group_of(&self, texture: &Texture) -> u8 {
+        self.matches(texture).first().copied().unwrap_or(self.default) as u8
     }
 }

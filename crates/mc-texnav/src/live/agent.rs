@@ -1,0 +1,305 @@
+//! An agent that walks navmesh paths and notices when the world changes.
+
+use glam::{DVec3, Vec3Swizzles};
+use mc_chunks::{Revision, World};
+use mc_nav::Feet;
+
+use super::LiveNavMesh;
+use crate::error::{check_point, check_setting};
+use crate::geometry::Rect;
+use crate::query::with_search;
+use crate::{Action, AgentState, Error, Filter, NavMesh, Path, SearchSettings, Status};
+
+/// A change calls for a new search only if it might save more than this share of the route.
+const WORTHWHILE: f64 = 0.01;
+
+/// A walker on a [`LiveNavMesh`], with the methods and the states of [`mc_nav::Agent`]. Call
+/// [`update`](Self::update) each frame, after the navmesh's.
+///
+/// ```
+/// # use mc_texnav::{*, mc_chunks::{Terrain, World}};
+/// # let mut world = World::new(Terrain::flat(0.5));
+/// # world.load_around([0.0; 3], 40.0)?;
+/// # let live = LiveNavMesh::new(&world, Rules::built_in(), NavMeshSettings::new())?;
+/// let driver = live.mesh().filter(["drive"])?;
+/// let mut car = Agent::new([0.0, 3.0, 0.0], 12.0)?;
+/// car.set_goal([12.0, 0.5, 5.0])?;
+/// while car.update(&world, &live, &driver, 1.0 / 60.0)? != AgentState::Arrived {}
+/// assert_eq!(car.position(), glam::DVec3::new(12.0, 0.5, 5.0));
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// After an edit it searches again only if a tile ahead of it has changed, or one near enough that
+/// a cheaper route might pass through it.
+#[derive(Clone, Debug)]
+pub struct Agent {
+    feet: Feet,
+    speed: f64,
+    state: AgentState,
+    goal: Option<DVec3>,
+    settings: SearchSettings,
+    path: Path,
+    /// The point being walked towards, where the agent is on the line to it, and how far it has come.
+    next: usize,
+    at: DVec3,
+    walked: f64,
+    must_plan: bool,
+    /// The world and the navmesh in which it last found its feet.
+    stood: (Revision, u64),
+    /// The navmesh and the filter that its path was checked with.
+    checked: [u64; 2],
+    searches: u64,
+}
+
+impl Agent {
+    /// An agent with its feet at `position` that moves at `speed` metres a second. If that is in
+    /// the air, it falls.
+    pub fn new(position: impl Into<DVec3>, speed: f64) -> Result<Self, Error> {
+        let at = check_point("the agent's position", position.into())?;
+        Ok(Self {
+            feet: Feet::new(at),
+            speed: check_speed(speed)?,
+            state: AgentState::Idle,
+            goal: None,
+            settings: SearchSettings::new(),
+            path: Path::new(),
+            next: 0,
+            at,
+            walked: 0.0,
+            must_plan: false,
+            stood: Default::default(),
+            checked: [0; 2],
+            searches: 0,
+        })
+    }
+
+    /// Sets its speed along the ground, in metres a second.
+    pub fn set_speed(&mut self, speed: f64) -> Result<(), Error> {
+        check_speed(speed).map(|speed| self.speed = speed)
+    }
+
+    /// Sets how it searches from now on.
+    pub fn set_search(&mut self, settings: SearchSettings) {
+        (self.settings, self.must_plan) = (settings, true);
+    }
+
+    /// Gives it a goal, at any moment. The next update plans the route.
+    pub fn set_goal(&mut self, goal: impl Into<DVec3>) -> Result<(), Error> {
+        let goal = check_point("the goal", goal.into())?;
+        self.must_plan |= self.goal.replace(goal) != Some(goal);
+        Ok(())
+    }
+
+    /// Takes its goal away, so that it stops where it is.
+    pub fn stop(&mut self) {
+        self.goal = None;
+    }
+
+    /// Where its feet are, in metres.
+    pub fn position(&self) -> DVec3 {
+        self.feet.position
+    }
+
+    /// Its goal.
+    pub fn goal(&self) -> Option<DVec3> {
+        self.goal
+    }
+
+    /// What the last update found.
+    pub fn state(&self) -> AgentState {
+        self.state
+    }
+
+    /// The points of its route that it has yet to reach.
+    pub fn route(&self) -> &[DVec3] {
+        &self.path.points()[self.next..]
+    }
+
+    /// The boundary action or off-mesh link at the last point that it reached, if there is one.
+    pub fn action(&self) -> Option<&Action> {
+        self.path.actions().iter().rfind(|action| action.index + 1 == self.next)
+    }
+
+    /// How many times it has asked for a route.
+    pub fn searches(&self) -> u64 {
+        self.searches
+    }
+
+    /// Lets `seconds` pass: it finds its feet, checks its route, and moves as `filter` allows.
+    pub fn update(
+        &mut self,
+        world: &World,
+        live: &LiveNavMesh,
+        filter: &Filter,
+        seconds: f64,
+    ) -> Result<AgentState, Error> {
+        check_setting("the time step", seconds, 0.0..=1e9)?;
+        filter.check(&live.mesh)?;
+        self.state = match self.find_feet(world, live, seconds)? {
+            Some(state) => state,
+            None => self.walk(world, live, filter, seconds)?,
+        };
+        Ok(self.state)
+    }
+
+    fn is_on_a_link(&self) -> bool {
+        self.path.jumps.iter().any(|&(_, point)| point + 1 == self.next)
+    }
+
+    /// Deals with the ground having moved, and gives the state if the agent is not standing.
+    fn find_feet(
+        &mut self,
+        world: &World,
+        live: &LiveNavMesh,
+        seconds: f64,
+    ) -> Result<Option<AgentState>, Error> {
+        let now = (world.revision(), live.mesh.history.version);
+        if self.stood == now || self.is_on_a_link() {
+            return Ok(None);
+        }
+        let step = live.mesh.builder.settings.step;
+        let floor = live
+            .props
+            .floor_under(&live.mesh.builder, self.feet.position + DVec3::Y * (step + 1e-3));
+        let state = self.feet.settle(world, step, floor, seconds)?;
+        self.stood = if state.is_none() { now } else { Default::default() };
+        self.must_plan |= state.is_some();
+        Ok(state)
+    }
+
+    fn walk(
+        &mut self,
+        world: &World,
+        live: &LiveNavMesh,
+        filter: &Filter,
+        seconds: f64,
+    ) -> Result<AgentState, Error> {
+        let (mesh, now) = (&live.mesh, [live.mesh.history.version, filter.id]);
+        // A link is finished once it is begun.
+        if !self.is_on_a_link() {
+            let Some(goal) = self.goal else {
+                self.abandon(Status::Unreachable);
+                let is_near =
+                    mesh.locate(self.feet.position, mesh.default_snap_radius(), |_| true).is_some();
+                return Ok(if is_near { AgentState::Idle } else { AgentState::Stranded });
+            };
+            if self.must_plan || self.checked != now && !self.still_serves(mesh, filter, goal) {
+                self.plan(world, live, filter, goal)?;
+            }
+            self.checked = now;
+        }
+        if !self.route().is_empty() {
+            let is_joining = self.next == 0;
+            self.advance(mesh, self.speed * seconds);
+            // Off the navmesh, or on one that lags behind the world, a step may end anywhere.
+            if is_joining || !live.is_current(world) {
+                self.stood = Default::default();
+                if let Some(state) = self
+                    .find_feet(world, live, 0.0)?
+                    .filter(|&state| !is_joining || state == AgentState::Buried)
+                {
+                    return Ok(state);
+                }
+            }
+        }
+        Ok(match self.path.status() {
+            _ if !self.route().is_empty() => AgentState::Moving,
+            Status::Found => AgentState::Arrived,
+            Status::Stranded => AgentState::Stranded,
+            status => AgentState::Blocked(status),
+        })
+    }
+
+    fn abandon(&mut self, status: Status) {
+        self.path.reset(status, 0);
+        self.next = 0;
+    }
+
+    fn plan(
+        &mut self,
+        world: &World,
+        live: &LiveNavMesh,
+        filter: &Filter,
+        goal: DVec3,
+    ) -> Result<(), Error> {
+        let (mesh, position) = (&live.mesh, self.feet.position);
+        (self.next, self.at, self.walked, self.must_plan, self.searches) =
+            (0, position, 0.0, false, self.searches + 1);
+        with_search(|search| {
+            search.find(mesh, filter, position, goal, &self.settings, &mut self.path)
+        })
+        .inspect_err(|_| self.abandon(Status::Unreachable))?;
+        let settings = &mesh.builder.settings;
+        match self.path.points().first() {
+            Some(first)
+                if first.xz().distance(position.xz()) < 1e-3
+                    && (first.y - position.y).abs() <= settings.step + 1e-3 =>
+            {
+                self.next = 1
+            }
+            // It is in the margin beside a wall or a drop, and must be able to walk straight out.
+            Some(&first) => {
+                let (way, lift) =
+                    (first - position, DVec3::Y * settings.step.midpoint(settings.height));
+                let climb =
+                    settings.step.max(way.xz().length() * settings.slope.to_radians().tan());
+                if way.y > climb || world.raycast(position + lift, way, way.length())?.is_some() {
+                    self.abandon(Status::Stranded);
+                }
+            }
+            None if self.path.status() == Status::OffMesh
+                && mesh.locate(position, mesh.default_snap_radius(), |_| true).is_none() =>
+            {
+                self.abandon(Status::Stranded)
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Whether no change since the path was last checked calls for a new search.
+    fn still_serves(&self, mesh: &NavMesh, filter: &Filter, goal: DVec3) -> bool {
+        let Some(changes) =
+            mesh.history.since(self.checked[0]).filter(|_| self.checked[1] == filter.id)
+        else {
+            return false;
+        };
+        let first =
+            self.path.entries.partition_point(|entry| entry.0 + 1 < self.next).saturating_sub(1);
+        if self.path.status() != Status::Found || !self.path.is_valid_from(mesh, first) {
+            return false;
+        }
+        // A cheaper route must pass through something that changed, and so must cost at least the
+        // way there and the way on.
+        let cheapest = filter.connected(mesh, |parts| parts.cheapest);
+        let left = self.path.cost() - self.path.entries[first].1.max(self.walked * cheapest);
+        let gap =
+            |[low, high]: Rect, point: DVec3| point.xz().distance(point.xz().clamp(low, high));
+        let least = |&area: &Rect| {
+            (gap(area, self.at) + gap(area, goal)).max(self.at.xz().distance(goal.xz())) * cheapest
+        };
+        changes
+            .flat_map(|change| &change.areas)
+            .all(|area| least(area) >= left * (1.0 - WORTHWHILE))
+    }
+
+    fn advance(&mut self, mesh: &NavMesh, mut distance: f64) {
+        while let Some(&point) = self.route().first() {
+            let (gap, from) = (self.at.distance(point), self.at);
+            self.at = if gap > distance { from.lerp(point, distance / gap) } else { point };
+            self.walked += if self.next > 0 { from.xz().distance(self.at.xz()) } else { 0.0 };
+            if gap > distance {
+                break;
+            }
+            (self.next, distance) = (self.next + 1, distance - gap);
+        }
+        // The path is only within 4 cm of the ground.
+        let ground =
+            mesh.locate(self.at, 0.1, |_| true).filter(|_| self.next > 0 && !self.is_on_a_link());
+        self.feet.position = self.at.with_y(ground.map_or(self.at.y, |(_, point)| point.y));
+    }
+}
+
+fn check_speed(speed: f64) -> Result<f64, Error> {
+    check_setting("the agent's speed", speed, 0.0..=1e9)
+}

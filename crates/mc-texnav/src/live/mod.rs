@@ -1,0 +1,218 @@
+//! A navmesh that follows a world.
+
+mod agent;
+mod coverage;
+mod props;
+mod schedule;
+mod survey;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::{IVec2, Vec3Swizzles};
+use mc_chunks::{Change, ChunkKey, Revision, World, WorldSettings};
+use rayon::prelude::*;
+
+use crate::build::keys;
+use crate::terrain::Lattice;
+use crate::{Error, Level, NavMesh, NavMeshSettings, OffMeshId, OffMeshLink, Rules, TileKey};
+pub use agent::Agent;
+pub(crate) use coverage::Coverage;
+pub(crate) use props::Prop;
+use props::Props;
+pub use props::{Obstacle, PropId};
+use schedule::{Built, Schedule};
+
+/// The navmesh of a world's loaded chunks, kept current by [`update`](Self::update) or
+/// [`poll`](Self::poll). Its textures are the names of the world's materials.
+///
+/// ```
+/// use mc_texnav::mc_chunks::{Brush, Terrain, World};
+/// use mc_texnav::{LiveNavMesh, NavMeshSettings, Rules};
+///
+/// let mut world = World::new(Terrain::flat(0.5));
+/// world.load_around([0.0, 0.0, 0.0], 48.0)?;
+/// let mut live = LiveNavMesh::new(&world, Rules::built_in(), NavMeshSettings::new())?;
+/// let walker = live.mesh().filter(["walk"])?;
+/// let path = live.mesh().find_path(&walker, [-20.0, 0.5, 0.0], [20.0, 0.5, 0.0])?;
+/// assert_eq!(path.length(), 40.0);
+///
+/// world.apply(Brush::sphere([0.0, 0.0, 0.0], 6.0).dig())?;
+/// live.update(&world)?;
+/// assert!(!path.is_valid(live.mesh()));
+/// # Ok::<(), mc_texnav::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct LiveNavMesh {
+    mesh: NavMesh,
+    lattice: Arc<Lattice>,
+    layout: WorldSettings,
+    props: Props,
+    schedule: Schedule,
+    seen: Revision,
+}
+
+impl LiveNavMesh {
+    /// Builds the navmesh of what is loaded now.
+    pub fn new(world: &World, rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
+        let mut mesh = NavMesh::new(rules, settings)?;
+        let lattice = Arc::new(Lattice::new(world, &mesh.builder.rules, &settings)?);
+        mesh.builder.settings = settings.tile_size(f64::from(lattice.cells) * lattice.cell_size);
+        mesh.builder.settings.check()?;
+        let mut live = Self {
+            mesh,
+            lattice,
+            layout: world.settings(),
+            props: Props::default(),
+            schedule: Schedule::default(),
+            seen: Revision::default(),
+        };
+        live.update(world)?;
+        Ok(live)
+    }
+
+    /// The navmesh, for queries. It changes only inside `update` and `poll`, and by whole edits.
+    pub fn mesh(&self) -> &NavMesh {
+        &self.mesh
+    }
+
+    /// Whether it shows `world` and the props as they are now.
+    pub fn is_current(&self, world: &World) -> bool {
+        self.seen == world.revision() && self.schedule.is_idle()
+    }
+
+    /// Rebuilds every tile that is out of date before it returns. One that fails keeps its old
+    /// regions and is tried again by the next call.
+    pub fn update(&mut self, world: &World) -> Result<(), Error> {
+        self.catch_up(world)?;
+        let keys = self.schedule.take_all();
+        let build = |&key: &TileKey| (key, self.survey(world, key).and_then(|job| job.run()));
+        let built = if world.is_parallel() && keys.len() > 1 {
+            keys.par_iter().map(build).collect()
+        } else {
+            keys.iter().map(build).collect()
+        };
+        self.install(built)
+    }
+
+    /// The per-frame form of [`update`](Self::update): starts tiles in the background and puts in
+    /// those that have finished, for about `budget` at most. It never waits.
+    ///
+    /// Edited tiles go first, and those of one edit go in together.
+    pub fn poll(&mut self, world: &World, budget: Duration) -> Result<(), Error> {
+        let (start, parallel) = (Instant::now(), world.is_parallel());
+        self.catch_up(world)?;
+        loop {
+            let mut keys = self.schedule.take_edited();
+            keys.extend(keys.is_empty().then(|| self.schedule.take_streamed(parallel)).flatten());
+            keys.iter()
+                .for_each(|&key| self.schedule.start(key, self.survey(world, key), parallel));
+            let finished =
+                self.schedule.finish_one().map(|ready| self.install(ready)).transpose()?;
+            if keys.is_empty() && finished.is_none() || start.elapsed() >= budget {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Adds a level's triangles, such as a bridge or a house, from the next update on.
+    pub fn add_level(&mut self, level: &Level) -> Result<PropId, Error> {
+        let id = self.props.add_level(level, &self.mesh.builder, self.margin())?;
+        self.schedule.mark_edited(self.props.tiles_of(id).iter().copied());
+        Ok(id)
+    }
+
+    /// Adds an obstacle, from the next update on.
+    pub fn add_obstacle(&mut self, obstacle: &Obstacle) -> Result<PropId, Error> {
+        let id = self.props.add_obstacle(obstacle, &self.mesh.builder, self.margin())?;
+        self.schedule.mark_edited(self.props.tiles_of(id).iter().copied());
+        Ok(id)
+    }
+
+    /// Takes a level or an obstacle away, from the next update on. Says whether it was there.
+    pub fn remove(&mut self, id: PropId) -> bool {
+        self.props.remove(id).map(|tiles| self.schedule.mark_edited(tiles)).is_some()
+    }
+
+    /// See [`NavMesh::add_off_mesh_link`].
+    pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshId, Error> {
+        self.mesh.add_off_mesh_link(link)
+    }
+
+    /// See [`NavMesh::remove_off_mesh_link`].
+    pub fn remove_off_mesh_link(&mut self, id: OffMeshId) -> Option<OffMeshLink> {
+        self.mesh.remove_off_mesh_link(id)
+    }
+
+    fn margin(&self) -> f64 {
+        f64::from(self.lattice.margin) * self.lattice.cell_size
+    }
+
+    fn coverage(&self) -> &Coverage {
+        self.mesh.coverage.as_ref().expect("the first update makes it")
+    }
+
+    /// Reads what the world has done since the last call.
+    fn catch_up(&mut self, world: &World) -> Result<(), Error> {
+        if let Some(changes) = world.changes_since(self.seen) {
+            for change in changes {
+                match change {
+                    Change::Loaded(key) => self.stream(world, key, true),
+                    Change::Unloaded(key) => self.stream(world, key, false),
+                    // A sample is a corner of the cells on both sides of it.
+                    Change::Samples(area) => {
+                        let margin = self.lattice.margin;
+                        self.schedule.mark_edited(self.tiles_of_cells([
+                            area.min().xz() - 1 - margin,
+                            area.max().xz() + margin,
+                        ]));
+                    }
+                    _ => {}
+                }
+            }
+        } else {
+            let lattice =
+                Lattice::new(world, &self.mesh.builder.rules, &self.mesh.builder.settings);
+            if world.settings() != self.layout
+                || lattice.is_ok_and(|lattice| lattice.groups != self.lattice.groups)
+            {
+                return Err(Error::Foreign { what: "world" });
+            }
+            self.mesh.coverage = Some(Coverage::new(world));
+            self.schedule.take_all();
+            self.mesh.tiles().for_each(|key| self.schedule.mark_streamed(key));
+            world.loaded_chunks().for_each(|key| self.stream(world, key, true));
+        }
+        self.seen = world.revision();
+        Ok(())
+    }
+
+    fn stream(&mut self, world: &World, key: ChunkKey, is_loaded: bool) {
+        self.mesh.coverage.iter_mut().for_each(|coverage| coverage.set(key, is_loaded));
+        let chunk = world.chunk_box(key);
+        self.tiles_of_cells([chunk.min().xz(), chunk.max().xz()])
+            .for_each(|tile| self.schedule.mark_streamed(tile));
+    }
+
+    fn tiles_of_cells(&self, corners: [IVec2; 2]) -> impl Iterator<Item = TileKey> + use<> {
+        keys(corners.map(|cell| cell.div_euclid(IVec2::splat(self.lattice.cells))))
+    }
+
+    /// A tile that has come out the same is left alone, so that paths over it stay valid.
+    fn install(&mut self, built: Vec<Built>) -> Result<(), Error> {
+        let (mut changed, mut result) = (Vec::new(), Ok(()));
+        for (key, tile) in built {
+            match tile {
+                Ok(tile) => changed.extend((!self.mesh.holds(&tile)).then_some(tile)),
+                Err(error) => {
+                    self.schedule.mark_streamed(key);
+                    result = result.and(Err(error));
+                }
+            }
+        }
+        if !changed.is_empty() {
+            self.mesh.insert(changed)?;
+        }
+        result
+    }
+}

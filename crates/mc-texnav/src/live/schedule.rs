@@ -1,0 +1,110 @@
+//! Which tiles are out of date, and which are being built.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashSet;
+
+use crate::terrain::Job;
+use crate::{Error, Tile, TileKey};
+
+/// About a frame's worth of tiles for one thread. More would delay an edit's.
+const IN_FLIGHT_PER_THREAD: usize = 32;
+
+pub(super) type Built = (TileKey, Result<Tile, Error>);
+
+/// A tile is never built twice at once, so a result is never older than what it replaces.
+#[derive(Debug, Default)]
+pub(super) struct Schedule {
+    /// Tiles whose chunks have come or gone, in that order, and the same as a set.
+    streamed: VecDeque<TileKey>,
+    is_streamed: FxHashSet<TileKey>,
+    edited: BTreeSet<TileKey>,
+    in_flight: FxHashSet<TileKey>,
+    /// Those in flight that go in together: the ones still to come, and the others' results.
+    batch: FxHashSet<TileKey>,
+    held: Vec<Built>,
+    /// Jobs for the calling thread, if the world allows no other.
+    local: VecDeque<Job>,
+    finished: Arc<Mutex<VecDeque<Built>>>,
+}
+
+fn lock(finished: &Mutex<VecDeque<Built>>) -> MutexGuard<'_, VecDeque<Built>> {
+    finished.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Schedule {
+    pub(super) fn mark_streamed(&mut self, key: TileKey) {
+        if self.is_streamed.insert(key) {
+            self.streamed.push_back(key);
+        }
+    }
+
+    pub(super) fn mark_edited(&mut self, keys: impl IntoIterator<Item = TileKey>) {
+        self.edited.extend(keys);
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.streamed.is_empty() && self.edited.is_empty() && self.in_flight.is_empty()
+    }
+
+    /// Every tile that is out of date, in order. What is under way is dropped, since waiting on the
+    /// pool from inside it could hang.
+    pub(super) fn take_all(&mut self) -> Vec<TileKey> {
+        let Self { streamed, mut edited, in_flight, .. } = std::mem::take(self);
+        edited.extend(streamed.into_iter().chain(in_flight));
+        edited.into_iter().collect()
+    }
+
+    /// The edited tiles, if they can all be started now. One batch runs at a time and is never
+    /// cancelled, so a tile that is edited every frame is still rebuilt.
+    pub(super) fn take_edited(&mut self) -> Vec<TileKey> {
+        if !self.batch.is_empty() || self.edited.iter().any(|key| self.in_flight.contains(key)) {
+            return Vec::new();
+        }
+        self.batch.extend(&self.edited);
+        std::mem::take(&mut self.edited).into_iter().collect()
+    }
+
+    /// A streamed tile to start, if there is room and no edit is waiting.
+    pub(super) fn take_streamed(&mut self, parallel: bool) -> Option<TileKey> {
+        let room = if parallel { IN_FLIGHT_PER_THREAD * rayon::current_num_threads() } else { 1 };
+        if self.in_flight.len() >= room || !self.edited.is_empty() && self.batch.is_empty() {
+            return None;
+        }
+        let next = self.streamed.iter().position(|key| !self.in_flight.contains(key))?;
+        self.streamed.remove(next).inspect(|key| _ = self.is_streamed.remove(key))
+    }
+
+    pub(super) fn start(&mut self, key: TileKey, job: Result<Job, Error>, parallel: bool) {
+        self.in_flight.insert(key);
+        let finished = Arc::downgrade(&self.finished);
+        match job {
+            Err(error) => lock(&self.finished).push_back((key, Err(error))),
+            Ok(job) if !parallel => self.local.push_back(job),
+            Ok(job) => rayon::spawn(move || {
+                // It is skipped if its result is no longer wanted.
+                if let Some((tile, finished)) =
+                    (finished.strong_count() > 0).then(|| job.run()).zip(finished.upgrade())
+                {
+                    lock(&finished).push_back((key, tile));
+                }
+            }),
+        }
+    }
+
+    /// Takes one result, building it here if need be. Gives the tiles that are now ready to go in,
+    /// which may be none, or `None` if nothing has finished.
+    pub(super) fn finish_one(&mut self) -> Option<Vec<Built>> {
+        let finished = lock(&self.finished).pop_front();
+        let built = finished.or_else(|| self.local.pop_front().map(|job| (job.key, job.run())))?;
+        let ready = if self.batch.remove(&built.0) {
+            self.held.push(built);
+            if self.batch.is_empty() { std::mem::take(&mut self.held) } else { Vec::new() }
+        } else {
+            vec![built]
+        };
+        ready.iter().for_each(|(key, _)| _ = self.in_flight.remove(key));
+        Some(ready)
+    }
+}

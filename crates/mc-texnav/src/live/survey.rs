@@ -1,0 +1,95 @@
+//! Choosing the parts of a world that a tile is built from.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::{IVec2, IVec3};
+use mc_chunks::{ChunkKey, Fill, SampleBox, World};
+
+use super::{Coverage, LiveNavMesh};
+use crate::terrain::Job;
+use crate::{Error, TileKey};
+
+/// The most cells of height in a slab. Below 256, a vertex has the same bits wherever its slab starts.
+const MAX_HEIGHT: i32 = 192;
+const MAX_SAMPLES: i32 = 1 << 24;
+
+impl LiveNavMesh {
+    pub(super) fn survey(&self, world: &World, key: TileKey) -> Result<Job, Error> {
+        let (coverage, window) = (self.coverage(), self.lattice.window(key));
+        let (own, size) = (
+            [window[0] + self.lattice.margin, window[1] - self.lattice.margin - 1],
+            coverage.chunk_size.y,
+        );
+        let (mut loaded, mut layers) = (Vec::<SampleBox>::new(), BTreeSet::new());
+        for (column, layer) in coverage
+            .columns_over(own)
+            .flat_map(|column| coverage.layers(column).map(move |layer| (column, layer)))
+        {
+            layers.insert(layer);
+            // A prop above or below the whole world belongs to the nearest chunk.
+            let chunk = world.chunk_box(ChunkKey::new([column.x, layer, column.y]));
+            let bottom = if layer == coverage.span.min().y { i32::MIN } else { chunk.min().y };
+            let top = if layer == coverage.span.max().y { i32::MAX } else { chunk.max().y };
+            let below = loaded.pop_if(|below| {
+                below.max().with_y(below.max().y.saturating_add(1)) == chunk.max().with_y(bottom)
+            });
+            loaded.push(SampleBox::new(
+                below.map_or(chunk.min().with_y(bottom), SampleBox::min),
+                chunk.max().with_y(top),
+            ));
+        }
+
+        let heights = self
+            .props
+            .triangles_near(key)
+            .flatten()
+            .map(|corner| corner.y / self.lattice.cell_size);
+        let props = heights.fold([f64::MAX, f64::MIN], |[low, high], y| [low.min(y), high.max(y)]);
+        let ([under, over], mut ranges) = (self.lattice.padding(), Vec::<[i32; 2]>::new());
+        for layer in layers {
+            let (bottom, top, fill) =
+                (layer * size, (layer + 1) * size, fill_of(world, coverage, window, layer));
+            let first = match fill {
+                Some(_) if props[0] > f64::from(top) || props[1] < f64::from(bottom) => top - 1,
+                _ => bottom,
+            };
+            if first == bottom
+                || layer < coverage.span.max().y
+                    && fill_of(world, coverage, window, layer + 1) != fill
+            {
+                let joined = ranges.pop_if(|range| range[1] >= first - under);
+                ranges.push([joined.map_or(first - under, |range| range[0]), top + over]);
+            }
+        }
+
+        let most = (MAX_SAMPLES / (window[1] - window[0] + 1).element_product()).min(MAX_HEIGHT);
+        let slabs = ranges.into_iter().flat_map(|[low, high]| {
+            (low..high).step_by(most as usize).map(move |y| [y, high.min(y + most)])
+        });
+        let areas = slabs.filter_map(|[low, high]| {
+            let corner = |at: IVec2, y: i32| IVec3::new(at.x, y, at.y);
+            SampleBox::new(corner(window[0], low), corner(window[1], high))
+                .intersection(world.bounds())
+        });
+        Ok(Job {
+            key,
+            builder: self.mesh.builder.clone(),
+            lattice: Arc::clone(&self.lattice),
+            slabs: areas
+                .filter(|area| !area.dims().contains(&1))
+                .map(|area| world.snapshot(area))
+                .collect::<Result<_, _>>()?,
+            loaded,
+            props: self.props.near(key).cloned().collect(),
+        })
+    }
+}
+
+/// `Air` or `Solid`, if a whole layer of chunks under a window is known to be that.
+fn fill_of(world: &World, coverage: &Coverage, window: [IVec2; 2], layer: i32) -> Option<Fill> {
+    let mut fills = coverage
+        .columns_over(window)
+        .map(|column| world.chunk_fill(ChunkKey::new([column.x, layer, column.y])));
+    fills.next()?.filter(|&first| first != Fill::Mixed && fills.all(|fill| fill == Some(first)))
+}

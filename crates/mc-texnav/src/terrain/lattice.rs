@@ -1,0 +1,117 @@
+//! The sizes that follow from a world and an agent.
+
+use glam::IVec2;
+use mc_chunks::World;
+
+use crate::build::TIE;
+use crate::error::check_setting;
+use crate::rules::Compiled;
+use crate::{Error, NavMeshSettings, Texture, TileKey};
+
+/// Steps along a tile's side. Smaller tiles redo less after an edit, but have more margin and more regions.
+const DEFAULT_STEPS: f64 = 32.0;
+const MAX_STEPS: f64 = 512.0;
+/// The lattice is no coarser than the agent's radius, unless that is below this many metres.
+const FINEST: f64 = 0.25;
+const MAX_SPLIT: f64 = 8.0;
+const MAX_RADIUS_STEPS: f64 = 60.0;
+
+#[derive(Debug)]
+pub(crate) struct Lattice {
+    pub(crate) cell_size: f64,
+    /// Steps in a cell, and the metres in one.
+    pub(super) split: usize,
+    pub(crate) spacing: f64,
+    /// The cells along a tile's side, and those around it that can affect it.
+    pub(crate) cells: i32,
+    pub(crate) margin: i32,
+    /// Ground is where the squared distance to a wall, in steps, is over this.
+    pub(super) threshold: f32,
+    /// How many steps away a wall can still move an outline.
+    pub(super) reach: usize,
+    /// The most that a floor rises in a step, by slope alone and at all.
+    pub(super) incline: f64,
+    pub(super) rise: f64,
+    pub(super) height: f64,
+    pub(super) step: f64,
+    pub(super) tolerance: f64,
+    /// Each material's group.
+    pub(crate) groups: [u8; 256],
+}
+
+impl Lattice {
+    pub(crate) fn new(
+        world: &World,
+        rules: &Compiled,
+        settings: &NavMeshSettings,
+    ) -> Result<Self, Error> {
+        let cell_size = world.cell_size();
+        let split = (cell_size / settings.radius.max(FINEST)).ceil().min(MAX_SPLIT);
+        let spacing = cell_size / split;
+        check_setting("the world's cell size", cell_size, 0.005..=1000.0)?;
+        check_setting(
+            "the agent's radius, for this world's cells,",
+            settings.radius,
+            0.0..=MAX_RADIUS_STEPS * spacing,
+        )?;
+        let size = match settings.tile_size {
+            Some(size) => check_setting(
+                "the tile size, for this world's cells,",
+                size,
+                1.0..=MAX_STEPS * spacing,
+            )?,
+            None => DEFAULT_STEPS * spacing,
+        };
+        let cells = (size / cell_size).round().max((1.0 / cell_size).ceil());
+
+        // Interpolating squared distances across a square overstates them by at most a half.
+        let threshold = (settings.radius / spacing).powi(2) + 0.5;
+        let reach = (threshold.sqrt() + 0.5).ceil() as usize;
+        let incline = settings.slope.to_radians().tan() * spacing;
+        let group_of = |id: usize| {
+            rules.group_of(
+                &world
+                    .materials()
+                    .get(id)
+                    .map_or(Texture::default(), |material| material.name().into()),
+            )
+        };
+        Ok(Self {
+            cell_size,
+            split: split as usize,
+            spacing,
+            cells: cells as i32,
+            margin: (reach + 2).div_ceil(split as usize) as i32,
+            threshold: threshold as f32,
+            reach,
+            incline,
+            rise: settings.step.max(incline) + TIE,
+            height: settings.height,
+            step: settings.step,
+            tolerance: settings.tolerance.unwrap_or(cell_size / 2.0),
+            groups: std::array::from_fn(group_of),
+        })
+    }
+
+    /// The first and last sample of a tile with its margin.
+    pub(crate) fn window(&self, key: TileKey) -> [IVec2; 2] {
+        let first = key.coords() * self.cells;
+        [first - self.margin, first + self.cells + self.margin]
+    }
+
+    /// How many cells below and above a floor anything can affect its regions.
+    pub(crate) fn padding(&self) -> [i32; 2] {
+        let walk = 2.0 * (self.reach + 1) as f64 * self.rise;
+        [walk, walk + self.height].map(|metres| (metres / self.cell_size).ceil() as i32 + 1)
+    }
+
+    /// Lattice points along the window's side.
+    pub(super) fn width(&self) -> usize {
+        (self.cells + 2 * self.margin) as usize * self.split
+    }
+
+    /// The first and last lattice point of the tile itself.
+    pub(super) fn own(&self) -> [usize; 2] {
+        [self.margin, self.margin + self.cells].map(|cells| cells as usize * self.split)
+    }
+}
