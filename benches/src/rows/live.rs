@@ -27,16 +27,26 @@ pub(super) fn rows() -> Vec<Row> {
     vec![
         Row::new("live/stroke", "fast-surface-nets + rerecast", |_| {
             Ok(Box::new(Stroking {
-                game: Game::new([16, 16])?,
+                game: Game::new([16, 16], 0)?,
                 nets: Nets::default(),
                 tiles: Vec::new(),
             }))
         })
         .at_least(8.0),
         Row::new("live/tenfold", "ours in the 16×4×16 world", |_| {
-            Ok(Box::new(Tenfold([Game::new([64, 40])?, Game::new([16, 16])?])))
+            Ok(Box::new(Tenfold([Game::new([64, 40], 0)?, Game::new([16, 16], 0)?], false)))
         })
         .at_least(1.0 / 1.2)
+        .untracked(),
+        Row::new("live/agents", "the stroke itself", |_| {
+            Ok(Box::new(Replanning(Game::new([16, 16], AGENTS)?, Duration::ZERO)))
+        }),
+        Row::new("live/tenfold-agents", "ours in the 16×4×16 world", |_| {
+            Ok(Box::new(Tenfold(
+                [Game::new([64, 40], AGENTS)?, Game::new([16, 16], AGENTS)?],
+                true,
+            )))
+        })
         .untracked(),
         Row::new("live/hills", "rerecast", |_| Whole::of(hills()?)),
         Row::new("live/rough", "rerecast", |_| Whole::of(chunk_world([6, 6])?)).untracked(),
@@ -73,11 +83,11 @@ struct Game {
 }
 
 impl Game {
-    fn new(plan: [i32; 2]) -> Result<Self> {
-        Self::of(chunk_world(plan)?, SIDE)
+    fn new(plan: [i32; 2], agents: usize) -> Result<Self> {
+        Self::of(chunk_world(plan)?, SIDE, agents)
     }
 
-    fn of(world: World, side: f64) -> Result<Self> {
+    fn of(world: World, side: f64, agents: usize) -> Result<Self> {
         let (world, mut meshes) = (loaded(world)?, ChunkMeshes::new());
         meshes.follow(&world)?;
         let (grid, live) = (NavGrid::new(&world, Profile::new())?, follow(&world)?);
@@ -93,7 +103,7 @@ impl Game {
             side,
             stages: Vec::new(),
         };
-        game.agents = (0..AGENTS).map(|_| game.traveller()).collect::<Result<_>>()?;
+        game.agents = (0..agents).map(|_| game.traveller()).collect::<Result<_>>()?;
         Ok(game)
     }
 
@@ -156,6 +166,16 @@ impl Game {
         Ok(total / STROKES)
     }
 
+    /// The mean time of some digs, and of the agents' updates after each.
+    fn digs_with_agents(&mut self) -> Result<[Duration; 2]> {
+        let stroke = self.digs(|_, _| Ok(()))?;
+        Ok([
+            stroke,
+            self.stages.iter().rev().take(STROKES as usize).map(|times| times[4]).sum::<Duration>()
+                / STROKES,
+        ])
+    }
+
     fn verify(&mut self) -> Result<String> {
         let corners = |mesh: &NavMesh| {
             mesh.regions().flat_map(|region| region.vertices()).collect::<Vec<_>>()
@@ -165,6 +185,7 @@ impl Game {
             "the navmesh is stale"
         );
         self.meshes.verify(&self.world)?;
+        let has_agents = !self.agents.is_empty();
         let describe = |(stage, name): (usize, &str)| {
             self.stages.sort_by_key(|times| times[stage]);
             let [median, worst] = [50, 99]
@@ -174,6 +195,7 @@ impl Game {
         let stages: Vec<String> = ["edit", "mesh", "graph", "navmesh", "100 agents"]
             .into_iter()
             .enumerate()
+            .take(if has_agents { 5 } else { 4 })
             .map(describe)
             .collect();
         Ok(format!("median/99th percentile in µs: {}", stages.join(", ")))
@@ -240,15 +262,35 @@ impl Contest for Stroking {
     }
 }
 
-struct Tenfold([Game; 2]);
+/// A hundred agents with a dig in every frame.
+struct Replanning(Game, Duration);
 
-impl Contest for Tenfold {
+impl Contest for Replanning {
     fn ours(&mut self) -> Result<Duration> {
-        self.0[0].digs(|_, _| Ok(()))
+        let [stroke, agents] = self.0.digs_with_agents()?;
+        self.1 = stroke;
+        Ok(agents)
     }
 
     fn peer(&mut self) -> Result<Duration> {
-        self.0[1].digs(|_, _| Ok(()))
+        Ok(self.1)
+    }
+
+    fn verify(&mut self) -> Result<String> {
+        self.0.verify()
+    }
+}
+
+/// Two worlds, and whether it is the agents that are timed.
+struct Tenfold([Game; 2], bool);
+
+impl Contest for Tenfold {
+    fn ours(&mut self) -> Result<Duration> {
+        Ok(self.0[0].digs_with_agents()?[usize::from(self.1)])
+    }
+
+    fn peer(&mut self) -> Result<Duration> {
+        Ok(self.0[1].digs_with_agents()?[usize::from(self.1)])
     }
 
     fn verify(&mut self) -> Result<String> {
@@ -306,7 +348,7 @@ impl Contest for Whole {
     }
 }
 
-/// 10,000 digs and fills in a small world, with the agents checked after each.
+/// 10,000 strokes in a small world, undone after every 250, with the agents checked after each.
 struct Soak {
     game: Game,
     /// The heap after each thousand strokes.
@@ -316,9 +358,10 @@ struct Soak {
 
 impl Soak {
     fn run() -> Result<Self> {
-        let mut soak = Self { game: Game::of(hills()?, 112.0)?, heaps: Vec::new(), burials: 0 };
+        let mut soak =
+            Self { game: Game::of(hills()?, 112.0, AGENTS)?, heaps: Vec::new(), burials: 0 };
         let game = &mut soak.game;
-        game.world.set_undo_limit(1 << 20);
+        game.world.set_undo_limit(1 << 26);
         game.stages.reserve_exact(10_000);
         for stroke in 1..=10_000 {
             let (at, radius) = (game.ground()?, 2.0 + game.random.below(30) as f64 / 10.0);
@@ -343,6 +386,10 @@ impl Soak {
             if game.agents[stroke % AGENTS].state() != AgentState::Moving {
                 game.agents[stroke % AGENTS] = game.traveller()?;
             }
+            // Otherwise the surface grows without end, and all that follows it must too.
+            if stroke % 250 == 0 {
+                while game.world.undo()?.is_some() {}
+            }
             soak.heaps.extend((stroke % 1000 == 0).then(|| HEAP.current_usage()));
         }
         Ok(soak)
@@ -364,6 +411,11 @@ impl Contest for Soak {
 
     fn verify(&mut self) -> Result<String> {
         self.game.verify()?;
+        ensure!(
+            self.heaps[9] < self.heaps[4] + self.heaps[4] / 20,
+            "the heap keeps growing: {:?}",
+            self.heaps
+        );
         let [early, middle, late] = [1, 4, 9]
             .map(|index| self.heaps.get(index).copied().map(megabytes).context("it stopped short"));
         Ok(format!(

@@ -24,6 +24,8 @@ pub enum Change {
     Unloaded(ChunkKey),
     /// An edit changed samples within this box, loaded or not.
     Samples(SampleBox),
+    /// Of those samples, only the ones within this box moved or repainted the surface.
+    Crossings(SampleBox),
     /// An edit changed this chunk's mesh, loaded or not.
     Surface(ChunkKey),
 }

@@ -61,22 +61,24 @@ impl Samples {
 
     /// Copies `part`, which both must cover, from `source`.
     pub(crate) fn copy_from(&mut self, source: &Self, part: SampleBox) {
-        // A chunk's padding is thousands of rows of one or two samples, where a call to `memcpy`
-        // would cost far more than the copy. A constant width compiles to plain moves.
+        // Most reads are thousands of short rows, where a call to `memcpy` would cost far more than
+        // the copy. Two moves of a constant width, which may overlap, cover a range of widths.
         match part.dims()[0] {
-            1 => self.copy_rows(source, part, 1),
-            2 => self.copy_rows(source, part, 2),
-            32 => self.copy_rows(source, part, 32),
-            width => self.copy_rows(source, part, width),
+            1..=2 => self.copy_rows::<1>(source, part),
+            3..=4 => self.copy_rows::<2>(source, part),
+            5..=8 => self.copy_rows::<4>(source, part),
+            9..=16 => self.copy_rows::<8>(source, part),
+            17..=32 => self.copy_rows::<16>(source, part),
+            _ => self.copy_rows::<0>(source, part),
         }
     }
 
-    #[inline(always)]
-    fn copy_rows(&mut self, source: &Self, part: SampleBox, width: usize) {
+    /// For rows of `N` to twice `N` samples, or of any number if `N` is 0.
+    fn copy_rows<const N: usize>(&mut self, source: &Self, part: SampleBox) {
         let (to, from) = (self.area.index(part.min()), source.area.index(part.min()));
         let shapes = [self.area.dims(), source.area.dims(), part.dims()];
-        copy_box(&mut self.values[to..], &source.values[from..], shapes, width);
-        copy_box(&mut self.materials[to..], &source.materials[from..], shapes, width);
+        copy_box::<_, N>(&mut self.values[to..], &source.values[from..], shapes);
+        copy_box::<_, N>(&mut self.materials[to..], &source.materials[from..], shapes);
     }
 
     /// Sets the values in `part`, and leaves its materials as they happen to be.
@@ -156,20 +158,22 @@ impl Samples {
 /// Copies a box between the starts of two arrays, given the dimensions of the target, the source
 /// and the box.
 #[inline(always)]
-fn copy_box<T: Copy>(
+fn copy_box<T: Copy, const N: usize>(
     target: &mut [T],
     source: &[T],
-    [to, from, part]: [[usize; 3]; 3],
-    width: usize,
+    [outer, inner, [width, rows, planes]]: [[usize; 3]; 3],
 ) {
-    for z in 0..part[2] {
-        let (target, source) = (&mut target[z * to[0] * to[1]..], &source[z * from[0] * from[1]..]);
-        // The last row may end with the array, short of a whole stride.
-        let (targets, last_target) = target.split_at_mut((part[1] - 1) * to[0]);
-        let (sources, last_source) = source.split_at((part[1] - 1) * from[0]);
-        for (target, source) in targets.chunks_exact_mut(to[0]).zip(sources.chunks_exact(from[0])) {
-            target[..width].copy_from_slice(&source[..width]);
+    for plane in 0..planes {
+        let (mut to, mut from) = (plane * outer[0] * outer[1], plane * inner[0] * inner[1]);
+        for _ in 0..rows {
+            let (target, source) = (&mut target[to..to + width], &source[from..from + width]);
+            if N == 0 {
+                target.copy_from_slice(source);
+            } else {
+                target[..N].copy_from_slice(&source[..N]);
+                target[width - N..].copy_from_slice(&source[width - N..]);
+            }
+            (to, from) = (to + outer[0], from + inner[0]);
         }
-        last_target[..width].copy_from_slice(&last_source[..width]);
     }
 }

@@ -33,7 +33,17 @@ fn check_demo(desk: &Desk, output: &str) {
     assert!((1.0..figure(output, "mesh") / 4.0).contains(&figure(output, "remesh")), "{output}");
     desk.run("export out/world.db -o again.glb");
     assert!(desk.read("again.glb") == desk.read("out/terrain.glb"));
-    assert_eq!(std::fs::read_dir(desk.path("out")).unwrap().count(), 3);
+    assert_eq!(std::fs::read_dir(desk.path("out")).unwrap().count(), 4);
+    let lengths = |method: &str| {
+        let lines = output.lines().filter(|line| line.starts_with(method));
+        lines.map(|line| figure(line, method)).collect::<Vec<_>>()
+    };
+    let (walk, drive) = (lengths("walk"), lengths("drive"));
+    assert!(walk[1] > walk[0] + 2.0 && drive[1] > drive[0] + 2.0 && walk != drive, "{output}");
+    let navmesh = mc_texnav::NavMesh::open(desk.path("out/navmesh.json")).unwrap();
+    for group in ["road", "water", "mud", "ground"] {
+        assert!(navmesh.regions().any(|region| region.group().name() == group));
+    }
 
     let mut reader =
         png::Decoder::new(std::io::Cursor::new(desk.read("out/map.png"))).read_info().unwrap();
@@ -43,7 +53,7 @@ fn check_demo(desk: &Desk, output: &str) {
         |wanted: &dyn Fn(&[u8]) -> bool| pixels.chunks(4).filter(|pixel| wanted(pixel)).count();
     assert!(
         count(&|pixel| pixel[..3] == [232, 62, 40]) > 3000
-            && count(&|pixel| pixel[..3] == [255; 3]) > 1000
+            && count(&|pixel| pixel[..3] == [255, 208, 50]) > 3000
     );
     assert!(
         count(&|pixel| pixel[1] > pixel[0] && pixel[1] > pixel[2]) > pixels.len() / 8,
@@ -214,7 +224,7 @@ mod on_an_adapter {
                 desk.run(&format!("{input} --backend {backend} -o out.obj"));
                 desk.obj("out.obj")
             });
-            assert!(gpu.check().is_watertight() && gpu != cpu);
+            assert!(gpu.check().is_watertight() && gpu.indices().len() == cpu.indices().len());
             assert!((gpu.check().volume - cpu.check().volume).abs() < 1e-9);
         }
     }

@@ -53,9 +53,14 @@ impl NavMesh {
                     (self.lift(from, at).y - self.lift(to, at).y).abs()
                         <= self.builder.settings.step + TIE
                 };
-                facing::for_each_opening(stretch, is_level, |opening| {
-                    exact.push((from, to, opening))
-                });
+                if self.coverage.is_none() {
+                    facing::for_each_opening(stretch, is_level, |opening| {
+                        exact.push((from, to, opening))
+                    });
+                } else if is_level(stretch[0].midpoint(stretch[1])) {
+                    // A world's floor goes on in only one way, so one point speaks for the stretch.
+                    exact.push((from, to, stretch));
+                }
             }
         });
 

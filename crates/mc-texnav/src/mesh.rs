@@ -154,7 +154,10 @@ impl NavMesh {
 
     /// Brings everything that spans tiles up to date after these have changed.
     fn settle(&mut self, keys: &[TileKey]) {
-        self.find_corners(keys);
+        // On terrain nearly every vertex is a corner of a wall, so there is little to rule out.
+        if self.coverage.is_none() {
+            self.find_corners(keys);
+        }
         let areas: Vec<Rect> = keys.iter().map(|&key| self.builder.rect(key)).collect();
         self.attach_jumps(&areas);
         self.history.commit(areas);

@@ -92,7 +92,7 @@ impl NavMeshSettings {
     }
 
     /// Sets the side of a tile: 1 to 16,384. Default 64 on a level. On a world it is rounded to
-    /// whole cells, and the default is 16 of them for the default agent.
+    /// whole cells, and the default is 8 of them for the default agent.
     pub fn tile_size(self, tile_size: f64) -> Self {
         Self { tile_size: Some(tile_size), ..self }
     }

@@ -75,6 +75,34 @@ impl Cells {
         Self { corner, cell_size, side, starts, triangles }
     }
 
+    /// The top of `sheet` right over `at`, unless that is on the edge of a cell. Paths ask this every few centimetres.
+    #[inline]
+    fn height(&self, sheet: u32, at: DVec2) -> Option<f64> {
+        let (at, mut top) = (at - self.corner.xz(), f64::NEG_INFINITY);
+        let [cell, beyond] = [-1e-5, 1e-5].map(|slack| {
+            (at / self.cell_size + slack).as_uvec2().min(UVec2::splat(self.side as u32 - 1))
+        });
+        if cell != beyond {
+            return None;
+        }
+        let cell = cell.x as usize + self.side * cell.y as usize;
+        for &([a, b, c], own_sheet) in
+            &self.triangles[self.starts[cell] as usize..self.starts[cell + 1] as usize]
+        {
+            let [p, q, r] =
+                [a.xz().as_dvec2() - at, b.xz().as_dvec2() - at, c.xz().as_dvec2() - at];
+            let shares = DVec3::new(q.perp_dot(r), r.perp_dot(p), p.perp_dot(q));
+            let height = shares.dot(Vec3::new(a.y, b.y, c.y).as_dvec3()) / shares.element_sum();
+            let counts = (own_sheet == sheet)
+                & (shares.x >= 0.0)
+                & (shares.y >= 0.0)
+                & (shares.z >= 0.0)
+                & (height > top);
+            top = std::hint::select_unpredictable(counts, height, top);
+        }
+        top.is_finite().then_some(self.corner.y + top)
+    }
+
     #[inline]
     fn widen(&self, &(corners, sheet): &([Vec3; 3], u32)) -> Triangle {
         (corners.map(|point| self.corner + point.as_dvec3()), sheet)
@@ -128,16 +156,33 @@ impl Surface {
 
     /// The top of `sheet` over `at`, or just beside it if there is none right there.
     pub(crate) fn height(&self, sheet: u32, at: DVec2) -> Option<f64> {
+        if let Self::Cells(cells) = self
+            && let Some(height) = cells.height(sheet, at)
+        {
+            return Some(height);
+        }
+        // A cell's triangles are listed only in it, and their corners have been rounded.
+        let (slack, reach) = match self {
+            Self::Loose(..) => (0.0, 0.0),
+            Self::Cells(cells) => (1e-5 * cells.cell_size, REACH),
+        };
         let (mut top, mut best) = (None::<f64>, None);
-        self.for_each_near(sheet, [at; 2], |corners| {
-            if convex::contains(&corners.map(DVec3::xz), at) {
-                let height = Plane::of(corners).height(at);
+        self.for_each_near(sheet, rect_around([at], slack), |corners| {
+            let plan = corners.map(DVec3::xz);
+            let nearest = if slack > 0.0 {
+                Some(convex::nearest(&plan, at))
+            } else {
+                convex::contains(&plan, at).then_some(at)
+            };
+            if let Some(nearest) =
+                nearest.filter(|nearest| nearest.distance_squared(at) <= slack * slack)
+            {
+                let height = Plane::of(corners).height(nearest);
                 top = Some(top.map_or(height, |top| top.max(height)));
             }
             true
         });
         top.or_else(|| {
-            let reach = if matches!(self, Self::Cells(_)) { REACH } else { 0.0 };
             self.for_each_near(sheet, rect_around([at], reach), |corners| {
                 rank(corners, at, &mut best)
             });

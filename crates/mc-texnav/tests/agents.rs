@@ -64,7 +64,7 @@ fn it_waits_at_a_trench_and_takes_a_shortcut_that_opens_away_from_its_route() {
     assert_eq!(scene.run(1.0), AgentState::Blocked(Status::Unreachable));
     assert_eq!(scene.agent.searches(), 1);
     scene.apply(block([-5.0, -1.5, -20.5], [5.0, 0.5, -15.5]).fill(GRASS));
-    assert_eq!(scene.run(0.5), AgentState::Moving);
+    assert_eq!(scene.run(1.6), AgentState::Moving);
     scene.apply(block([-5.0, -1.5, 4.5], [5.0, 0.5, 9.5]).fill(GRASS));
     scene.run(0.05);
     assert!(scene.agent.route().iter().all(|point| point.z > -5.0));

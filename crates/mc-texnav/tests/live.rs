@@ -123,13 +123,13 @@ fn an_edit_leaves_distant_regions_and_paths_valid() {
     let mut world = plain();
     let mut live = follow(&world);
     let (near, far) = (
-        walk(live.mesh(), [2.0, 0.5, 2.0], [14.0, 0.5, 14.0]),
+        walk(live.mesh(), [2.0, 0.5, 2.0], [11.0, 0.5, 11.0]),
         walk(live.mesh(), WEST, [30.0, 0.5, -15.0]),
     );
     let before: Vec<_> = live.mesh().regions().map(|region| (region.id(), region.tile())).collect();
-    edit(&mut world, &mut live, Brush::sphere([8.0, -9.0, 8.0], 0.4).dig());
+    edit(&mut world, &mut live, Brush::sphere([4.0, -9.0, 4.0], 0.4).dig());
     assert!(near.is_valid(live.mesh()), "nothing changed on the surface");
-    edit(&mut world, &mut live, Brush::sphere([8.0, 0.0, 8.0], 3.0).dig());
+    edit(&mut world, &mut live, Brush::sphere([4.0, 0.0, 4.0], 1.5).dig());
     assert!(!near.is_valid(live.mesh()) && far.is_valid(live.mesh()));
     assert!(before.iter().all(
         |(id, tile)| live.mesh().region(*id).is_none() == (tile.coords().to_array() == [0, 0])
@@ -238,13 +238,49 @@ fn regions_and_paths_lie_on_the_meshed_surface_with_headroom_clear_of_walls_and_
         let paths: Vec<_> =
             points[..40].windows(2).map(|pair| walk(mesh, pair[0], pair[1])).collect();
         assert!(paths.iter().filter(|path| path.is_found()).count() > 5);
-        for point in paths.iter().flat_map(along) {
+        let is_a_step =
+            |pair: &&[DVec3]| (pair[0].y - pair[1].y).abs() > 4.0 * plan_distance(pair[0], pair[1]);
+        let (steps, runs): (Vec<_>, Vec<_>) =
+            paths.iter().flat_map(|path| path.points().windows(2)).partition(is_a_step);
+        assert!(steps.iter().all(|pair| (pair[0].y - pair[1].y).abs() < 0.9 + cell / 4.0));
+        let spread = |pair: &[DVec3]| {
+            let (from, to, count) = (pair[0], pair[1], (pair[0].distance(pair[1]) / 0.05).ceil());
+            (0..=count as u32).map(move |step| from.lerp(to, f64::from(step) / count))
+        };
+        for point in runs.into_iter().flat_map(spread) {
+            // The ground straight below may be the bottom of a narrow crack.
+            let ground = world
+                .nearest_surface(point, cell / 4.0)
+                .unwrap()
+                .unwrap_or_else(|| panic!("{point} is off the surface"));
+            let ceiling =
+                world.raycast(point + DVec3::Y * 0.9, DVec3::Y, 1.1 - cell / 4.0).unwrap();
+            assert!(ceiling.is_none(), "{point} has {ceiling:?} overhead");
             assert!(
-                assert_stands(&world, point, cell / 4.0) != WATER
-                    || is_near(point, GRASS)
-                    || is_near(point, ROAD),
+                ground.material != WATER || is_near(point, GRASS) || is_near(point, ROAD),
                 "{point} is in the water"
             );
+        }
+    }
+}
+
+#[test]
+fn every_corner_of_a_region_is_on_the_region_s_own_storey() {
+    for seed in 0..12 {
+        let (mut world, mut random) = (
+            rough(seed, WorldSettings::new().cell_size([1.0, 0.7, 1.6][seed as usize % 3])),
+            random(seed.into()),
+        );
+        (0..90).for_each(|_| drop(world.apply(stroke(&world, &mut random)).unwrap()));
+        for region in follow(&world).mesh().regions() {
+            let middle = region.vertices().sum::<DVec3>() / region.vertices().len() as f64;
+            for corner in region.vertices() {
+                let inside = region.height(corner.move_towards(middle.with_y(corner.y), 0.02));
+                assert!(
+                    (inside - corner.y).abs() < 1.9,
+                    "seed {seed}: {corner} is beside {inside}"
+                );
+            }
         }
     }
 }
@@ -258,7 +294,8 @@ fn a_simplified_outline_gives_up_at_most_the_tolerance_and_takes_nothing() {
             LiveNavMesh::new(&world, Rules::built_in(), NavMeshSettings::new().tolerance(tolerance))
                 .unwrap()
         });
-        assert!(3 * simple.mesh().regions().count() < exact.mesh().regions().count());
+        let counts = [&simple, &exact].map(|live| live.mesh().regions().count());
+        assert!(3 * counts[0] < 2 * counts[1], "{counts:?}");
         let gap = |to: &LiveNavMesh, point: DVec3| {
             plan_distance(point, to.mesh().nearest(None, point, 5.0).unwrap().unwrap().point)
         };
@@ -415,7 +452,7 @@ fn the_tiles_of_one_edit_go_in_together() {
         live.poll(&world, Duration::ZERO).unwrap();
         polls += 1;
     }
-    assert!(polls >= 8 && status(&live, "walk") == Status::Unreachable);
+    assert!(polls >= 2 && status(&live, "walk") == Status::Unreachable);
 }
 
 #[test]

@@ -42,6 +42,9 @@ impl World {
 
                 // Nothing below can fail.
                 self.log.push(Change::Samples(changed));
+                changed_crossings(changed, before, after)
+                    .into_iter()
+                    .for_each(|area| self.log.push(Change::Crossings(area)));
                 report.chunks.iter().for_each(|&key| self.log.push(Change::Surface(key)));
                 writes.into_iter().for_each(|write| self.write(write, after));
                 self.cool();
@@ -135,6 +138,38 @@ struct Write {
     key: ChunkKey,
     part: SampleBox,
     fetched: Option<Samples>,
+}
+
+/// The box of the changed samples that have changed side, or that are at an end of a crossed edge.
+fn changed_crossings(changed: SampleBox, before: &Samples, after: &Samples) -> Option<SampleBox> {
+    let ([width, height, _], len, mut found) = (before.area.dims(), changed.dims()[0], None);
+    changed.for_each_row(|row| {
+        let first = before.area.index(row);
+        let values = |start: usize| &after.values[start..][..len];
+        let beside = [
+            first - 1,
+            first + 1,
+            first - width,
+            first + width,
+            first - width * height,
+            first + width * height,
+        ]
+        .map(values);
+        let (old, new) = (&before.values[first..][..len], values(first));
+        let (old_materials, new_materials) =
+            (&before.materials[first..][..len], &after.materials[first..][..len]);
+        let matters = |&x: &usize| {
+            let signs =
+                beside.iter().fold(old[x] ^ new[x], |signs, other| signs | (other[x] ^ new[x]));
+            (signs < 0) & ((old[x] != new[x]) | (old_materials[x] != new_materials[x]))
+        };
+        if let Some((from, to)) =
+            (0..len).find(matters).and_then(|from| Some((from, (from..len).rfind(matters)?)))
+        {
+            SampleBox::extend(&mut found, SampleBox::of_row(row, from, to));
+        }
+    });
+    found
 }
 
 fn samples_differ(part: SampleBox, before: &Samples, after: &Samples) -> bool {

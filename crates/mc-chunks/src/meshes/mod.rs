@@ -214,7 +214,7 @@ impl ChunkMeshes {
                         self.edited.insert(key);
                     }
                 }
-                Change::Samples(_) => {}
+                Change::Samples(_) | Change::Crossings(_) => {}
             }
         }
     }

@@ -1,5 +1,6 @@
 //! `marchland demo`: the whole job once, with the time of each step.
 
+mod landscape;
 mod scene;
 
 use std::path::{Path, PathBuf};
@@ -8,13 +9,19 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use mc_chunks::{ChunkMeshes, MeshEvent, World};
 use mc_nav::{NavGrid, Path as Route, Profile, Search, SearchSettings};
+use mc_texnav::{LiveNavMesh, NavMesh, NavMeshSettings};
 
 use crate::export;
 use crate::map::{self, Line};
 use crate::output::{self, grouped, say};
+use landscape::{GROUNDS, Journey, MUD, MUD_COST, WATER};
 use scene::Preset;
 
-const FILES: [&str; 3] = ["terrain.glb", "map.png", "world.db"];
+const FILES: [&str; 4] = ["terrain.glb", "map.png", "world.db", "navmesh.json"];
+
+/// Each traveller's name and method, and the colour of its routes.
+const TRAVELLERS: [(&str, &str, [u8; 3]); 2] =
+    [("Walker", "walk", [232, 62, 40]), ("Car", "drive", [255, 208, 50])];
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -30,7 +37,7 @@ pub(crate) struct Arguments {
     /// Cells of height for each unit of the heightmap's values [default: 1]
     #[arg(long, value_name = "K", requires = "heightmap", allow_hyphen_values = true, value_parser = output::finite)]
     height_scale: Option<f32>,
-    /// The folder for terrain.glb, map.png and world.db
+    /// The folder for terrain.glb, map.png, world.db and navmesh.json
     #[arg(long, value_name = "DIR", default_value = "out")]
     out: PathBuf,
 }
@@ -62,60 +69,103 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     })?;
     step("mesh", || remesh(&mut meshes, &world))?;
     let mut nav = step("graph", || {
-        let nav = NavGrid::new(&world, Profile::new())?;
+        let nav = NavGrid::new(&world, Profile::new().ban(WATER).cost(MUD, MUD_COST))?;
         let summary = format!("{} places to stand", grouped(nav.node_count()));
         Ok((nav, summary))
     })?;
-    let (start, goal) = scene::journey(&world, &nav)?;
-    let mut search = Search::new();
-    let mut route = |nav: &NavGrid| {
-        let mut route = Route::new();
-        search.find(
-            nav,
-            start,
-            goal,
-            &SearchSettings::new().smooth(true).partial(true).budget(usize::MAX),
-            &mut route,
-        )?;
-        let summary = format!("{}, {} nodes expanded", describe(&route), grouped(route.expanded()));
-        Ok((route, summary))
-    };
-    let before = step("route", || route(&nav))?;
+    let mut live = step("navmesh", || {
+        let live = LiveNavMesh::new(&world, landscape::rules(), NavMeshSettings::new())?;
+        let summary = count_regions(live.mesh());
+        Ok((live, summary))
+    })?;
+    let journey = scene::journey(&world, &nav, live.mesh())?;
+    step("paint", || {
+        journey.paint(&mut world, live.mesh())?;
+        remesh(&mut meshes, &world)?;
+        nav.update(&world)?;
+        live.update(&world)?;
+        Ok(((), "a river, mud and two roads, with all of the above brought up to date".into()))
+    })?;
+    step("route", || route(&nav, journey))?;
+    let before = travel(live.mesh(), journey)?;
 
     step("dig", || {
-        let report = world.apply(scene::trench_across(&world, &before)?)?;
+        let report = world.apply(journey.trench(&world)?)?;
         let removed: u64 = report.removed().map(|(_, amount)| amount).sum();
         Ok((
             (),
-            format!("a trench across the route, {} cells of ground", grouped(removed as usize)),
+            format!("a trench across the routes, {} cells of ground", grouped(removed as usize)),
         ))
     })?;
     step("remesh", || remesh(&mut meshes, &world))?;
     step("regraph", || {
         Ok((nav.update(&world)?, format!("{} places to stand", grouped(nav.node_count()))))
     })?;
-    let after = step("reroute", || route(&nav))?;
+    step("retile", || Ok((live.update(&world)?, count_regions(live.mesh()))))?;
+    step("reroute", || route(&nav, journey))?;
+    let after = travel(live.mesh(), journey)?;
 
     step("write", || {
-        let lines = [
-            Line {
-                label: format!("Before the dig: {}", describe(&before)),
-                points: before.points(),
-                color: [255, 255, 255],
-                dashed: true,
-            },
-            Line {
-                label: format!("After the dig: {}", describe(&after)),
-                points: after.points(),
-                color: [232, 62, 40],
-                dashed: false,
-            },
-        ];
-        let picture = map::draw(&world, &meshes, &title, &lines)?;
-        write_all(&arguments.out, &mut world, &picture)
+        let mut lines = Vec::new();
+        for (index, (name, _, color)) in TRAVELLERS.into_iter().enumerate() {
+            for (when, path, dashed) in
+                [("before", &before[index], true), ("after", &after[index], false)]
+            {
+                let label =
+                    format!("{name} {when} the dig: {}", describe(path.length(), path.is_found()));
+                lines.push(Line {
+                    label,
+                    points: path.points(),
+                    color: if dashed { color.map(|channel| channel / 3 + 170) } else { color },
+                    dashed,
+                });
+            }
+        }
+        let picture = map::draw(&world, &meshes, &title, &GROUNDS, &lines)?;
+        write_all(&arguments.out, &mut world, live.mesh(), &picture)
             .with_context(|| format!("cannot write to {}", arguments.out.display()))?;
         Ok(((), FILES.map(|name| arguments.out.join(name).display().to_string()).join(", ")))
     })
+}
+
+fn count_regions(mesh: &NavMesh) -> String {
+    format!("{} regions", grouped(mesh.regions().count()))
+}
+
+/// The walker's route on the graph.
+fn route(nav: &NavGrid, Journey { start, goal }: Journey) -> Result<((), String)> {
+    let (mut route, settings) =
+        (Route::new(), SearchSettings::new().smooth(true).partial(true).budget(usize::MAX));
+    Search::new().find(nav, start, goal, &settings, &mut route)?;
+    Ok((
+        (),
+        format!(
+            "{} on the graph, {} nodes expanded",
+            describe(route.length(), route.is_found()),
+            grouped(route.expanded())
+        ),
+    ))
+}
+
+/// Each traveller's route on the navmesh.
+fn travel(mesh: &NavMesh, Journey { start, goal }: Journey) -> Result<Vec<mc_texnav::Path>> {
+    let find = |(_, method, _)| {
+        step(method, || {
+            let (mut path, settings) =
+                (mc_texnav::Path::new(), mc_texnav::SearchSettings::new().partial(true));
+            mc_texnav::Search::new().find(
+                mesh,
+                &mesh.filter([method])?,
+                start,
+                goal,
+                &settings,
+                &mut path,
+            )?;
+            let summary = format!("{} on the navmesh", describe(path.length(), path.is_found()));
+            Ok((path, summary))
+        })
+    };
+    TRAVELLERS.into_iter().map(find).collect()
 }
 
 fn remesh(meshes: &mut ChunkMeshes, world: &World) -> Result<((), String)> {
@@ -132,23 +182,20 @@ fn remesh(meshes: &mut ChunkMeshes, world: &World) -> Result<((), String)> {
     Ok(((), format!("{} chunks, {} triangles", grouped(chunks), grouped(triangles))))
 }
 
-fn describe(route: &Route) -> String {
-    format!(
-        "{:.1} cells{}",
-        route.length(),
-        if route.is_found() { "" } else { ", cut off from the goal" }
-    )
+fn describe(length: f64, is_found: bool) -> String {
+    format!("{length:.1} cells{}", if is_found { "" } else { ", cut off from the goal" })
 }
 
 /// Writes the files in a scratch folder first, so that a failure leaves none half made.
-fn write_all(folder: &Path, world: &mut World, picture: &[u8]) -> Result<()> {
+fn write_all(folder: &Path, world: &mut World, mesh: &NavMesh, picture: &[u8]) -> Result<()> {
     std::fs::create_dir_all(folder)?;
     let scratch = tempfile::tempdir_in(folder)?;
-    let [terrain, map, save] = FILES;
+    let [terrain, map, save, navmesh] = FILES;
     export::write(world, false, &scratch.path().join(terrain))?;
     std::fs::write(scratch.path().join(map), picture)?;
+    mesh.save(scratch.path().join(navmesh))?;
     world.save_as(folder.join(save))?;
-    [terrain, map]
+    [terrain, map, navmesh]
         .into_iter()
         .try_for_each(|name| Ok(std::fs::rename(scratch.path().join(name), folder.join(name))?))
 }

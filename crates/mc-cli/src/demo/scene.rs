@@ -1,20 +1,21 @@
-//! The demo's world, its agent's journey, and the trench that gets in the way.
+//! The demo's world, and its agents' journey.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use glam::{DVec2, DVec3, Vec3Swizzles};
-use mc_chunks::{Brush, Shape, World, WorldSettings};
+use glam::{DVec2, DVec3};
+use mc_chunks::{World, WorldSettings};
 use mc_field::{Reader, Terrain};
-use mc_nav::{NavGrid, Path as Route};
+use mc_nav::NavGrid;
+use mc_texnav::NavMesh;
 
+use super::landscape::{Journey, TRENCH_DEPTH, with_grounds};
 use crate::mesh::heightmap_terrain;
 
 const CELLS_ACROSS: i32 = 256;
 /// The largest heightmap that the demo loads whole, in pixels.
 const MAX_PIXELS: usize = 1 << 24;
-const TRENCH_DEPTH: f64 = 9.0;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(super) enum Preset {
@@ -55,11 +56,11 @@ pub(super) fn from_heightmap(path: &Path, scale: f32, seed: u32) -> Result<(Worl
 
 fn bounded(terrain: Terrain, [x, z]: [i32; 2], [bottom, top]: [i32; 2]) -> Result<World> {
     let bounds = [[0, bottom - TRENCH_DEPTH as i32 - 3, 0], [x, top + 3, z]];
-    Ok(World::with_settings(terrain, WorldSettings::new().bounds(bounds))?)
+    Ok(World::with_settings(with_grounds(terrain), WorldSettings::new().bounds(bounds))?)
 }
 
 /// Two connected places in the open, as near to opposite corners as there are.
-pub(super) fn journey(world: &World, nav: &NavGrid) -> Result<(DVec3, DVec3)> {
+pub(super) fn journey(world: &World, nav: &NavGrid, mesh: &NavMesh) -> Result<Journey> {
     let size = world.bounds().max().as_dvec3();
     let mut places = Vec::new();
     for index in 0..16 * 16 {
@@ -77,33 +78,14 @@ pub(super) fn journey(world: &World, nav: &NavGrid) -> Result<(DVec3, DVec3)> {
     pairs.sort_by(|a, b| miss(a).total_cmp(&miss(b)));
     // With no budget, "out of budget" is how a query says that a route exists.
     let probe = mc_nav::SearchSettings::new().budget(0);
-    for (a, b) in pairs {
-        if nav.find_paths(&[(a.1, b.1)], &probe)?[0].status() == mc_nav::Status::OutOfBudget {
-            return Ok((a.1, b.1));
+    let (walker, mut on_the_grid_alone) = (mesh.filter(["walk"])?, None);
+    for (&(_, start), &(_, goal)) in pairs {
+        if nav.find_paths(&[(start, goal)], &probe)?[0].status() == mc_nav::Status::OutOfBudget {
+            if mesh.is_reachable(&walker, start, goal)? {
+                return Ok(Journey { start, goal });
+            }
+            on_the_grid_alone.get_or_insert(Journey { start, goal });
         }
     }
-    anyhow::bail!("there is nowhere to stand on this terrain")
-}
-
-/// A steep-sided trench that follows the ground, square across the middle of `route`.
-pub(super) fn trench_across(world: &World, route: &Route) -> Result<Brush> {
-    let (points, size) = (route.points(), world.bounds().max().as_dvec3());
-    let middle = points[points.len() / 2];
-    let heading = (points[points.len() - 1] - points[0]).xz().normalize_or(DVec2::X);
-    let reach = (size.xz().min_element() / 6.0).min(56.0);
-    let radius = (reach / 10.0).clamp(1.0, 4.0);
-    let post = |at: DVec3| {
-        Shape::capsule(at - DVec3::Y * (TRENCH_DEPTH - radius), at + DVec3::Y * 6.0, radius)
-    };
-    let mut trench = post(middle);
-    for side in [-1.0, 1.0] {
-        let mut at = middle;
-        for _ in 0..16 {
-            // From just above the last post, so that it stays under a floating island.
-            at += DVec3::new(-heading.y, 0.0, heading.x) * (side * reach / 16.0);
-            at = world.ground_below(at + DVec3::Y * 8.0, 16.0)?.map_or(at, |hit| hit.point);
-            trench = trench.smooth_union(post(at), 1.5);
-        }
-    }
-    Ok(Brush::new(trench).dig())
+    on_the_grid_alone.context("there is nowhere to stand on this terrain")
 }

@@ -63,12 +63,13 @@ pub(crate) fn draw(
     world: &World,
     meshes: &ChunkMeshes,
     title: &str,
+    grounds: &[(&str, [u8; 3])],
     lines: &[Line<'_>],
 ) -> Result<Vec<u8>> {
     let view = View::of(world);
     let mut picture =
         Pixmap::new(view.size[0] as u32, view.size[1] as u32).context("the map has no area")?;
     relief::paint(&view, world, meshes, picture.data_mut());
-    overlay::paint(&view, &Legend { title, grounds: &[], unit: "cells" }, lines, &mut picture)?;
+    overlay::paint(&view, &Legend { title, grounds, unit: "cells" }, lines, &mut picture)?;
     Ok(picture.encode_png()?)
 }

@@ -25,7 +25,7 @@ pub enum AgentState {
     Arrived,
     /// In the air, on its way down.
     Falling,
-    /// Inside the ground, until someone digs it out.
+    /// Inside the ground, or squeezed by it, until someone digs it out.
     Buried,
     /// On ground that its profile cannot walk on, with no node that it can get to; or fallen out
     /// of the world.

@@ -1,5 +1,7 @@
 //! Stage 6: a patch cut into convex polygons, and neighbours merged where that stays convex.
 
+use std::cell::Cell;
+
 use i_triangle::int::triangulator::IntTriangulator;
 use rustc_hash::FxHashMap;
 
@@ -16,9 +18,14 @@ pub(crate) fn decompose(patch: &Shape, decomposer: Decomposer) -> Vec<Contour> {
 }
 
 pub(super) fn triangulate(patch: &Shape) -> Vec<Contour> {
-    let mut triangulator = IntTriangulator::<i32, u32>::default();
+    thread_local! {
+        /// Kept for its buffers.
+        static SPARE: Cell<Option<IntTriangulator<i32, u32>>> = const { Cell::new(None) };
+    }
+    let mut triangulator = SPARE.take().unwrap_or_default();
     triangulator.delaunay = true;
     let mesh = triangulator.triangulate_shape(patch);
+    SPARE.set(Some(triangulator));
     let triangles = mesh
         .indices
         .as_chunks()
@@ -39,7 +46,9 @@ struct HalfEdge {
 
 /// Removes shared edges, longest first, wherever both of an edge's ends stay convex.
 fn merge(polygons: Vec<Contour>) -> Vec<Contour> {
-    let (mut ring, mut unmatched, mut shared) = (Vec::new(), FxHashMap::default(), Vec::new());
+    let edges = polygons.iter().map(Vec::len).sum();
+    let (mut ring, mut shared) = (Vec::with_capacity(edges), Vec::with_capacity(edges / 2));
+    let mut unmatched = FxHashMap::with_capacity_and_hasher(edges, Default::default());
     for polygon in &polygons {
         let (first, count) = (ring.len(), polygon.len());
         for (index, &from) in polygon.iter().enumerate() {
@@ -77,7 +86,8 @@ fn merge(polygons: Vec<Contour>) -> Vec<Contour> {
 
     let mut merged = Vec::new();
     for first in 0..ring.len() {
-        let (mut polygon, mut edge) = (Contour::new(), first);
+        let (mut polygon, mut edge) =
+            (Contour::with_capacity(if ring[first].is_gone { 0 } else { 8 }), first);
         while !std::mem::replace(&mut ring[edge].is_gone, true) {
             polygon.push(ring[edge].from);
             edge = ring[edge].next;

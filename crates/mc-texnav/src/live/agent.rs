@@ -13,6 +13,9 @@ use crate::{Action, AgentState, Error, Filter, NavMesh, Path, SearchSettings, St
 /// A change calls for a new search only if it might save more than this share of the route.
 const WORTHWHILE: f64 = 0.01;
 
+/// The mean time in seconds between searches that are not urgent.
+const PATIENCE: f64 = 1.0;
+
 /// A walker on a [`LiveNavMesh`], with the methods and the states of [`mc_nav::Agent`]. Call
 /// [`update`](Self::update) each frame, after the navmesh's.
 ///
@@ -30,7 +33,8 @@ const WORTHWHILE: f64 = 0.01;
 /// ```
 ///
 /// After an edit it searches again only if a tile ahead of it has changed, or one near enough that
-/// a cheaper route might pass through it.
+/// a cheaper route might pass through it. While edits keep coming it does so about once a second,
+/// or at once if it is about to reach one.
 #[derive(Clone, Debug)]
 pub struct Agent {
     feet: Feet,
@@ -44,6 +48,9 @@ pub struct Agent {
     at: DVec3,
     walked: f64,
     must_plan: bool,
+    /// Whether a change calls for a search, and the seconds until it will make one.
+    is_in_doubt: bool,
+    wait: f64,
     /// The world and the navmesh in which it last found its feet.
     stood: (Revision, u64),
     /// The navmesh and the filter that its path was checked with.
@@ -67,6 +74,8 @@ impl Agent {
             at,
             walked: 0.0,
             must_plan: false,
+            is_in_doubt: false,
+            wait: 0.0,
             stood: Default::default(),
             checked: [0; 2],
             searches: 0,
@@ -135,6 +144,7 @@ impl Agent {
     ) -> Result<AgentState, Error> {
         check_setting("the time step", seconds, 0.0..=1e9)?;
         filter.check(&live.mesh)?;
+        self.wait -= seconds;
         self.state = match self.find_feet(world, live, seconds)? {
             Some(state) => state,
             None => self.walk(world, live, filter, seconds)?,
@@ -161,7 +171,16 @@ impl Agent {
         let floor = live
             .props
             .floor_under(&live.mesh.builder, self.feet.position + DVec3::Y * (step + 1e-3));
-        let state = self.feet.settle(world, step, floor, seconds)?;
+        let mut state = self.feet.settle(world, step, floor, seconds)?;
+        let (ankle, room) = (
+            self.feet.position + DVec3::Y * 0.01 * world.cell_size(),
+            live.mesh.builder.settings.height / 2.0,
+        );
+        if matches!(state, None | Some(AgentState::Falling))
+            && world.raycast(ankle, DVec3::Y, room)?.is_some_and(|hit| hit.normal.y < 0.0)
+        {
+            state = Some(AgentState::Buried);
+        }
         self.stood = if state.is_none() { now } else { Default::default() };
         self.must_plan |= state.is_some();
         Ok(state)
@@ -183,7 +202,17 @@ impl Agent {
                     mesh.locate(self.feet.position, mesh.default_snap_radius(), |_| true).is_some();
                 return Ok(if is_near { AgentState::Idle } else { AgentState::Stranded });
             };
-            if self.must_plan || self.checked != now && !self.still_serves(mesh, filter, goal) {
+            self.is_in_doubt =
+                self.is_in_doubt || self.checked != now && !self.still_serves(mesh, filter, goal);
+            let is_urgent = self.must_plan || self.checked[1] != filter.id;
+            if is_urgent
+                || self.is_in_doubt
+                    && (self.wait <= 0.0 || !self.can_go_on(mesh, self.wait.max(seconds)))
+            {
+                // By where it stands, so that a crowd does not search all in one frame.
+                let stagger = (self.feet.position.element_sum() * 61.803).rem_euclid(1.0);
+                self.wait = if is_urgent { self.wait } else { PATIENCE * (0.5 + stagger) };
+                self.is_in_doubt = false;
                 self.plan(world, live, filter, goal)?;
             }
             self.checked = now;
@@ -257,16 +286,34 @@ impl Agent {
         Ok(())
     }
 
+    /// The first of the path's regions that the agent may not have left.
+    fn first_region(&self) -> usize {
+        self.path.entries.partition_point(|entry| entry.0 + 1 < self.next).saturating_sub(1)
+    }
+
+    /// Whether as much of the path as it covers in `seconds` is still there.
+    fn can_go_on(&self, mesh: &NavMesh, seconds: f64) -> bool {
+        let (mut left, mut at) = (self.speed * seconds, self.at);
+        let reached = self.route().iter().take_while(|&&point| {
+            left -= std::mem::replace(&mut at, point).distance(point);
+            left >= 0.0
+        });
+        let last = self.next + reached.count();
+        self.path.is_valid_over(
+            mesh,
+            self.first_region()..self.path.entries.partition_point(|entry| entry.0 <= last),
+        )
+    }
+
     /// Whether no change since the path was last checked calls for a new search.
     fn still_serves(&self, mesh: &NavMesh, filter: &Filter, goal: DVec3) -> bool {
-        let Some(changes) =
-            mesh.history.since(self.checked[0]).filter(|_| self.checked[1] == filter.id)
+        let (Some(changes), first) = (mesh.history.since(self.checked[0]), self.first_region())
         else {
             return false;
         };
-        let first =
-            self.path.entries.partition_point(|entry| entry.0 + 1 < self.next).saturating_sub(1);
-        if self.path.status() != Status::Found || !self.path.is_valid_from(mesh, first) {
+        if self.path.status() != Status::Found
+            || !self.path.is_valid_over(mesh, first..self.path.entries.len())
+        {
             return false;
         }
         // A cheaper route must pass through something that changed, and so must cost at least the

@@ -86,11 +86,14 @@ impl LiveNavMesh {
     pub fn update(&mut self, world: &World) -> Result<(), Error> {
         self.catch_up(world)?;
         let keys = self.schedule.take_all();
-        let build = |&key: &TileKey| (key, self.survey(world, key).and_then(|job| job.run()));
-        let built = if world.is_parallel() && keys.len() > 1 {
-            keys.par_iter().map(build).collect()
+        let groups = self.group(keys);
+        let build = |keys: &Vec<TileKey>| {
+            (keys.clone(), self.survey(world, keys).and_then(|job| job.run()))
+        };
+        let built = if world.is_parallel() && groups.len() > 1 {
+            groups.par_iter().map(build).collect()
         } else {
-            keys.iter().map(build).collect()
+            groups.iter().map(build).collect()
         };
         self.install(built)
     }
@@ -104,9 +107,12 @@ impl LiveNavMesh {
         self.catch_up(world)?;
         loop {
             let mut keys = self.schedule.take_edited();
-            keys.extend(keys.is_empty().then(|| self.schedule.take_streamed(parallel)).flatten());
-            keys.iter()
-                .for_each(|&key| self.schedule.start(key, self.survey(world, key), parallel));
+            if keys.is_empty() {
+                keys = self.schedule.take_streamed(self.lattice.block(), parallel);
+            }
+            for group in self.group(keys.iter().copied()) {
+                self.schedule.start(self.survey(world, &group), group, parallel);
+            }
             let finished =
                 self.schedule.finish_one().map(|ready| self.install(ready)).transpose()?;
             if keys.is_empty() && finished.is_none() || start.elapsed() >= budget {
@@ -160,7 +166,7 @@ impl LiveNavMesh {
                     Change::Loaded(key) => self.stream(world, key, true),
                     Change::Unloaded(key) => self.stream(world, key, false),
                     // A sample is a corner of the cells on both sides of it.
-                    Change::Samples(area) => {
+                    Change::Crossings(area) => {
                         let margin = self.lattice.margin;
                         self.schedule.mark_edited(self.tiles_of_cells([
                             area.min().xz() - 1 - margin,
@@ -201,11 +207,13 @@ impl LiveNavMesh {
     /// A tile that has come out the same is left alone, so that paths over it stay valid.
     fn install(&mut self, built: Vec<Built>) -> Result<(), Error> {
         let (mut changed, mut result) = (Vec::new(), Ok(()));
-        for (key, tile) in built {
-            match tile {
-                Ok(tile) => changed.extend((!self.mesh.holds(&tile)).then_some(tile)),
+        for (keys, tiles) in built {
+            match tiles {
+                Ok(tiles) => {
+                    changed.extend(tiles.into_iter().filter(|tile| !self.mesh.holds(tile)))
+                }
                 Err(error) => {
-                    self.schedule.mark_streamed(key);
+                    keys.into_iter().for_each(|key| self.schedule.mark_streamed(key));
                     result = result.and(Err(error));
                 }
             }

@@ -5,20 +5,21 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
 
+use crate::build::keys;
 use crate::terrain::Job;
 use crate::{Error, Tile, TileKey};
 
 /// About a frame's worth of tiles for one thread. More would delay an edit's.
-const IN_FLIGHT_PER_THREAD: usize = 32;
+const IN_FLIGHT_PER_THREAD: usize = 128;
 
-pub(super) type Built = (TileKey, Result<Tile, Error>);
+pub(super) type Built = (Vec<TileKey>, Result<Vec<Tile>, Error>);
 
 /// A tile is never built twice at once, so a result is never older than what it replaces.
 #[derive(Debug, Default)]
 pub(super) struct Schedule {
-    /// Tiles whose chunks have come or gone, in that order, and the same as a set.
-    streamed: VecDeque<TileKey>,
-    is_streamed: FxHashSet<TileKey>,
+    /// Tiles whose chunks have come or gone, and the order of that, which may name others too.
+    streamed: FxHashSet<TileKey>,
+    order: VecDeque<TileKey>,
     edited: BTreeSet<TileKey>,
     in_flight: FxHashSet<TileKey>,
     /// Those in flight that go in together: the ones still to come, and the others' results.
@@ -35,8 +36,8 @@ fn lock(finished: &Mutex<VecDeque<Built>>) -> MutexGuard<'_, VecDeque<Built>> {
 
 impl Schedule {
     pub(super) fn mark_streamed(&mut self, key: TileKey) {
-        if self.is_streamed.insert(key) {
-            self.streamed.push_back(key);
+        if self.streamed.insert(key) {
+            self.order.push_back(key);
         }
     }
 
@@ -66,28 +67,34 @@ impl Schedule {
         std::mem::take(&mut self.edited).into_iter().collect()
     }
 
-    /// A streamed tile to start, if there is room and no edit is waiting.
-    pub(super) fn take_streamed(&mut self, parallel: bool) -> Option<TileKey> {
+    /// The next streamed tile and those in the `block` from it on, if there is room and no edit is waiting.
+    pub(super) fn take_streamed(&mut self, block: i32, parallel: bool) -> Vec<TileKey> {
+        while self.order.pop_front_if(|key| !self.streamed.contains(key)).is_some() {}
         let room = if parallel { IN_FLIGHT_PER_THREAD * rayon::current_num_threads() } else { 1 };
-        if self.in_flight.len() >= room || !self.edited.is_empty() && self.batch.is_empty() {
-            return None;
-        }
-        let next = self.streamed.iter().position(|key| !self.in_flight.contains(key))?;
-        self.streamed.remove(next).inspect(|key| _ = self.is_streamed.remove(key))
+        let may_start =
+            self.in_flight.len() < room && (self.edited.is_empty() || !self.batch.is_empty());
+        let first = self
+            .order
+            .iter()
+            .take_while(|_| may_start)
+            .find(|key| self.streamed.contains(key) && !self.in_flight.contains(key));
+        let near =
+            first.into_iter().flat_map(|first| keys([first.coords(), first.coords() + block - 1]));
+        near.filter(|key| !self.in_flight.contains(key) && self.streamed.remove(key)).collect()
     }
 
-    pub(super) fn start(&mut self, key: TileKey, job: Result<Job, Error>, parallel: bool) {
-        self.in_flight.insert(key);
+    pub(super) fn start(&mut self, job: Result<Job, Error>, keys: Vec<TileKey>, parallel: bool) {
+        self.in_flight.extend(&keys);
         let finished = Arc::downgrade(&self.finished);
         match job {
-            Err(error) => lock(&self.finished).push_back((key, Err(error))),
+            Err(error) => lock(&self.finished).push_back((keys, Err(error))),
             Ok(job) if !parallel => self.local.push_back(job),
             Ok(job) => rayon::spawn(move || {
                 // It is skipped if its result is no longer wanted.
-                if let Some((tile, finished)) =
+                if let Some((tiles, finished)) =
                     (finished.strong_count() > 0).then(|| job.run()).zip(finished.upgrade())
                 {
-                    lock(&finished).push_back((key, tile));
+                    lock(&finished).push_back((keys, tiles));
                 }
             }),
         }
@@ -97,14 +104,15 @@ impl Schedule {
     /// which may be none, or `None` if nothing has finished.
     pub(super) fn finish_one(&mut self) -> Option<Vec<Built>> {
         let finished = lock(&self.finished).pop_front();
-        let built = finished.or_else(|| self.local.pop_front().map(|job| (job.key, job.run())))?;
-        let ready = if self.batch.remove(&built.0) {
+        let built =
+            finished.or_else(|| self.local.pop_front().map(|job| (job.keys.clone(), job.run())))?;
+        let ready = if built.0.iter().filter(|key| self.batch.remove(key)).count() > 0 {
             self.held.push(built);
             if self.batch.is_empty() { std::mem::take(&mut self.held) } else { Vec::new() }
         } else {
             vec![built]
         };
-        ready.iter().for_each(|(key, _)| _ = self.in_flight.remove(key));
+        ready.iter().flat_map(|(keys, _)| keys).for_each(|key| _ = self.in_flight.remove(key));
         Some(ready)
     }
 }

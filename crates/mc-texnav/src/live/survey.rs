@@ -1,4 +1,4 @@
-//! Choosing the parts of a world that a tile is built from.
+//! Choosing the parts of a world that tiles are built from.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -8,15 +8,28 @@ use mc_chunks::{ChunkKey, Fill, SampleBox, World};
 
 use super::{Coverage, LiveNavMesh};
 use crate::terrain::Job;
-use crate::{Error, TileKey};
+use crate::{Error, TileKey, build};
 
 /// The most cells of height in a slab. Below 256, a vertex has the same bits wherever its slab starts.
 const MAX_HEIGHT: i32 = 192;
 const MAX_SAMPLES: i32 = 1 << 24;
 
 impl LiveNavMesh {
-    pub(super) fn survey(&self, world: &World, key: TileKey) -> Result<Job, Error> {
-        let (coverage, window) = (self.coverage(), self.lattice.window(key));
+    /// Sorts tiles into groups that can share a window. One with props has its own.
+    pub(super) fn group(&self, keys: impl IntoIterator<Item = TileKey>) -> Vec<Vec<TileKey>> {
+        let (mut left, mut groups, side) =
+            (BTreeSet::from_iter(keys), Vec::new(), self.lattice.block());
+        let is_bare = |key: &TileKey| self.props.near(*key).next().is_none();
+        while let Some(first) = left.pop_first() {
+            let block = build::keys([first.coords(), first.coords() + side - 1])
+                .filter(|key| is_bare(&first) && is_bare(key));
+            groups.push([first].into_iter().chain(block.filter(|key| left.remove(key))).collect());
+        }
+        groups
+    }
+
+    pub(super) fn survey(&self, world: &World, keys: &[TileKey]) -> Result<Job, Error> {
+        let (coverage, key, window) = (self.coverage(), keys[0], self.lattice.window(keys).samples);
         let (own, size) = (
             [window[0] + self.lattice.margin, window[1] - self.lattice.margin - 1],
             coverage.chunk_size.y,
@@ -73,7 +86,8 @@ impl LiveNavMesh {
                 .intersection(world.bounds())
         });
         Ok(Job {
-            key,
+            keys: keys.to_vec(),
+            window: self.lattice.window(keys),
             builder: self.mesh.builder.clone(),
             lattice: Arc::clone(&self.lattice),
             slabs: areas

@@ -87,12 +87,12 @@ impl Path {
     /// Whether every region and off-mesh link that it uses is still in `mesh`, and so whether it
     /// can still be followed. It takes one look-up for each.
     pub fn is_valid(&self, mesh: &NavMesh) -> bool {
-        self.is_valid_from(mesh, 0)
+        self.is_valid_over(mesh, 0..self.regions.len())
     }
 
-    /// [`is_valid`](Self::is_valid), from its `first` region on.
-    pub(crate) fn is_valid_from(&self, mesh: &NavMesh, first: usize) -> bool {
-        self.regions[first..].iter().all(|&id| mesh.region(id).is_some())
+    /// [`is_valid`](Self::is_valid), for some of its regions.
+    pub(crate) fn is_valid_over(&self, mesh: &NavMesh, regions: std::ops::Range<usize>) -> bool {
+        self.regions[regions].iter().all(|&id| mesh.region(id).is_some())
             && self.jumps.iter().all(|(jump, _)| mesh.jumps.contains_key(jump))
     }
 

@@ -1,4 +1,4 @@
-//! Stage 3: each floor's squared distance to the nearest wall or drop, in steps.
+//! Stage 4: each floor's squared distance to the nearest wall or drop, in steps.
 //!
 //! Distances are taken along links, so one storey never erodes another. A missing neighbour is
 //! taken to begin half a step away; the terrain's vertices, and the walls of props and obstacles, are
@@ -11,7 +11,7 @@ use super::floors::{EAST, Floors, NORTH, SOUTH, VOID, WEST};
 use super::{Job, Lattice};
 use crate::build::TIE;
 use crate::geometry::convex::{self, Piece};
-use crate::geometry::{Rect, edges, nearest_on_segment, rect_around};
+use crate::geometry::{edges, nearest_on_segment, rect_around};
 use crate::live::Prop;
 
 #[derive(Default)]
@@ -31,29 +31,30 @@ impl Clearance {
         spread(floors, [WEST, EAST], lattice.reach, &self.room, &mut self.along_rows);
         spread(floors, [NORTH, SOUTH], lattice.reach, &self.along_rows, &mut self.room);
 
-        for &point in &faces.points {
-            let [x, z] =
-                [point.x, point.z].map(|c| ((c + 0.5) as u32 as usize).min(lattice.width() - 1));
+        for vertex in &faces.vertices {
+            let point = (vertex.plan * lattice.split as f32).as_dvec2().extend(vertex.y).xzy();
+            let nearest = |c: f64, points: usize| ((c + 0.5) as i32 as usize).min(points - 1);
+            let (x, z) = (nearest(point.x, job.window.width), nearest(point.z, job.window.depth));
             for number in floors.over(x, z) {
                 let y = floors.all[number as usize].y;
-                if (point.y > y + lattice.step) & (point.y < y + lattice.height)
+                if (point.y > y + lattice.step)
+                    & (point.y < y + lattice.height)
+                    & (floors.all[number as usize].links != [VOID; 4])
                     && point.y > in_the_way(lattice, floors, number)[0]
                 {
                     self.keep_from(lattice, floors, number, &[point]);
                 }
             }
         }
-        for face in &faces.all[faces.from_terrain..] {
+        for face in &faces.props {
             self.keep_from_face(lattice, floors, face);
         }
         for prop in &job.props {
             if let Prop::Obstacle { plan, heights: [bottom, top] } = &**prop {
                 let plan: Vec<DVec2> = plan.iter().map(|&point| job.steps(point)).collect();
-                for number in floors_in(
-                    lattice,
-                    floors,
-                    rect_around(plan.iter().copied(), lattice.reach as f64 + 1.0),
-                ) {
+                for number in
+                    floors.within(rect_around(plan.iter().copied(), lattice.reach as f64 + 1.0))
+                {
                     let floor = &floors.all[number as usize];
                     if (bottom - lattice.height..top + lattice.step).contains(&floor.y) {
                         let at = place(floor.at);
@@ -70,14 +71,9 @@ impl Clearance {
     }
 
     /// Finds the parts of a face that are between step height and head height over each floor's own square.
-    fn keep_from_face(
-        &mut self,
-        lattice: &Lattice,
-        floors: &Floors,
-        &Face { corners: [a, b, c], .. }: &Face,
-    ) {
+    fn keep_from_face(&mut self, lattice: &Lattice, floors: &Floors, &([a, b, c], _): &Face) {
         let (low, high, normal) = (a.min(b).min(c), a.max(b).max(c), (b - a).cross(c - a));
-        for number in floors_in(lattice, floors, [low.xz() - 0.5, high.xz() + 0.5]) {
+        for number in floors.within([low.xz() - 0.5, high.xz() + 0.5]) {
             let (at, [bottom, top]) =
                 (place(floors.all[number as usize].at), in_the_way(lattice, floors, number));
             let (middle, half) = (
@@ -160,12 +156,6 @@ fn for_each_in_line(
         });
         arm.take(reach).take_while(|&floor| floor != VOID).for_each(&mut visit);
     }
-}
-
-fn floors_in(lattice: &Lattice, floors: &Floors, rect: Rect) -> impl Iterator<Item = u32> {
-    let [low, high] = [rect[0].ceil(), rect[1] + 1.0]
-        .map(|at| at.to_array().map(|c| (c as usize).min(lattice.width())));
-    (low[1]..high[1]).flat_map(move |z| (low[0]..high[0]).flat_map(move |x| floors.over(x, z)))
 }
 
 fn place([x, z]: [u16; 2]) -> DVec2 {

@@ -1,6 +1,6 @@
 //! Stage 1: the window's triangles, from the terrain and from props.
 
-use glam::{DVec3, IVec3, Vec3, Vec3Swizzles};
+use glam::{DVec3, IVec3, Vec2, Vec3, Vec3Swizzles};
 use mc_chunks::ReadBuffer;
 use mc_mesh::{Grid, Mesh, MeshSettings, Mesher, Normals};
 
@@ -8,21 +8,25 @@ use super::Job;
 use crate::Error;
 use crate::live::Prop;
 
+/// A triangle of a prop, counter-clockwise seen from the air, with its group.
+pub(super) type Face = ([DVec3; 3], u8);
+
+/// A vertex of the terrain.
 #[derive(Clone, Copy)]
-pub(super) struct Face {
-    /// Counter-clockwise seen from the air.
-    pub(super) corners: [DVec3; 3],
-    /// Each corner's group. A point takes that of the nearest.
-    pub(super) groups: [u8; 3],
+pub(super) struct Vertex {
+    pub(super) y: f64,
+    /// In cells from the window's corner.
+    pub(super) plan: Vec2,
+    pub(super) group: u8,
 }
 
 #[derive(Default)]
 pub(super) struct Faces {
-    /// The terrain's, and then the props' in the order that they were added.
-    pub(super) all: Vec<Face>,
-    pub(super) from_terrain: usize,
-    /// The terrain's vertices.
-    pub(super) points: Vec<DVec3>,
+    pub(super) vertices: Vec<Vertex>,
+    /// Each lies within one cell.
+    pub(super) triangles: Vec<[u32; 3]>,
+    /// In the order that they were added.
+    pub(super) props: Vec<Face>,
     /// The samples, with the first one's place, kept only if there are props to bury.
     slabs: Vec<(DVec3, Grid)>,
     scale: DVec3,
@@ -33,46 +37,46 @@ pub(super) struct Faces {
 
 impl Faces {
     pub(super) fn gather(&mut self, job: &Job) -> Result<(), Error> {
-        let (lattice, [corner, _]) = (&*job.lattice, job.lattice.window(job.key));
+        let (lattice, [corner, _]) = (&*job.lattice, job.window.samples);
         let settings = MeshSettings::new().normals(Normals::None).parallel(false);
         self.scale = DVec3::new(lattice.split as f64, lattice.cell_size, lattice.split as f64);
-        self.all.clear();
-        self.points.clear();
+        self.vertices.clear();
+        self.triangles.clear();
+        self.props.clear();
         self.slabs.clear();
         for slab in &job.slabs {
             let origin = (slab.area().min() - IVec3::new(corner.x, 0, corner.y)).as_dvec3();
             let grid = slab.read_near_surface(&mut self.buffer)?;
             self.mesher.mesh(grid, &settings, &mut self.mesh).map_err(mc_chunks::Error::from)?;
-            let (first, materials) = (self.points.len(), self.mesh.materials());
-            self.points.extend(
-                self.mesh
-                    .positions()
-                    .iter()
-                    .map(|&point| (origin + Vec3::from(point).as_dvec3()) * self.scale),
+            let first = self.vertices.len() as u32;
+            self.vertices.extend(self.mesh.positions().iter().zip(self.mesh.materials()).map(
+                |(&[x, y, z], &material)| Vertex {
+                    y: (origin.y + f64::from(y)) * lattice.cell_size,
+                    plan: Vec2::new(origin.x as f32 + x, origin.z as f32 + z),
+                    group: lattice.groups[usize::from(material)],
+                },
+            ));
+            self.triangles.extend(
+                self.mesh.triangles().iter().map(|&[a, b, c]| [first + a, first + b, first + c]),
             );
-            let points = &self.points[first..];
-            self.all.extend(self.mesh.triangles().iter().map(|&[a, b, c]| {
-                let group = |index: u32| lattice.groups[usize::from(materials[index as usize])];
-                Face {
-                    corners: [points[a as usize], points[b as usize], points[c as usize]],
-                    groups: [group(a), group(b), group(c)],
-                }
-            }));
             if job.props.iter().any(|prop| matches!(**prop, Prop::Triangles(_))) {
                 self.slabs.push((origin, grid.to_grid()));
             }
         }
-        self.from_terrain = self.all.len();
         for prop in &job.props {
             if let Prop::Triangles(triangles) = &**prop {
                 let place = |point: DVec3| job.steps(point.xz()).extend(point.y).xzy();
-                self.all.extend(triangles.iter().map(|&(corners, group)| Face {
-                    corners: corners.map(place),
-                    groups: [group; 3],
-                }));
+                self.props
+                    .extend(triangles.iter().map(|&(corners, group)| (corners.map(place), group)));
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    pub(super) fn corners(&self, triangle: usize) -> [&Vertex; 3] {
+        let [a, b, c] = self.triangles[triangle];
+        [&self.vertices[a as usize], &self.vertices[b as usize], &self.vertices[c as usize]]
     }
 
     /// Whether a point well clear of the terrain's surface is inside it.

@@ -1,111 +1,134 @@
-//! Stage 7: the triangles that each sheet's regions lie on.
+//! Stage 8: the triangles that each sheet's regions lie on.
 
-use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
-use super::Lattice;
 use super::faces::Faces;
-use super::floors::Floors;
-use super::sheets::{Sheets, corners};
+use super::rays::Rays;
+use super::sheets::Sheets;
+use super::storeys::Storeys;
+use super::{Job, Lattice};
+use crate::TileKey;
 use crate::geometry::convex::{self, Piece};
 use crate::surface::Cells;
 
-struct Collector<'a> {
-    lattice: &'a Lattice,
-    floors: &'a Floors,
-    sheets: &'a Sheets,
-    /// The tile's corner, at the height of some floor.
-    origin: DVec3,
+#[derive(Default)]
+pub(super) struct Heights {
+    /// For each tile of the window, its upward triangles and their cells in it.
+    by_tile: Vec<Vec<[u32; 2]>>,
+    across: usize,
     found: Vec<(u32, ([Vec3; 3], u32))>,
 }
 
-pub(super) fn collect(
-    lattice: &Lattice,
-    corner: DVec2,
-    faces: &Faces,
-    floors: &Floors,
-    sheets: &Sheets,
-) -> Cells {
-    let level = if sheets.count() == 0 { 0.0 } else { floors.all[sheets.squares(0)[0] as usize].y };
-    let first = lattice.own()[0] as f64;
-    let mut collector = Collector {
-        lattice,
-        floors,
-        sheets,
-        origin: DVec3::new(first, level, first),
-        found: Vec::with_capacity(faces.all.len()),
-    };
-    let is_up = |[a, b, c]: &[DVec3; 3]| (c - a).xz().perp_dot((b - a).xz()) > 1e-9;
-    let (terrain, props) = faces.all.split_at(faces.from_terrain);
-    terrain
-        .iter()
-        .map(|face| face.corners)
-        .filter(is_up)
-        .for_each(|corners| collector.add(corners));
-    props
-        .iter()
-        .map(|face| face.corners)
-        .filter(is_up)
-        .for_each(|corners| collector.add_in_pieces(corners));
-    Cells::new(
-        DVec3::new(corner.x, level, corner.y),
-        lattice.cell_size,
-        lattice.cells as usize,
-        &collector.found,
-    )
+/// Where one tile's triangles go.
+struct Collector<'a> {
+    lattice: &'a Lattice,
+    storeys: &'a Storeys,
+    /// What heights are measured from.
+    level: f64,
+    found: &'a mut Vec<(u32, ([Vec3; 3], u32))>,
+}
+
+impl Heights {
+    pub(super) fn prepare(&mut self, job: &Job, rays: &Rays) {
+        let (side, margin) = (job.lattice.cells as usize, job.lattice.margin as usize);
+        let [across, down] = [job.window.width, job.window.depth]
+            .map(|steps| (steps / job.lattice.split - 2 * margin) / side);
+        let places: Vec<[usize; 2]> =
+            (0..across.max(down) * side).map(|cell| [cell / side, cell % side]).collect();
+        self.across = across;
+        self.by_tile.resize(self.by_tile.len().max(across * down), Vec::new());
+        self.by_tile.iter_mut().for_each(Vec::clear);
+        for &(triangle, [x, z]) in &rays.upward {
+            let (x, z) = (usize::from(x).wrapping_sub(margin), usize::from(z).wrapping_sub(margin));
+            if (x < across * side) & (z < down * side) {
+                let ([column, x], [row, z]) = (places[x], places[z]);
+                self.by_tile[column + across * row].push([triangle, (x + side * z) as u32]);
+            }
+        }
+    }
+
+    pub(super) fn collect(
+        &mut self,
+        job: &Job,
+        key: TileKey,
+        faces: &Faces,
+        sheets: &Sheets,
+    ) -> Cells {
+        let (lattice, first, level) = (&*job.lattice, job.first_point(key), sheets.storeys.level());
+        let [column, row] =
+            first.map(|step| (step - lattice.margin as usize * lattice.split) / lattice.steps());
+        let origin = Vec2::from(first.map(|step| (step / lattice.split) as f32));
+        self.found.clear();
+        let mut collector =
+            Collector { lattice, storeys: &sheets.storeys, level, found: &mut self.found };
+        for &[triangle, cell] in &self.by_tile[column + self.across * row] {
+            let [a, b, c] = faces.corners(triangle as usize);
+            let metres = |plan: Vec2| (plan - origin) * lattice.cell_size as f32;
+            collector.add(
+                cell as usize,
+                [metres(a.plan), metres(b.plan), metres(c.plan)],
+                [a.y, b.y, c.y],
+            );
+        }
+        let (origin, scale) = (
+            DVec3::new(first[0] as f64, 0.0, first[1] as f64),
+            DVec3::new(lattice.spacing, 1.0, lattice.spacing),
+        );
+        for (corners, _) in faces.props.iter().filter(|(corners, _)| is_upward(*corners)) {
+            collector.add_in_pieces(corners.map(|point| (point - origin) * scale));
+        }
+        Cells::new(
+            job.builder.rect(key)[0].extend(level).xzy(),
+            lattice.cell_size,
+            lattice.cells as usize,
+            &self.found,
+        )
+    }
 }
 
 impl Collector<'_> {
-    /// Gives a triangle that lies within one cell to each sheet with a square at its height there.
+    /// Gives a triangle to each sheet that is at its height in its cell.
     #[inline]
-    fn add(&mut self, triangle @ [a, b, c]: [DVec3; 3]) {
-        let (lattice, [first, last]) = (self.lattice, self.lattice.own());
-        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-        let [from, to] = [low.xz() + 1e-6, high.xz() + (1.0 - 1e-6)]
-            .map(|at| at.as_uvec2().to_array().map(|c| (c as usize).clamp(first, last)));
-        let mut taken = arrayvec::ArrayVec::<u32, 4>::new();
-        for square in (from[1]..to[1])
-            .flat_map(|z| self.floors.over(from[0], z).start..self.floors.over(to[0], z).start)
-        {
-            let Some(sheet) = self.sheets.sheet_of(square).filter(|sheet| !taken.contains(sheet))
-            else {
-                continue;
-            };
-            // Another storey is a whole height away.
-            let is_level = |corner: &u32| {
-                (low.y - lattice.height / 2.0..=high.y + lattice.height / 2.0)
-                    .contains(&self.floors.all[*corner as usize].y)
-            };
-            if (is_level(&square) || corners(self.floors, square).iter().any(is_level))
-                && taken.try_push(sheet).is_ok()
-            {
-                let [x, z] = from.map(|c| (c - first) as u32 / lattice.split as u32);
-                let scale = DVec3::new(lattice.spacing, 1.0, lattice.spacing);
-                let [a, b, c] = triangle.map(|point| ((point - self.origin) * scale).as_vec3());
-                self.found.push((x + z * lattice.cells as u32, ([a, c, b], sheet)));
+    fn add(&mut self, cell: usize, plan: [Vec2; 3], heights @ [a, b, c]: [f64; 3]) {
+        for storey in self.storeys.in_cell(cell) {
+            let [low, high] = storey.span(self.lattice);
+            if ((a >= low) | (b >= low) | (c >= low)) & ((a <= high) | (b <= high) | (c <= high)) {
+                let corner = |number: usize| {
+                    Vec3::new(plan[number].x, (heights[number] - self.level) as f32, plan[number].y)
+                };
+                self.found.push((cell as u32, ([corner(0), corner(2), corner(1)], storey.sheet)));
             }
         }
     }
 
     /// A prop's triangle may be any size, and may pass over other floors of its own sheet.
     fn add_in_pieces(&mut self, triangle @ [a, b, c]: [DVec3; 3]) {
-        let (split, [first, last]) = (self.lattice.split, self.lattice.own());
+        let (side, cell) = (self.lattice.cells as usize, self.lattice.cell_size);
         let strips = |axis: usize| {
-            let [from, to] = [a.min(b).min(c)[axis], a.max(b).max(c)[axis] + 1.0]
-                .map(|c| (c as usize).clamp(first, last));
-            (from / split * split..to).step_by(split)
+            (a.min(b).min(c)[axis] / cell) as usize
+                ..side.min((a.max(b).max(c)[axis] / cell + 1.0) as usize)
         };
-        let within = |mut piece: Piece, axis: usize, start: usize| {
-            convex::cut(&mut piece, |point| point[axis] - start as f64);
-            convex::cut(&mut piece, |point| (start + split) as f64 - point[axis]);
+        let within = |mut piece: Piece, axis: usize, strip: usize| {
+            convex::cut(&mut piece, |point| point[axis] - strip as f64 * cell);
+            convex::cut(&mut piece, |point| (strip + 1) as f64 * cell - point[axis]);
             piece
         };
         for z in strips(2) {
             let row = within(triangle.into_iter().collect(), 2, z);
-            for piece in strips(0).map(|x| within(row.clone(), 0, x)) {
+            for (x, piece) in strips(0).map(|x| (x, within(row.clone(), 0, x))) {
                 let fan = piece.windows(2).skip(1).map(|pair| [piece[0], pair[0], pair[1]]);
-                fan.filter(|[a, b, c]| (c - a).xz().perp_dot((b - a).xz()) > 1e-6)
-                    .for_each(|corners| self.add(corners));
+                fan.filter(|&corners| is_upward(corners)).for_each(|corners| {
+                    self.add(
+                        x + side * z,
+                        corners.map(|point| point.xz().as_vec2()),
+                        corners.map(|point| point.y),
+                    )
+                });
             }
         }
     }
+}
+
+fn is_upward([a, b, c]: [DVec3; 3]) -> bool {
+    (c - a).xz().perp_dot((b - a).xz()) > 1e-7
 }

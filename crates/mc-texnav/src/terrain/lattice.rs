@@ -8,8 +8,10 @@ use crate::error::check_setting;
 use crate::rules::Compiled;
 use crate::{Error, NavMeshSettings, Texture, TileKey};
 
-/// Steps along a tile's side. Smaller tiles redo less after an edit, but have more margin and more regions.
-const DEFAULT_STEPS: f64 = 32.0;
+/// Steps along a tile's side. Smaller tiles redo less after an edit, but have more regions.
+const DEFAULT_STEPS: f64 = 16.0;
+/// Steps along the side of a block of tiles that are built together.
+const BLOCK_STEPS: usize = 64;
 const MAX_STEPS: f64 = 512.0;
 /// The lattice is no coarser than the agent's radius, unless that is below this many metres.
 const FINEST: f64 = 0.25;
@@ -93,10 +95,19 @@ impl Lattice {
         })
     }
 
-    /// The first and last sample of a tile with its margin.
-    pub(crate) fn window(&self, key: TileKey) -> [IVec2; 2] {
-        let first = key.coords() * self.cells;
-        [first - self.margin, first + self.cells + self.margin]
+    /// The window that covers these tiles and their margin.
+    pub(crate) fn window(&self, keys: &[TileKey]) -> Window {
+        let [first, last] = [IVec2::min, IVec2::max]
+            .map(|pick| keys.iter().map(|key| key.coords()).reduce(pick).unwrap_or_default());
+        let samples = [first * self.cells - self.margin, (last + 1) * self.cells + self.margin];
+        let [width, depth] =
+            (samples[1] - samples[0]).to_array().map(|cells| cells as usize * self.split);
+        Window { samples, width, depth }
+    }
+
+    /// The most tiles along the side of a window. Below 256 cells, a vertex has the same bits in any.
+    pub(crate) fn block(&self) -> i32 {
+        (BLOCK_STEPS / self.steps()).max(1) as i32
     }
 
     /// How many cells below and above a floor anything can affect its regions.
@@ -105,13 +116,18 @@ impl Lattice {
         [walk, walk + self.height].map(|metres| (metres / self.cell_size).ceil() as i32 + 1)
     }
 
-    /// Lattice points along the window's side.
-    pub(super) fn width(&self) -> usize {
-        (self.cells + 2 * self.margin) as usize * self.split
+    /// The steps along a tile's side.
+    pub(super) fn steps(&self) -> usize {
+        self.cells as usize * self.split
     }
+}
 
-    /// The first and last lattice point of the tile itself.
-    pub(super) fn own(&self) -> [usize; 2] {
-        [self.margin, self.margin + self.cells].map(|cells| cells as usize * self.split)
-    }
+/// The part of the plan that some tiles are built from.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Window {
+    /// Its first and last sample.
+    pub(crate) samples: [IVec2; 2],
+    /// Its lattice points along x and z.
+    pub(super) width: usize,
+    pub(super) depth: usize,
 }

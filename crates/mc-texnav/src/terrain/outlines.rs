@@ -1,4 +1,6 @@
-//! Stage 5: marching squares over a sheet, which gives its walls and the borders between its groups.
+//! Stage 6: marching squares over a sheet, which gives its walls and the borders between its groups.
+
+use std::hint::select_unpredictable;
 
 use super::Lattice;
 use super::floors::{EAST, Floors, NORTH, SOUTH, WEST};
@@ -44,6 +46,7 @@ impl Tracer {
     pub(super) fn trace(
         &mut self,
         lattice: &Lattice,
+        first: [usize; 2],
         floors: &Floors,
         room: &[f32],
         sheets: &Sheets,
@@ -51,40 +54,43 @@ impl Tracer {
     ) -> Vec<Border> {
         self.segments.clear();
         for &square in sheets.squares(sheet) {
-            let (floor, corners) = (&floors.all[square as usize], corners(floors, square));
-            let sides = corners.map(|corner| {
-                if room[corner as usize] > lattice.threshold {
-                    floors.all[corner as usize].group.into()
-                } else {
-                    WALL
-                }
-            });
-            let is_cut = [NORTH, EAST, SOUTH, WEST]
-                .map(|direction| sheets.sheet_of(floor.links[direction]) != Some(sheet));
-            if sides != [sides[0]; 4] || is_cut != [false; 4] {
+            let (floor, corners @ [a, b, c, d]) =
+                (&floors.all[square as usize], corners(floors, square));
+            let side = |corner: u32| {
+                select_unpredictable(
+                    room[corner as usize] > lattice.threshold,
+                    floors.all[corner as usize].group.into(),
+                    WALL,
+                )
+            };
+            let cut = |direction: usize| !sheets.has(sheet, floor.links[direction]);
+            let (sides, is_cut) = (
+                [side(a), side(b), side(c), side(d)],
+                [cut(NORTH), cut(EAST), cut(SOUTH), cut(WEST)],
+            );
+            if (sides != [sides[0]; 4]) | (is_cut != [false; 4]) {
                 self.march(
                     lattice,
-                    floor.at,
+                    [0, 1].map(|axis| usize::from(floor.at[axis]) - first[axis]),
                     sides,
                     corners.map(|corner| room[corner as usize]),
                     is_cut,
                 );
             }
         }
-        self.meetings.resize(4 * (lattice.width() + 1).pow(2), [0; 2]);
+        self.meetings.resize(4 * (lattice.steps() + 1).pow(2), [0; 2]);
         self.chain()
     }
 
     fn march(
         &mut self,
         lattice: &Lattice,
-        at: [u16; 2],
+        [x, z]: [usize; 2],
         sides: [Side; 4],
         room: [f32; 4],
         is_cut: [bool; 4],
     ) {
-        let (first, row) = (lattice.own()[0], 4 * (lattice.width() + 1));
-        let [x, z] = at.map(|c| usize::from(c) - first);
+        let row = 4 * (lattice.steps() + 1);
         let key = 4 * x + row * z;
         let corner = |number: usize| {
             let [right, down] = [[0, 0], [1, 0], [1, 1], [0, 1]][number % 4];
@@ -177,7 +183,8 @@ impl Tracer {
             if is_used[first] {
                 continue;
             }
-            let (mut points, mut next) = (vec![segments[first].ends[0].1], Some(first));
+            let (mut points, mut next) = (Vec::with_capacity(64), Some(first));
+            points.push(segments[first].ends[0].1);
             while let Some(number) =
                 next.filter(|&number| !std::mem::replace(&mut is_used[number], true))
             {

@@ -1,13 +1,14 @@
-//! Stage 4: the tile's squares of four linked floors, gathered into sheets with one floor a point.
+//! Stage 5: a tile's squares of four linked floors, gathered into sheets with one floor a point.
 
 use std::collections::VecDeque;
 
-use glam::IVec2;
+use glam::{IVec3, Vec3Swizzles};
 
 use super::Job;
 use super::floors::{EAST, Floors, SOUTH, VOID};
+use super::storeys::Storeys;
 
-/// In place of a sheet: no square starts at this floor, or its square is not in a sheet yet.
+/// In place of a sheet: no square of the tile starts at this floor, or it is not in a sheet yet.
 const NO_SQUARE: u32 = u32::MAX;
 const FREE: u32 = u32::MAX - 1;
 
@@ -19,9 +20,12 @@ pub(super) struct Sheets {
     /// Every square, sheet by sheet, and where each sheet's end.
     squares: Vec<u32>,
     ends: Vec<usize>,
-    /// For each lattice point, the last sheet to use it and the floor that it used.
-    users: Vec<[u32; 2]>,
-    seeds: Vec<u32>,
+    pub(super) storeys: Storeys,
+    /// The last sheet to have each floor as a corner, counted over all the window's tiles.
+    users: Vec<u32>,
+    earlier_sheets: u32,
+    /// The squares with another floor over some corner.
+    covered: Vec<u32>,
     queue: VecDeque<u32>,
 }
 
@@ -32,7 +36,22 @@ pub(super) fn corners(floors: &Floors, square: u32) -> [u32; 4] {
     [square, east, floors.next(east, SOUTH), floors.next(square, SOUTH)]
 }
 
+#[inline]
+fn place(floors: &Floors, square: u32, first: [usize; 2]) -> [usize; 2] {
+    let [x, z] = floors.all[square as usize].at;
+    [usize::from(x) - first[0], usize::from(z) - first[1]]
+}
+
 impl Sheets {
+    pub(super) fn prepare(&mut self, floors: &Floors) {
+        for marks in [&mut self.of_square, &mut self.users] {
+            marks.clear();
+            marks.resize(floors.all.len(), NO_SQUARE);
+        }
+        self.squares.clear();
+        self.earlier_sheets = 0;
+    }
+
     pub(super) fn count(&self) -> u32 {
         self.ends.len() as u32
     }
@@ -43,105 +62,121 @@ impl Sheets {
     }
 
     #[inline]
-    pub(super) fn sheet_of(&self, square: u32) -> Option<u32> {
-        Some(self.of_square[square as usize]).filter(|&sheet| sheet < FREE)
+    pub(super) fn has(&self, sheet: u32, square: u32) -> bool {
+        self.of_square[square as usize] == sheet
     }
 
-    pub(super) fn gather(&mut self, job: &Job, floors: &Floors, room: &[f32]) {
-        self.find_squares(job, floors, room);
-        let width = job.lattice.width();
-        self.users.clear();
-        self.users.resize(width * width, [NO_SQUARE; 2]);
-        self.squares.clear();
-        self.ends.clear();
-        // The top floor goes first and is finished first, so that cuts fall across the mouths of tunnels.
-        let is_covered = |square: u32| {
-            floors
-                .all
-                .get(square as usize + 1)
-                .is_some_and(|above| above.at == floors.all[square as usize].at)
+    /// Moves on to the tile that starts at the lattice point `first`. Its first sheet is all that is
+    /// under the open sky and as much more as joins on, so cuts fall across the mouths of tunnels.
+    pub(super) fn gather(&mut self, job: &Job, first: [usize; 2], floors: &Floors, room: &[f32]) {
+        self.squares.drain(..).for_each(|square| self.of_square[square as usize] = NO_SQUARE);
+        self.earlier_sheets += self.ends.drain(..).len() as u32;
+        self.storeys.clear(&job.lattice);
+        self.find_squares(job, first, floors, room);
+
+        let joins_on = |square: &&u32| {
+            floors.all[**square as usize]
+                .links
+                .iter()
+                .any(|&next| self.of_square[next as usize] == 0)
         };
-        for under_cover in [false, true] {
-            for index in 0..self.seeds.len() {
-                let (seed, sheet) = (self.seeds[index], self.count());
-                if self.of_square[seed as usize] != FREE || is_covered(seed) != under_cover {
-                    continue;
-                }
-                self.queue.push_back(seed);
-                while let Some(square) = self.queue.pop_front() {
-                    if self.of_square[square as usize] == FREE
-                        && self.take(floors, width, square, sheet)
-                    {
-                        for next in floors.all[square as usize].links {
-                            match self.of_square[next as usize] {
-                                FREE if is_covered(next) == under_cover => {
-                                    self.queue.push_front(next)
-                                }
-                                FREE => self.queue.push_back(next),
-                                _ => {}
-                            }
-                        }
-                    }
-                }
-                self.ends.push(self.squares.len());
+        self.queue.extend(self.covered.iter().filter(joins_on));
+        self.flood(job, first, floors);
+        for index in 0..self.covered.len() {
+            if self.of_square[self.covered[index] as usize] == FREE {
+                self.queue.push_back(self.covered[index]);
+                self.flood(job, first, floors);
             }
         }
     }
 
-    /// Adds a square to a sheet, unless that has another floor at one of its corners.
-    #[inline]
-    fn take(&mut self, floors: &Floors, width: usize, square: u32, sheet: u32) -> bool {
-        let [x, z] = floors.all[square as usize].at.map(usize::from);
-        let (points, corners) = (
-            [0, 1, width + 1, width].map(|offset| x + width * z + offset),
-            corners(floors, square),
-        );
-        let fits = (0..4).all(|corner| {
-            self.users[points[corner]][0] != sheet
-                || self.users[points[corner]][1] == corners[corner]
-        });
-        if fits {
-            (0..4).for_each(|corner| self.users[points[corner]] = [sheet, corners[corner]]);
-            self.of_square[square as usize] = sheet;
-            self.squares.push(square);
+    /// Finishes a sheet with the squares in the queue, and those that they lead to.
+    fn flood(&mut self, job: &Job, first: [usize; 2], floors: &Floors) {
+        let sheet = self.count();
+        while let Some(square) = self.queue.pop_front() {
+            if self.of_square[square as usize] != FREE {
+                continue;
+            }
+            let (floor, corners) = (&floors.all[square as usize], corners(floors, square));
+            let is_only_one = |&corner: &u32| {
+                let [x, z] = floors.all[corner as usize].at;
+                floors.over(x.into(), z.into()).all(|other| {
+                    other == corner || self.users[other as usize] != self.earlier_sheets + sheet
+                })
+            };
+            let gap = job.lattice.height / 4.0;
+            let ceiling = corners.iter().fold(f64::INFINITY, |least, &corner| {
+                least.min(floors.all[corner as usize].ceiling)
+            });
+            if corners.iter().all(is_only_one)
+                && self.storeys.add_covered(
+                    place(floors, square, first),
+                    sheet,
+                    [floor.y, ceiling],
+                    gap,
+                )
+            {
+                self.take(corners, sheet);
+                self.queue.extend(
+                    floor.links.into_iter().filter(|&next| self.of_square[next as usize] == FREE),
+                );
+            }
         }
-        fits
+        if self.squares.len() > self.ends.last().copied().unwrap_or(0) {
+            self.ends.push(self.squares.len());
+        }
     }
 
-    /// The squares of the tile that are loaded and have some ground.
-    fn find_squares(&mut self, job: &Job, floors: &Floors, room: &[f32]) {
-        let (lattice, [first, last]) = (&*job.lattice, job.lattice.own());
-        self.of_square.clear();
-        self.of_square.resize(floors.all.len(), NO_SQUARE);
-        self.seeds.clear();
-        let corner = lattice.window(job.key)[0];
+    #[inline]
+    fn take(&mut self, corners: [u32; 4], sheet: u32) {
+        corners
+            .into_iter()
+            .for_each(|corner| self.users[corner as usize] = self.earlier_sheets + sheet);
+        self.of_square[corners[0] as usize] = sheet;
+        self.squares.push(corners[0]);
+    }
+
+    /// Finds the squares of the tile that are loaded and have some ground.
+    fn find_squares(&mut self, job: &Job, first: [usize; 2], floors: &Floors, room: &[f32]) {
+        let lattice = &*job.lattice;
+        self.covered.clear();
         for area in &job.loaded {
-            let steps = |sample: glam::IVec3, past: i32| {
-                let cells = IVec2::new(sample.x, sample.z) + past - corner;
-                cells
-                    .to_array()
-                    .map(|cells| (cells.max(0) as usize * lattice.split).clamp(first, last))
+            let steps = |sample: IVec3, past: i32| {
+                let cells = sample.xz() + past - job.window.samples[0];
+                [0, 1].map(|axis| {
+                    (cells[axis].max(0) as usize * lattice.split)
+                        .clamp(first[axis], first[axis] + lattice.steps())
+                })
             };
             let (low, high) = (steps(area.min(), 0), steps(area.max(), 1));
             let heights = f64::from(area.min().y) * lattice.cell_size
                 ..(f64::from(area.max().y) + 1.0) * lattice.cell_size;
-            for square in (low[1]..high[1])
-                .flat_map(|z| floors.over(low[0], z).start..floors.over(high[0], z).start)
-            {
-                let corners @ [_, _, far, south] = corners(floors, square);
-                let has_ground = corners
-                    .iter()
-                    .fold(false, |any, &corner| any | (room[corner as usize] > lattice.threshold));
-                if has_ground
-                    && far != VOID
-                    && floors.next(south, EAST) == far
-                    && heights.contains(&floors.all[square as usize].y)
-                {
-                    self.of_square[square as usize] = FREE;
-                    self.seeds.push(square);
+            for z in low[1]..high[1] {
+                for square in floors.along(low[0]..high[0], z) {
+                    let (corners @ [_, _, far, south], y) =
+                        (corners(floors, square), floors.all[square as usize].y);
+                    let has_ground = corners.iter().fold(false, |any, &corner| {
+                        any | (room[corner as usize] > lattice.threshold)
+                    });
+                    if !(has_ground
+                        && far != VOID
+                        && floors.next(south, EAST) == far
+                        && heights.contains(&y))
+                    {
+                        continue;
+                    }
+                    if corners
+                        .iter()
+                        .fold(false, |any, &corner| any | floors.all[corner as usize].is_covered)
+                    {
+                        self.of_square[square as usize] = FREE;
+                        self.covered.push(square);
+                    } else {
+                        self.take(corners, 0);
+                        self.storeys.add(place(floors, square, first), 0, y);
+                    }
                 }
             }
         }
-        self.seeds.sort_unstable();
     }
 }

@@ -1,4 +1,4 @@
-//! Stage 6: fewer corners, within a tolerance, with no border crossing another.
+//! Stage 7: fewer corners, within a tolerance, with no border crossing another.
 //!
 //! A wall only ever moves into the ground: where it bulges, two corners are replaced by the meeting
 //! of the edges beside them, as in P. Sander et al., "Silhouette Clipping" (2000).
@@ -13,16 +13,18 @@ use crate::geometry::outline::{Point, turn, units};
 const PASSES: [f64; 4] = [0.125, 0.4, 1.0, 1.0];
 /// How far, in units, even a wall may move either way: enough to undo rounding.
 const ROUNDING: f64 = 2.0;
-const NOWHERE: [i32; 4] = [i32::MAX; 4];
+/// The top bit of each quarter of a packed box, and a box that touches no other.
+const GUARDS: u64 = 0x8000_8000_8000_8000;
+const NOWHERE: u64 = !GUARDS;
 
 #[derive(Default)]
 pub(super) struct Simplifier {
     /// The points of all borders, as they were and as they are. One that goes keeps its place.
     traced: Vec<Point>,
     points: Vec<Point>,
-    /// The point after each, and the box of the edge to it: its least x and y, and its greatest negated.
+    /// The point after each, and the [`packed`] box of the edge to it.
     next: Vec<usize>,
-    boxes: Vec<[i32; 4]>,
+    boxes: Vec<u64>,
 }
 
 impl Simplifier {
@@ -75,7 +77,7 @@ impl Simplifier {
     fn join(&mut self, from: usize, to: usize) {
         let (a, b) = (self.points[from], self.points[to]);
         (self.next[from], self.boxes[from]) =
-            (to, [a.x.min(b.x), a.y.min(b.y), -a.x.max(b.x), -a.y.max(b.y)]);
+            (to, packed([a.x.min(b.x), a.y.min(b.y)], [a.x.max(b.x), a.y.max(b.y)]));
     }
 
     /// Removes the point after `a`, if it may go.
@@ -143,20 +145,28 @@ impl Simplifier {
         own: std::ops::Range<usize>,
         is_in_the_way: impl Fn(Point, Point) -> bool,
     ) -> bool {
-        let limits = [
-            a.x.max(b.x).max(c.x),
-            a.y.max(b.y).max(c.y),
-            -a.x.min(b.x).min(c.x),
-            -a.y.min(b.y).min(c.y),
-        ];
-        let is_near =
-            |edge: &[i32; 4]| (0..4).fold(true, |all, side| all & (edge[side] <= limits[side]));
+        let limits = GUARDS
+            | packed(
+                [a.x.max(b.x).max(c.x), a.y.max(b.y).max(c.y)],
+                [a.x.min(b.x).min(c.x), a.y.min(b.y).min(c.y)],
+            );
+        let is_near = |bounds: u64| (limits - bounds) & GUARDS == GUARDS;
         [0..own.start, own.end..self.boxes.len()].into_iter().any(|edges| {
-            edges.clone().zip(&self.boxes[edges]).any(|(edge, bounds)| {
+            (edges.start..).zip(&self.boxes[edges]).any(|(edge, &bounds)| {
                 is_near(bounds) && is_in_the_way(self.points[edge], self.points[self.next[edge]])
             })
         })
     }
+}
+
+/// Two corners in one word, the second counted from the far side, so that one subtraction compares
+/// all four sides of two boxes.
+fn packed(first: [i32; 2], second: [i32; 2]) -> u64 {
+    let coarse = |value: i32| (value as u64 >> 6).min(0x3fff);
+    coarse(first[0])
+        | coarse(first[1]) << 16
+        | (0x3fff - coarse(second[0])) << 32
+        | (0x3fff - coarse(second[1])) << 48
 }
 
 fn gap_squared(point: DVec2, a: Point, b: Point) -> f64 {
