@@ -1,6 +1,7 @@
 //! The rows, a file for each group.
 
 mod chunks;
+mod detail;
 mod edits;
 mod live;
 mod mesh;
@@ -23,6 +24,7 @@ pub fn rows() -> Vec<Row> {
         navmesh_build::rows(),
         navmesh_paths::rows(),
         live::rows(),
+        detail::rows(),
     ]
     .into_iter()
     .flatten()

@@ -160,8 +160,8 @@ impl SampleBox {
     }
 }
 
-impl From<[[i32; 3]; 2]> for SampleBox {
-    fn from([a, b]: [[i32; 3]; 2]) -> Self {
+impl<P: Into<IVec3>> From<[P; 2]> for SampleBox {
+    fn from([a, b]: [P; 2]) -> Self {
         Self::new(a, b)
     }
 }

@@ -90,3 +90,16 @@ pub(crate) fn check_count(
 ) -> Result<(), Error> {
     if count <= limit as f64 { Ok(()) } else { Err(Error::TooLarge { what, count, unit, limit }) }
 }
+
+impl Error {
+    /// One of this crate's own errors, if it has passed through a field or a mesher.
+    pub(crate) fn unwrapped(self) -> Self {
+        match self {
+            Self::Field(mc_field::Error::Custom(cause))
+            | Self::Mesh(mc_mesh::Error::Field(mc_field::Error::Custom(cause))) => cause
+                .downcast()
+                .map_or_else(|cause| Self::Field(mc_field::Error::Custom(cause)), |ours| *ours),
+            other => other,
+        }
+    }
+}

@@ -20,18 +20,13 @@ impl World {
         let area = self.layout().check_inside(area.into())?;
         let settings = settings.clone().cell_size([self.cell_size() as f32; 3]);
         let (field, mut mesh) = (Shifted { world: self, origin: area.min() }, Mesh::new());
-        match Mesher::new().mesh_field(
+        let result = Mesher::new().mesh_field(
             &field,
             Region::new(IVec3::ZERO, area.dims())?,
             &settings,
             &mut mesh,
-        ) {
-            Ok(()) => Ok(mesh),
-            Err(mc_mesh::Error::Field(mc_field::Error::Custom(cause))) => {
-                Err(cause.downcast().map_or_else(Error::Store, |ours| *ours))
-            }
-            Err(other) => Err(other.into()),
-        }
+        );
+        result.map(|()| mesh).map_err(|error| Error::from(error).unwrapped())
     }
 }
 

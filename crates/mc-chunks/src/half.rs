@@ -58,6 +58,10 @@ pub(crate) fn encode_all(values: &[f32], out: &mut [i16]) -> Result<(), usize> {
 
 pub(crate) fn decode_all(samples: &[i16], out: &mut Vec<f32>) {
     out.resize(samples.len(), 0.0);
+    decode_into(samples, out);
+}
+
+pub(crate) fn decode_into(samples: &[i16], out: &mut [f32]) {
     dispatch!(Level::new(), _ => {
         for (value, &sample) in out.iter_mut().zip(samples) {
             *value = decode(sample);

@@ -54,8 +54,13 @@ impl<T: Send + 'static> Jobs<T> {
     }
 
     pub(crate) fn has_room(&self, parallel: bool) -> bool {
-        self.outstanding
-            < if parallel { IN_FLIGHT_PER_THREAD * rayon::current_num_threads() } else { 1 }
+        self.has_room_for(if parallel { IN_FLIGHT_PER_THREAD } else { 0 })
+    }
+
+    /// Whether there are fewer than so many jobs for each thread, or none at all.
+    pub(crate) fn has_room_for(&self, per_thread: usize) -> bool {
+        self.is_idle()
+            || per_thread > 0 && self.outstanding < per_thread * rayon::current_num_threads()
     }
 }
 

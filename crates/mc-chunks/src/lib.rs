@@ -43,6 +43,7 @@
 mod changes;
 mod chunk;
 mod coords;
+mod detail;
 mod edit;
 mod error;
 mod export;
@@ -66,6 +67,7 @@ pub use mc_mesh;
 pub use changes::{Change, Revision};
 pub use chunk::Fill;
 pub use coords::{ChunkKey, SampleBox};
+pub use detail::{DetailKey, DetailMeshes, DetailSettings};
 pub use edit::{Brush, Edit, EditReport, Piece};
 pub use error::Error;
 pub use generator::Generator;

@@ -15,7 +15,7 @@ use crate::{ChunkKey, Error, Fill, ReadBuffer, SampleBox, World, jobs};
 pub struct Snapshot {
     pub(crate) sources: Sources,
     area: SampleBox,
-    chunks: FxHashMap<ChunkKey, (Data, Option<Fill>)>,
+    pub(crate) chunks: FxHashMap<ChunkKey, (Data, Option<Fill>)>,
 }
 
 impl World {

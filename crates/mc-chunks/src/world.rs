@@ -27,7 +27,7 @@ use crate::{
 /// | stream | [`add_viewer`](Self::add_viewer), [`stream`](Self::stream) |
 /// | edit | [`apply`](Self::apply), [`undo`](Self::undo), [`loose_pieces`](Self::loose_pieces) |
 /// | query | [`sample`](Self::sample), [`raycast`](Self::raycast), [`overlaps_sphere`](Self::overlaps_sphere) |
-/// | follow | [`ChunkMeshes`](crate::ChunkMeshes), [`changes_since`](Self::changes_since) |
+/// | follow | [`ChunkMeshes`](crate::ChunkMeshes), [`DetailMeshes`](crate::DetailMeshes), [`changes_since`](Self::changes_since) |
 /// | keep | [`save`](Self::save) |
 pub struct World {
     pub(crate) settings: WorldSettings,

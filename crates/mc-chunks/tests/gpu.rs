@@ -6,7 +6,7 @@ mod on_an_adapter {
     use std::time::Duration;
 
     use mc_chunks::mc_mesh::{GpuError, GpuMesher, Mesh};
-    use mc_chunks::{Brush, ChunkMeshes, Terrain, World};
+    use mc_chunks::{Brush, ChunkMeshes, DetailMeshes, DetailSettings, Terrain, World};
 
     use crate::common::{Screen, eventually, small_chunks};
 
@@ -48,6 +48,24 @@ mod on_an_adapter {
         assert!(
             shapes(&screen) == shapes(&Screen::rebuilt(&world)) && meshes.gpu_error().is_none()
         );
+    }
+
+    #[test]
+    fn levels_of_detail_from_the_gpu_are_closed_and_enclose_what_the_cpus_do() {
+        let mut world = World::with_settings(
+            Terrain::caves(4),
+            small_chunks().bounds([[-50, -30, -50], [50, 30, 50]]),
+        )
+        .unwrap();
+        world.add_viewer([40.0, 0.0, 40.0], 8.0).unwrap();
+        let [cpu, gpu] = [None, Some(GpuMesher::new().unwrap())].map(|gpu| {
+            let mut meshes = DetailMeshes::new(DetailSettings::new().closed(true)).unwrap();
+            meshes.set_gpu(gpu);
+            assert!(meshes.update(&world).count() > 20 && meshes.gpu_error().is_none());
+            meshes.to_mesh([0; 3]).unwrap()
+        });
+        assert!(gpu != cpu && gpu.check().is_watertight(), "{:?}", gpu.check());
+        assert!((gpu.check().volume / cpu.check().volume - 1.0).abs() < 1e-6);
     }
 
     #[test]

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use mc_chunks::{SampleBox, World};
+use anyhow::{Context, Result, bail, ensure};
+use glam::DVec3;
+use mc_chunks::{DetailMeshes, DetailSettings, MeshEvent, SampleBox, World};
 use mc_mesh::{Export, Mesh, MeshSettings};
 
-use crate::output;
+use crate::output::{self, grouped};
 
 /// An axis longer than this is endless for the purpose of an export.
 const MAX_SIDE: usize = 1 << 16;
@@ -14,6 +15,10 @@ const MAX_SIDE: usize = 1 << 16;
 const SURROUNDINGS: u16 = 64;
 /// The largest plan that is exported, in cells: about a gigabyte of mesh.
 const MAX_PLAN: usize = 1 << 24;
+
+/// With a focus, how many cells away full detail ends, and an endless world.
+const FULL_DETAIL: f64 = 64.0;
+const HORIZON: f64 = 2048.0;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -25,6 +30,9 @@ pub(crate) struct Arguments {
     /// Cap the surface where solid meets the edge of the world
     #[arg(long)]
     closed: bool,
+    /// Keep full detail for about 64 cells around this point, in metres, and less beyond
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = output::point)]
+    focus: Option<DVec3>,
     /// Also print whether the mesh is watertight, and its area and volume
     #[arg(long)]
     check: bool,
@@ -32,9 +40,12 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     output::check_folder_of(&arguments.output)?;
-    let world = World::open(&arguments.world)?;
-    let mesh = write(&world, arguments.closed, &arguments.output)
-        .with_context(|| arguments.world.display().to_string())?;
+    let mut world = World::open(&arguments.world)?;
+    let mesh = match arguments.focus {
+        Some(focus) => write_around(&mut world, focus, arguments.closed, &arguments.output),
+        None => write(&world, arguments.closed, &arguments.output),
+    };
+    let mesh = mesh.with_context(|| arguments.world.display().to_string())?;
     output::describe(&arguments.output, &mesh, arguments.check);
     Ok(())
 }
@@ -47,6 +58,37 @@ pub(crate) fn write(world: &World, closed: bool, path: &Path) -> Result<Mesh> {
         .palette(world.materials())
         .origin(area.min().as_dvec3() * world.cell_size())
         .save(path)?;
+    Ok(mesh)
+}
+
+/// The same with levels of detail: all of a bounded world, or an endless one as far as can be seen.
+fn write_around(world: &mut World, focus: DVec3, closed: bool, path: &Path) -> Result<Mesh> {
+    let (cell, bounds) = (world.cell_size(), world.bounds());
+    let is_endless = bounds.dims()[0].max(bounds.dims()[2]) > MAX_SIDE;
+    ensure!(
+        !(closed && is_endless),
+        "it is endless, so it has no edge to close; leave out --closed or --focus"
+    );
+    if is_endless {
+        eprintln!(
+            "note: the world is endless; exporting {} cells around the focus",
+            grouped(HORIZON as usize)
+        );
+    }
+    world.add_viewer(focus, FULL_DETAIL * cell)?;
+    let mut meshes = DetailMeshes::new(
+        DetailSettings::new()
+            .distance(if is_endless { HORIZON * cell } else { f64::INFINITY })
+            .closed(closed),
+    )?;
+    if let Some(MeshEvent::Failed(_, error)) =
+        meshes.update(world).find(|event| matches!(event, MeshEvent::Failed(..)))
+    {
+        bail!("{error}");
+    }
+    let origin = (focus / cell).as_ivec3().clamp(bounds.min(), bounds.max());
+    let mesh = meshes.to_mesh(origin)?;
+    Export::new(&mesh).palette(world.materials()).origin(origin.as_dvec3() * cell).save(path)?;
     Ok(mesh)
 }
 
@@ -74,7 +116,7 @@ fn extent(world: &World) -> Result<SampleBox> {
     ensure!(
         x.saturating_mul(z) <= MAX_PLAN,
         "it spans {x}x{z} cells, and an export covers at most {}",
-        output::grouped(MAX_PLAN)
+        grouped(MAX_PLAN)
     );
     if area != bounds {
         eprintln!(

@@ -70,6 +70,15 @@ fn the_demo_reroutes_round_its_dig_and_its_save_exports_to_the_same_bytes() {
         closed.contains("closed: yes\nmanifold: yes\noriented: yes\ndegenerate triangles: 0"),
         "{closed}"
     );
+    let focused = desk.run("export out/world.db -o focused.obj --closed --check --focus 20,0,-3.5");
+    assert!(
+        focused.contains("closed: yes\nmanifold: yes\noriented: yes\ndegenerate triangles: 0"),
+        "{focused}"
+    );
+    desk.run("export out/world.db -o whole.obj --closed");
+    let [focused, whole] = ["focused.obj", "whole.obj"].map(|name| desk.obj(name));
+    assert!(2 * focused.indices().len() < whole.indices().len());
+    assert!((focused.check().volume / whole.check().volume - 1.0).abs() < 0.1);
 }
 
 #[test]

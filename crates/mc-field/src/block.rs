@@ -12,6 +12,7 @@ pub struct Block {
     pub(crate) values: Floats,
     pub(crate) materials: Vec<u8>,
     pub(crate) scratch: Scratch,
+    skin: f32,
 }
 
 /// Working memory for the fields of this crate.
@@ -47,7 +48,13 @@ impl Block {
     pub fn new() -> Self {
         let mut values = Floats::default();
         values.reshape(1);
-        Self { region: Region::POINT, values, materials: Vec::new(), scratch: Scratch::default() }
+        Self {
+            region: Region::POINT,
+            values,
+            materials: Vec::new(),
+            scratch: Scratch::default(),
+            skin: 0.0,
+        }
     }
 
     /// Samples `field` over `region`. The grid has materials if the field wrote any.
@@ -56,10 +63,36 @@ impl Block {
         field: &(impl Field + ?Sized),
         region: Region,
     ) -> Result<GridView<'_>, Error> {
+        self.fill(field, region, 0.0)
+    }
+
+    /// [`sample`](Self::sample), for a coarse mesh. The values are the same, but the field is asked
+    /// to give samples within two steps of its surface the surface's material. Without that, distant
+    /// grass would take the colour of the rock under it.
+    pub fn sample_coarse(
+        &mut self,
+        field: &(impl Field + ?Sized),
+        region: Region,
+    ) -> Result<GridView<'_>, Error> {
+        self.fill(field, region, if region.step() > 1 { 2.0 * region.step() as f32 } else { 0.0 })
+    }
+
+    /// How many cells deep a field should write its surface's material. It is 0 except in
+    /// [`sample_coarse`](Self::sample_coarse), and a field may ignore it.
+    pub fn skin(&self) -> f32 {
+        self.skin
+    }
+
+    fn fill(
+        &mut self,
+        field: &(impl Field + ?Sized),
+        region: Region,
+        skin: f32,
+    ) -> Result<GridView<'_>, Error> {
         let len = sample_count(region.dims())?;
         self.values.try_reshape(len).ok_or(Error::OutOfMemory { dims: region.dims() })?;
         self.materials.clear();
-        self.region = region;
+        (self.region, self.skin) = (region, skin);
         field.fill(self)?;
         let grid = GridView::new(self.region.dims(), &self.values)?;
         if self.materials.is_empty() { Ok(grid) } else { grid.with_materials(&self.materials) }

@@ -240,3 +240,51 @@ mod stored {
         assert!(lopsided.distance([0.0; 3]).unwrap_err().to_string().contains("operand"));
     }
 }
+
+#[test]
+fn noise_can_be_scaled_and_offset_and_the_iso_level_moved() {
+    let terrain = || {
+        Terrain::flat(0.0)
+            .add_height(Noise::fbm(1).period(20.0), 9.0)
+            .add_overhangs(Noise::fbm(2).period(9.0), 2.0)
+    };
+    let value = |terrain: Terrain, at: [i32; 3]| {
+        Block::new().sample(&terrain, Region::new(at, [1; 3]).unwrap()).unwrap().samples()[0]
+    };
+    let plain = value(terrain(), [7, 0, -13]);
+    assert!((value(terrain().scale_noise(3.0), [21, 0, -39]) - plain).abs() < 1e-4);
+    assert!((value(terrain().offset_noise([4.0, 0.0, -20.0]), [3, 0, 7]) - plain).abs() < 1e-4);
+    assert_eq!(value(terrain().iso(2.5), [7, 0, -13]), plain - 2.5);
+    for (iso, mut block) in [(-6.0, Block::new()), (6.0, Block::new())] {
+        let (terrain, region) =
+            (Terrain::caves(3).iso(iso), Region::new([0, -150, 0], [40, 220, 40]).unwrap());
+        let (grid, surface, bounds) = (
+            block.sample(&terrain, region).unwrap(),
+            terrain.surface_range().unwrap(),
+            terrain.bounds(region),
+        );
+        for (at, value) in region.points().zip(grid.samples()) {
+            assert!(
+                bounds.contains(value)
+                    && (surface.contains(&(at.y as f32)) || (*value < 0.0) == (at.y < 0))
+            );
+        }
+    }
+}
+
+#[test]
+fn coarse_samples_under_grass_are_grass_and_keep_their_values() {
+    let (terrain, region) = (
+        Terrain::flat(7.0).natural_materials(1, -50.0, 200.0),
+        Region::new([0, -32, 0], [1, 4, 1]).unwrap().with_step(16).unwrap(),
+    );
+    let [plain, coarse] = [
+        Block::new().sample(&terrain, region).unwrap().to_grid(),
+        Block::new().sample_coarse(&terrain, region).unwrap().to_grid(),
+    ];
+    assert_eq!(plain.samples(), coarse.samples());
+    let grass = |grid: &mc_field::Grid| {
+        grid.materials().unwrap()[..3].iter().map(|&id| id == 2).collect::<Vec<_>>()
+    };
+    assert_eq!([grass(&plain), grass(&coarse)], [[false; 3], [false, true, true]]);
+}

@@ -36,6 +36,8 @@
 //! block B           p 0 1 2 3 4 p
 //! ```
 //!
+//! A [`Stitcher`] joins a chunk to neighbours whose cells are half the size.
+//!
 //! # Features
 //!
 //! `gpu` adds `GpuMesher`, which makes the same mesh in compute shaders, and `AutoMesher`.
@@ -49,6 +51,7 @@ mod field;
 mod gpu;
 mod mesh;
 mod settings;
+mod stitch;
 mod table;
 #[cfg(any(feature = "glb", feature = "obj", feature = "ply", feature = "stl"))]
 mod write;
@@ -68,6 +71,7 @@ pub use gpu::{
 };
 pub use mesh::{Mesh, MeshParts};
 pub use settings::{MeshSettings, Normals, Placement};
+pub use stitch::Stitcher;
 pub use table::cell_triangles;
 #[cfg(any(feature = "glb", feature = "obj", feature = "ply", feature = "stl"))]
 pub use write::{Export, Format, WriteError};

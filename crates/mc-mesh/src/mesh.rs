@@ -189,6 +189,12 @@ impl Mesh {
         indices.iter_mut().for_each(|index| *index = numbers[*index as usize]);
     }
 
+    /// A copy in which each triangle has its own vertices and its own normal, as [`Normals::Flat`](crate::Normals::Flat) gives.
+    pub fn to_flat(&self) -> Result<Self, Error> {
+        let mut flat = Self::new();
+        flat.set_to_flat(self).map(|()| flat)
+    }
+
     /// The corners of a triangle, widened so that products of them are near exact.
     pub(crate) fn corners(&self, triangle: [u32; 3]) -> [glam::DVec3; 3] {
         triangle.map(|index| Vec3::from(self.0.positions[index as usize]).as_dvec3())

@@ -58,15 +58,11 @@ pub(crate) fn cap_polygons(solid: [bool; 4], mut visit: impl FnMut(&[[usize; 2]]
     if solid == [true; 4] {
         visit(&[[0; 2], [1; 2], [2; 2], [3; 2]]);
     }
-    for air in (0..4).filter(|&air| !solid[air] && solid[(air + 1) % 4]) {
-        let corner = |step: usize| (air + step) % 4;
-        let (mut points, mut len) = ([[air, corner(1)]; 5], 1);
-        while solid[corner(len)] {
-            points[len] = [corner(len); 2];
-            len += 1;
-        }
-        points[len] = [corner(len - 1), corner(len)];
-        visit(&points[..=len]);
+    for (air, last) in (0..4).filter_map(|air| Some((air, run_after(&solid, air)?))) {
+        let mut points = [[air, (air + 1) % 4]; 5];
+        (air + 1..=last).for_each(|corner| points[corner - air] = [corner % 4; 2]);
+        points[last + 1 - air] = [last % 4, (last + 1) % 4];
+        visit(&points[..=last + 1 - air]);
     }
 }
 
@@ -118,20 +114,30 @@ pub(crate) const fn derive_all() -> [Case; 256] {
     cases
 }
 
+/// The face rule. If a run of solid corners starts after corner `air` of a face, gives its last,
+/// counting on past the face's end. One segment joins the edges on either side of that run.
+#[inline]
+pub(crate) const fn run_after(solid: &[bool], air: usize) -> Option<usize> {
+    let mut last = air;
+    while !solid[air] && solid[(last + 1) % solid.len()] {
+        last += 1;
+    }
+    if last > air { Some(last) } else { None }
+}
+
 /// For each crossed edge, the edge that follows it on its loop.
 const fn face_segments(case: u8) -> [u8; EDGE_SLOTS] {
-    const fn solid(case: u8, corners: [u8; 4], index: usize) -> bool {
-        case >> corners[index % 4] & 1 == 1
-    }
     let mut next = [NO_EDGE; EDGE_SLOTS];
     let mut slot = 0;
     while slot < 6 * 4 {
         let (corners, air) = (face_corners(slot / 8, slot / 4 % 2), slot % 4);
-        if !solid(case, corners, air) && solid(case, corners, air + 1) {
-            let mut last = air + 1;
-            while solid(case, corners, last + 1) {
-                last += 1;
-            }
+        let solid = [
+            case >> corners[0] & 1 == 1,
+            case >> corners[1] & 1 == 1,
+            case >> corners[2] & 1 == 1,
+            case >> corners[3] & 1 == 1,
+        ];
+        if let Some(last) = run_after(&solid, air) {
             let entry = edge_between(corners[air], corners[(air + 1) % 4]);
             next[entry as usize] = edge_between(corners[last % 4], corners[(last + 1) % 4]);
         }

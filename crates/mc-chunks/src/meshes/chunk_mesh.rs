@@ -5,18 +5,18 @@ use mc_mesh::Mesh;
 
 use crate::ChunkKey;
 
-/// One chunk's surface.
+/// One chunk's surface. [`DetailMeshes`](crate::DetailMeshes) names its chunks by another key.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ChunkMesh {
-    pub(super) key: ChunkKey,
-    pub(super) origin: IVec3,
-    pub(super) cell_size: f64,
-    pub(super) mesh: Mesh,
+pub struct ChunkMesh<K = ChunkKey> {
+    pub(crate) key: K,
+    pub(crate) origin: IVec3,
+    pub(crate) cell_size: f64,
+    pub(crate) mesh: Mesh,
 }
 
-impl ChunkMesh {
+impl<K: Copy> ChunkMesh<K> {
     /// The chunk.
-    pub fn key(&self) -> ChunkKey {
+    pub fn key(&self) -> K {
         self.key
     }
 

@@ -2,13 +2,11 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use mc_mesh::{GpuBatch, GpuError, GpuMesher, MeshSettings};
+use mc_mesh::{GpuBatch, GpuError, GpuMesher, Grid, Mesh, MeshSettings};
 
-use super::ChunkMeshes;
-use super::making::{Made, placed, read};
-use crate::ChunkKey;
-use crate::jobs::{self, lock};
-use crate::reading::{Source, Sources, with_buffer};
+use super::making::Maker;
+use crate::jobs::lock;
+use crate::{ChunkMeshes, DetailMeshes};
 
 pub(super) const CHUNKS_AT_ONCE: usize = 64;
 
@@ -25,9 +23,7 @@ impl ChunkMeshes {
     ///
     /// If the GPU fails, the CPU takes over and no chunk is lost.
     pub fn set_gpu(&mut self, gpu: Option<GpuMesher>) {
-        self.maker.gpu = gpu.map(|mesher| {
-            Arc::new(Gpu { mesher, spare: Mutex::default(), error: OnceLock::new() })
-        });
+        self.maker.set_gpu(gpu);
     }
 
     /// Why the CPU has taken over from the GPU, if it has.
@@ -36,54 +32,43 @@ impl ChunkMeshes {
     }
 }
 
+impl DetailMeshes {
+    /// As [`ChunkMeshes::set_gpu`]. Seams are closed on the CPU.
+    pub fn set_gpu(&mut self, gpu: Option<GpuMesher>) {
+        self.maker.set_gpu(gpu);
+    }
+
+    /// Why the CPU has taken over from the GPU, if it has.
+    pub fn gpu_error(&self) -> Option<&GpuError> {
+        self.maker.gpu.as_ref()?.error.get()
+    }
+}
+
+impl Maker {
+    fn set_gpu(&mut self, gpu: Option<GpuMesher>) {
+        self.gpu = gpu.map(|mesher| {
+            Arc::new(Gpu { mesher, spare: Mutex::default(), error: OnceLock::new() })
+        });
+    }
+}
+
 impl Gpu {
     pub(super) fn works(&self) -> bool {
         self.error.get().is_none()
     }
 
-    /// The chunks' meshes, or `None` if the CPU must make them.
-    pub(super) fn make<'a>(
+    /// The grids' meshes, or `None` if the CPU must make them. It can also say which grid is bad.
+    pub(super) fn mesh<'a>(
         &self,
-        sources: &Sources,
-        find: &(impl Fn(ChunkKey) -> Source<'a> + Sync),
-        keys: &[ChunkKey],
-        parallel: bool,
-        settings: &MeshSettings,
-    ) -> Option<Vec<Made>> {
-        if !self.works() {
-            return None;
+        grids: impl Iterator<Item = (&'a Grid, &'a MeshSettings)>,
+    ) -> Option<Vec<Mesh>> {
+        let mut batch =
+            self.works().then(|| lock(&self.spare).pop().unwrap_or_else(|| self.mesher.batch()))?;
+        let meshes = batch.submit(grids).and_then(|()| batch.wait().map(<[Mesh]>::to_vec));
+        match &meshes {
+            Err(mc_mesh::Error::Gpu(error)) => _ = self.error.set(error.clone()),
+            _ => lock(&self.spare).push(batch),
         }
-        let mut made = Vec::with_capacity(keys.len());
-        for keys in keys.chunks(CHUNKS_AT_ONCE) {
-            let grids = jobs::map_all(parallel, keys, |&key| {
-                jobs::guarded(|| {
-                    with_buffer(|buffer| {
-                        read(sources, find, key, buffer)?
-                            .then(|| Ok(buffer.grid()?.to_grid()))
-                            .transpose()
-                    })
-                })
-            });
-            let mut batch = lock(&self.spare).pop().unwrap_or_else(|| self.mesher.batch());
-            let submitted =
-                batch.submit(grids.iter().flatten().flatten().map(|grid| (grid, settings)));
-            let mut meshes = match submitted.and_then(|()| batch.wait()) {
-                Ok(meshes) => meshes.iter(),
-                Err(mc_mesh::Error::Gpu(error)) => {
-                    self.error.get_or_init(|| error);
-                    return None;
-                }
-                // The CPU will say which chunk it is about.
-                Err(_) => return None,
-            };
-            for (&key, grid) in keys.iter().zip(grids) {
-                made.push((
-                    key,
-                    grid.map(|grid| placed(sources, key, grid.and_then(|_| meshes.next())?)),
-                ));
-            }
-            lock(&self.spare).push(batch);
-        }
-        Some(made)
+        meshes.ok()
     }
 }

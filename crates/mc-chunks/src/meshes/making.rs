@@ -1,6 +1,6 @@
 //! Meshing a set of chunks, here or in the background.
 
-use mc_mesh::{Mesh, MeshSettings, Normals};
+use mc_mesh::{Grid, Mesh, MeshSettings, Normals};
 
 use super::ChunkMesh;
 use crate::reading::{ReadBuffer, Source, Sources, with_buffer};
@@ -13,14 +13,25 @@ pub(super) type Batch = (Revision, Vec<Made>);
 
 /// How meshes are made.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Maker {
-    pub(super) normals: Normals,
+pub(crate) struct Maker {
+    pub(crate) normals: Normals,
     #[cfg(feature = "gpu")]
     pub(super) gpu: Option<std::sync::Arc<super::gpu::Gpu>>,
 }
 
 impl Maker {
-    pub(super) fn chunks_per_job(&self) -> usize {
+    /// The grids' meshes, if there is a GPU and it made them.
+    pub(crate) fn on_gpu<'a>(
+        &self,
+        grids: impl Iterator<Item = (&'a Grid, &'a MeshSettings)>,
+    ) -> Option<Vec<Mesh>> {
+        #[cfg(feature = "gpu")]
+        return self.gpu.as_ref()?.mesh(grids);
+        #[cfg(not(feature = "gpu"))]
+        return grids.map(|_| None).collect();
+    }
+
+    pub(crate) fn chunks_per_job(&self) -> usize {
         #[cfg(feature = "gpu")]
         if self.gpu.as_ref().is_some_and(|gpu| gpu.works()) {
             return super::gpu::CHUNKS_AT_ONCE;
@@ -40,18 +51,36 @@ impl Maker {
             .cell_size([sources.layout.cell_size as f32; 3])
             .padding(1)
             .parallel(false);
-        #[cfg(feature = "gpu")]
-        if let Some(made) =
-            self.gpu.as_ref().and_then(|gpu| gpu.make(sources, find, keys, parallel, &settings))
+        let on_gpu = |keys: &[ChunkKey]| {
+            let copy = |key, buffer: &mut ReadBuffer| {
+                read(sources, find, key, buffer)?.then(|| Ok(buffer.grid()?.to_grid())).transpose()
+            };
+            let grids = jobs::map_all(parallel, keys, |&key| {
+                jobs::guarded(|| with_buffer(|buffer| copy(key, buffer)))
+            });
+            let mut meshes = self
+                .on_gpu(grids.iter().flatten().flatten().map(|grid| (grid, &settings)))?
+                .into_iter();
+            let mut made =
+                |key, grid: Option<Grid>| placed(sources, key, grid.and_then(|_| meshes.next())?);
+            Some(
+                keys.iter()
+                    .zip(grids)
+                    .map(|(&key, grid)| (key, grid.map(|grid| made(key, grid))))
+                    .collect::<Vec<Made>>(),
+            )
+        };
+        if let at_once @ 2.. = self.chunks_per_job()
+            && let Some(made) = keys.chunks(at_once).map(on_gpu).collect::<Option<Vec<_>>>()
         {
-            return made;
+            return made.into_iter().flatten().collect();
         }
         let mesh = |key, buffer: &mut ReadBuffer| {
             if !read(sources, find, key, buffer)? {
                 return Ok(None);
             }
             buffer.mesh(&settings)?;
-            Ok(placed(sources, key, &buffer.mesh))
+            Ok(placed(sources, key, buffer.mesh.clone()))
         };
         jobs::map_all(parallel, keys, |&key| {
             (key, jobs::guarded(|| with_buffer(|buffer| mesh(key, buffer))))
@@ -73,7 +102,7 @@ impl Maker {
 }
 
 /// A chunk and its 26 neighbours.
-pub(super) fn around(key: ChunkKey) -> impl Iterator<Item = ChunkKey> {
+pub(crate) fn around(key: ChunkKey) -> impl Iterator<Item = ChunkKey> {
     SampleBox::point(key.coords()).grown(1).points().map(ChunkKey::new)
 }
 
@@ -87,7 +116,7 @@ pub(crate) fn is_plainly_empty<'a>(find: &impl Fn(ChunkKey) -> Source<'a>, key: 
 }
 
 /// Reads a chunk's corners and a layer around them, unless it can tell that there is no surface.
-pub(super) fn read<'a>(
+fn read<'a>(
     sources: &Sources,
     find: &impl Fn(ChunkKey) -> Source<'a>,
     key: ChunkKey,
@@ -107,7 +136,7 @@ pub(super) fn read<'a>(
     sources.read_near_surface(find, corners.grown(1), buffer).map(|()| true)
 }
 
-pub(super) fn placed(sources: &Sources, key: ChunkKey, mesh: &Mesh) -> Option<ChunkMesh> {
+fn placed(sources: &Sources, key: ChunkKey, mesh: Mesh) -> Option<ChunkMesh> {
     let origin = sources.layout.corners_of(key).filter(|_| !mesh.is_empty())?.min();
-    Some(ChunkMesh { key, origin, cell_size: sources.layout.cell_size, mesh: mesh.clone() })
+    Some(ChunkMesh { key, origin, cell_size: sources.layout.cell_size, mesh })
 }

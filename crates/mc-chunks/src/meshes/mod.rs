@@ -3,7 +3,7 @@
 mod chunk_mesh;
 #[cfg(feature = "gpu")]
 mod gpu;
-mod making;
+pub(crate) mod making;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
@@ -20,15 +20,25 @@ use making::{Batch, Maker, around};
 /// What a renderer must do to stay current. One call gives at most one of the first three for a chunk.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub enum MeshEvent<'a> {
+pub enum MeshEvent<'a, K = ChunkKey> {
     /// A chunk has a mesh and had none.
-    Added(&'a ChunkMesh),
+    Added(&'a ChunkMesh<K>),
     /// A chunk's mesh is different.
-    Changed(&'a ChunkMesh),
+    Changed(&'a ChunkMesh<K>),
     /// A chunk was unloaded, or has no surface any more.
-    Removed(ChunkKey),
+    Removed(K),
     /// A chunk could not be meshed. It keeps its old mesh and will be tried again.
-    Failed(ChunkKey, &'a Error),
+    Failed(K, &'a Error),
+}
+
+impl<'a, K> MeshEvent<'a, K> {
+    pub(crate) fn of(key: K, had_mesh: bool, mesh: Option<&'a ChunkMesh<K>>) -> Option<Self> {
+        match mesh {
+            Some(mesh) if had_mesh => Some(Self::Changed(mesh)),
+            Some(mesh) => Some(Self::Added(mesh)),
+            None => had_mesh.then_some(Self::Removed(key)),
+        }
+    }
 }
 
 /// The meshes of a world's loaded chunks, kept current by [`update`](Self::update) or
@@ -256,11 +266,10 @@ impl ChunkMeshes {
     }
 
     fn events(&self) -> impl Iterator<Item = MeshEvent<'_>> {
-        let changes = self.touched.iter().filter_map(|(&key, &had_mesh)| match self.get(key) {
-            Some(mesh) if had_mesh => Some(MeshEvent::Changed(mesh)),
-            Some(mesh) => Some(MeshEvent::Added(mesh)),
-            None => had_mesh.then_some(MeshEvent::Removed(key)),
-        });
+        let changes = self
+            .touched
+            .iter()
+            .filter_map(|(&key, &had_mesh)| MeshEvent::of(key, had_mesh, self.get(key)));
         changes.chain(self.failures.iter().map(|(key, error)| MeshEvent::Failed(*key, error)))
     }
 }

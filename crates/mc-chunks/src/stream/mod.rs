@@ -41,6 +41,8 @@ pub struct Progress {
 pub(crate) struct Streaming {
     viewers: BTreeMap<ViewerId, Viewer>,
     viewers_added: u64,
+    /// How many times chunks have been loaded or unloaded by request.
+    pub(crate) requests: u64,
     /// Chunks in view and not loaded. Each is in `queue`, in `jobs` or in `retries`.
     coming: FxHashSet<ChunkKey>,
     /// By the bits of the squared distance to the nearest viewer, which order as it does.
@@ -64,6 +66,11 @@ impl Streaming {
     /// Whether a chunk will be loaded soon.
     pub(crate) fn is_coming(&self, key: ChunkKey) -> bool {
         self.coming.contains(&key) && self.retries.iter().all(|&(_, failed)| failed != key)
+    }
+
+    /// Each viewer's position and view distance, in cells.
+    pub(crate) fn viewers(&self) -> impl Iterator<Item = (DVec3, f64)> {
+        self.viewers.values().map(|viewer| (viewer.now.center, viewer.now.radius))
     }
 
     fn plans(&self) -> impl Iterator<Item = Ball> {
@@ -97,6 +104,7 @@ impl World {
         let mut keys: Vec<ChunkKey> =
             self.loaded_chunks().filter(|key| span.contains(key.coords())).collect();
         keys.sort_unstable();
+        self.streaming.requests += 1;
         for key in keys {
             self.chunks.entry(key).and_modify(|chunk| chunk.pinned = false);
             self.release(key);
@@ -303,6 +311,7 @@ impl World {
     }
 
     fn pin(&mut self, mut keys: Vec<ChunkKey>) -> Result<(), Error> {
+        self.streaming.requests += 1;
         keys.retain(|key| match self.chunks.get_mut(key) {
             Some(chunk) if chunk.fill.is_some() => {
                 chunk.pinned = true;

@@ -145,6 +145,17 @@ impl Noise {
         Self { offset: offset.into().to_array(), ..self }
     }
 
+    pub(crate) fn widen(&mut self, factor: f64) {
+        self.period *= factor;
+        self.warp.iter_mut().for_each(|warp| {
+            (warp.distance, warp.period) = (warp.distance * factor as f32, warp.period * factor)
+        });
+    }
+
+    pub(crate) fn slide(&mut self, cells: DVec3) {
+        self.offset = (DVec3::from(self.offset) + cells / self.period).into();
+    }
+
     /// Sets the number of octaves: 1 to 16. Octave `k` uses the seed plus `k`, wrapping.
     pub fn octaves(self, octaves: u32) -> Self {
         Self { octaves, tables: tables::Cache::default(), ..self }

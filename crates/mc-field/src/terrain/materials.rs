@@ -98,6 +98,8 @@ impl Limits {
 /// What the rules ask about each sample of a region.
 pub(super) struct Site<'a> {
     pub(super) region: Region,
+    /// Samples no deeper than this are painted as the surface above them is.
+    pub(super) skin: f32,
     /// Cells below the surface before caves are dug; negative in the air.
     pub(super) depths: &'a [f32],
     /// The squared gradient of the surface above.
@@ -155,12 +157,14 @@ impl MaterialRule {
         let steepness = self.slope.ends().map(tangent_squared);
         let within = |value: f32, [min, max]: [f32; 2]| (min <= value) & (value <= max);
 
+        let lift = |below: f32| if below <= site.skin { (below - 0.5).max(0.0) } else { 0.0 };
+
         // One condition at a time, each a flat loop that vectorises. The cheap ones go first, so
         // that noise is sampled only for a block that the rule may touch.
         let (mut holds, mut noise) = (scratch.take(materials.len()), scratch.take(materials.len()));
         let mut any = false;
         for ((holds, &below), &slope) in holds.iter_mut().zip(site.depths).zip(site.steepness) {
-            let fits = within(below.max(0.0), depth) & within(slope, steepness);
+            let fits = within(below.max(0.0) - lift(below), depth) & within(slope, steepness);
             (*holds, any) = (f32::from(fits), any | fits);
         }
         if any && self.height != Limits::default() {
@@ -173,8 +177,10 @@ impl MaterialRule {
                 holds.chunks_exact_mut(nx).zip(noise.chunks_exact(nx)).enumerate()
             {
                 let y = region.coordinate(1, row % ny) as f32;
-                for (holds, &noise) in holds.iter_mut().zip(noise) {
-                    *holds *= f32::from(within(y - noise * amplitude, height));
+                for ((holds, &noise), &below) in
+                    holds.iter_mut().zip(noise).zip(&site.depths[row * nx..])
+                {
+                    *holds *= f32::from(within(y + lift(below) - noise * amplitude, height));
                 }
             }
         }

@@ -49,6 +49,8 @@ pub struct Terrain {
     caves: Vec<Caves>,
     palette: Vec<Material>,
     rules: Vec<MaterialRule>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    iso: f32,
 }
 
 impl Default for Terrain {
@@ -70,6 +72,7 @@ impl Terrain {
             caves: Vec::new(),
             palette: Vec::new(),
             rules: Vec::new(),
+            iso: 0.0,
         }
     }
 
@@ -115,6 +118,33 @@ impl Terrain {
         self
     }
 
+    /// Puts the surface where the layers' value is `iso`, up to ±1,000. Above 0 the ground swells by
+    /// about that many cells and caves narrow.
+    pub fn iso(self, iso: f32) -> Self {
+        Self { iso, ..self }
+    }
+
+    /// Makes the noise of every layer so far `factor` times as wide. Heights stay as they are.
+    pub fn scale_noise(mut self, factor: f64) -> Self {
+        self.noises().for_each(|noise| noise.widen(factor));
+        self
+    }
+
+    /// Samples the noise of every layer so far this many cells further on.
+    pub fn offset_noise(mut self, cells: impl Into<glam::DVec3>) -> Self {
+        let cells = cells.into();
+        self.noises().for_each(|noise| noise.slide(cells));
+        self
+    }
+
+    fn noises(&mut self) -> impl Iterator<Item = &mut Noise> {
+        let scaled =
+            self.heights.iter_mut().chain(&mut self.overhangs).map(|layer| &mut layer.noise);
+        scaled
+            .chain(self.islands.iter_mut().map(|islands| &mut islands.noise))
+            .chain(self.caves.iter_mut().flat_map(|caves| &mut caves.noises))
+    }
+
     /// The [`palette`](Self::palette).
     pub fn materials(&self) -> &[Material] {
         &self.palette
@@ -134,6 +164,7 @@ impl Terrain {
                 check_setting("a scaled height of the heightmap", height * scale, HEIGHTS)?;
             }
         }
+        check_setting("the iso level", self.iso, -1e3..=1e3)?;
         check_setting("the number of materials", self.palette.len() as f64, 0.0..=256.0)?;
         self.heights.iter().chain(&self.overhangs).try_for_each(Scaled::check)?;
         self.islands.iter().try_for_each(Islands::check)?;

@@ -23,7 +23,8 @@ pub(super) fn fill(terrain: &Terrain, block: &mut Block) {
 
 #[inline(always)]
 fn fill_layers(terrain: &Terrain, block: &mut Block) {
-    let Block { region, values, materials, scratch } = block;
+    let skin = block.skin();
+    let Block { region, values, materials, scratch, .. } = block;
     let region = *region;
     let painted = !terrain.rules.is_empty();
     let mut depths = scratch.take(values.len());
@@ -37,10 +38,14 @@ fn fill_layers(terrain: &Terrain, block: &mut Block) {
     fold_overhangs(terrain, region, scratch, values, &mut depths);
     dig_caves(terrain, region, scratch, values, &depths);
 
+    if terrain.iso != 0.0 {
+        values.iter_mut().for_each(|value| *value -= terrain.iso);
+    }
+
     if painted {
         materials.clear();
         materials.resize(values.len(), 0);
-        let site = Site { region, depths: &depths, steepness: &steepness };
+        let site = Site { region, skin, depths: &depths, steepness: &steepness };
         for rule in &terrain.rules {
             rule.paint(&site, scratch, materials);
         }
@@ -209,7 +214,7 @@ pub(super) fn bounds(terrain: &Terrain, region: Region) -> RangeInclusive<f32> {
         for caves in &terrain.caves {
             high = super::Caves::blend(high, caves.widest(shallowest, deepest));
         }
-        widened(low - rounding, high + rounding)
+        widened(low - rounding - terrain.iso, high + rounding - terrain.iso)
     };
 
     let loose = within(height_extremes(terrain));
@@ -230,5 +235,6 @@ pub(super) fn surface_range(terrain: &Terrain) -> RangeInclusive<f32> {
     }
     let (sag, rise) = Scaled::extremes(&terrain.overhangs);
     let caves = terrain.caves.iter().map(super::Caves::floor).fold(0.0, f32::max);
-    low + sag - caves..=high + rise
+    // A cave's floor tapers at half a cell a cell, so a lower iso level deepens it twice as much.
+    low + sag - caves + 2.0 * terrain.iso.min(0.0)..=high + rise + terrain.iso.max(0.0)
 }
