@@ -178,6 +178,11 @@ impl NavMesh {
         &self.builder.rules.source
     }
 
+    /// Every traverse method that its rules name, in alphabetical order.
+    pub fn methods(&self) -> impl Iterator<Item = &str> {
+        self.builder.rules.methods.iter().map(String::as_str)
+    }
+
     /// The settings that it was made with.
     pub fn settings(&self) -> NavMeshSettings {
         self.builder.settings

@@ -16,7 +16,7 @@ pub(crate) struct Compiled {
     default: usize,
     /// Each group's keywords, with their words run together.
     phrases: Vec<Vec<String>>,
-    methods: BTreeSet<String>,
+    pub(crate) methods: BTreeSet<String>,
 }
 
 impl Compiled {

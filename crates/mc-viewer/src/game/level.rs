@@ -1,0 +1,94 @@
+//! A level, and each method's route between two points of it.
+
+use anyhow::Result;
+use glam::DVec3;
+use mc_mesh::{Mesh, MeshParts};
+use mc_texnav::{Level, NavMesh, NavMeshSettings, Path, Rules};
+
+use crate::picture::Color;
+
+const COLORS: [Color; 6] = [
+    [240, 70, 50],
+    [255, 208, 50],
+    [110, 235, 255],
+    [235, 110, 240],
+    [255, 255, 255],
+    [130, 255, 120],
+];
+
+pub(crate) struct LevelScene {
+    level: Level,
+    pub(crate) navmesh: NavMesh,
+    pub(crate) extent: [DVec3; 2],
+    pub(super) ends: Vec<DVec3>,
+    /// Each method's name, colour and route.
+    pub(crate) routes: Vec<(String, Color, Path)>,
+}
+
+impl LevelScene {
+    pub(super) fn new(level: Level, rules: Rules) -> Result<Self> {
+        let navmesh = NavMesh::build(&level, rules, NavMeshSettings::new())?;
+        Ok(Self {
+            extent: level.extent().unwrap_or_default(),
+            level,
+            navmesh,
+            ends: Vec::new(),
+            routes: Vec::new(),
+        })
+    }
+
+    /// The level's triangles from its lowest corner, each with its group as its material.
+    pub(crate) fn mesh(&self) -> Result<Mesh> {
+        let (rules, mut parts) = (self.navmesh.rules(), MeshParts::default());
+        let group = |name: &str| {
+            rules.groups().iter().position(|group| group.name() == name).unwrap_or(0) as u8
+        };
+        let groups: std::collections::HashMap<_, _> = rules
+            .classify_level(&self.level)?
+            .into_iter()
+            .map(|class| (class.texture, group(&class.group)))
+            .collect();
+        for (corners, texture) in self.level.triangles() {
+            parts
+                .positions
+                .extend(corners.map(|corner| (corner - self.extent[0]).as_vec3().to_array()));
+            parts.materials.extend([groups.get(texture).copied().unwrap_or(0); 3]);
+        }
+        parts.indices.extend(0..parts.positions.len() as u32);
+        Ok(Mesh::from_parts(parts)?.to_flat()?)
+    }
+
+    /// The first point along a ray that faces it, as only those are drawn.
+    pub(crate) fn pick(&self, origin: DVec3, direction: DVec3) -> Option<DVec3> {
+        let distance = |[a, b, c]: [DVec3; 3]| {
+            let normal = (b - a).cross(c - a);
+            let distance = (a - origin).dot(normal) / direction.dot(normal);
+            let is_inside = [(a, b), (b, c), (c, a)].iter().all(|&(from, to)| {
+                (to - from).cross(origin + direction * distance - from).dot(normal) >= 0.0
+            });
+            (direction.dot(normal) < 0.0 && distance > 0.0 && is_inside).then_some(distance)
+        };
+        self.level
+            .triangles()
+            .filter_map(|(corners, _)| distance(corners))
+            .reduce(f64::min)
+            .map(|distance| origin + direction * distance)
+    }
+
+    /// Sets the start, or if that is set, the goal.
+    pub(crate) fn mark(&mut self, point: DVec3) -> Result<()> {
+        self.routes.clear();
+        self.ends.truncate(self.ends.len() % 2);
+        self.ends.push(point);
+        if let [start, goal] = self.ends[..] {
+            for (method, color) in self.navmesh.methods().zip(COLORS.into_iter().cycle()) {
+                self.routes.push((
+                    method.to_owned(),
+                    color,
+                    self.navmesh.find_path(&self.navmesh.filter([method])?, start, goal)?,
+                ));
+            }
+        }
+        Ok(())
+    }
+}
