@@ -39,11 +39,12 @@ struct Arguments {
 
 fn run(Arguments { file, seed, preset, screenshot, import }: Arguments) -> Result<()> {
     let recipe = Recipe { seed, preset, ..Recipe::default() };
-    let scene =
-        file.map_or_else(|| Scene::generate(&recipe), |path| Scene::open(&path, &import))?;
+    let scene = file
+        .as_ref()
+        .map_or_else(|| Scene::generate(&recipe), |path| Scene::open(path, &import))?;
     match screenshot {
         Some(path) => screenshot::save(scene, &path),
-        None => window::run(scene, ui::Panels::new(recipe, import)),
+        None => window::run(scene, ui::Panels::new(recipe, import, file.as_deref())),
     }
 }
 

@@ -25,12 +25,8 @@ impl Kind {
     }
 
     pub(crate) fn about(self) -> &'static str {
-        [
-            "anywhere, on the graph",
-            "on the navmesh, and shuns mud",
-            "on road, dirt and rock",
-            "on water",
-        ][self as usize]
+        ["on foot, on the graph", "on foot, on the navmesh", "on road, dirt and rock", "on water"]
+            [self as usize]
     }
 
     pub(crate) fn color(self) -> Color {

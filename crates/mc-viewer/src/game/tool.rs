@@ -4,7 +4,7 @@ use glam::DVec3;
 use mc_chunks::{Brush, Shape};
 
 /// How fast a held button moves the ground, in metres a second.
-const RATE: f64 = 12.0;
+const RATE: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Effect {

@@ -100,7 +100,7 @@ fn ground_fragment(ground: Ground) -> @location(0) vec4<f32> {
     let place: vec3<f32> = ground.position + globals.eye.xyz;
     let plan: vec2<f32> = place.xz + place.y / 2.0;
     let mottle: f32 = 1.0 + 0.22 * grain(plan / 8.0) + 0.2 * grain(plan * 2.0) * exp(-distance / 90.0);
-    let sun: f32 = max(dot(normal, globals.sun.xyz), 0.0) * sunshine(ground.position + normal * 0.35);
+    let sun: f32 = max(dot(normal, globals.sun.xyz), 0.0) * sunshine(ground.position + ground.normal * 0.35);
     let light: vec3<f32> = vec3<f32>(1.5, 1.32, 1.02) * sun + vec3<f32>(0.27, 0.33, 0.44) * (0.7 + 0.3 * normal.y);
     let haze: f32 = max(1.0 - exp(-1.6 * distance / globals.sun.w), smoothstep(0.6, 1.0, distance / globals.sun.w));
     // Compressed, so that snow keeps its shading.

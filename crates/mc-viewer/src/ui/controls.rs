@@ -92,7 +92,8 @@ impl Panels {
             sandbox.world.redo()?;
         }
         let Some(point) = point else { return Ok(()) };
-        if adds || removes {
+        // A held button would otherwise build up to the camera and swallow it.
+        if removes || adds && point.distance(stage.camera.position) > 2.0 * self.tool.radius {
             sandbox.sculpt(&self.tool, point, adds, seconds)?;
         }
         if pressed(Key::G, false) {

@@ -4,6 +4,8 @@ mod controls;
 mod files;
 mod side;
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use crate::game::{Import, Recipe, Scene, Tool};
@@ -39,13 +41,16 @@ pub(crate) struct Panels {
 }
 
 impl Panels {
-    pub(crate) fn new(recipe: Recipe, import: Import) -> Self {
+    pub(crate) fn new(recipe: Recipe, import: Import, opened: Option<&Path>) -> Self {
+        let saved = opened
+            .filter(|path| path.extension().is_some_and(|found| found.eq_ignore_ascii_case("db")));
+        let kept_in = saved.and_then(Path::to_str).map(str::to_owned);
         Self {
             tool: Tool::default(),
             recipe,
             import,
-            file: "world.db".into(),
-            kept_in: None,
+            file: kept_in.clone().unwrap_or("world.db".into()),
+            kept_in,
             departure: None,
             is_asking_to_overwrite: false,
             message: Default::default(),
@@ -63,12 +68,12 @@ impl Panels {
     /// One frame of input and panels.
     pub(crate) fn run(&mut self, context: &egui::Context, stage: &mut Stage, seconds: f64) {
         if !self.is_hidden {
-            let height = context.content_rect().height() - 70.0;
-            let window = egui::Window::new("Marchland")
-                .default_pos([10.0, 10.0])
-                .default_size([250.0, height])
-                .max_height(height)
-                .vscroll(true);
+            // Set every frame, so that it comes back when a small window grows again.
+            let room = egui::Rect::from_min_size(
+                [10.0; 2].into(),
+                [250.0, (context.content_rect().height() - 70.0).clamp(40.0, 860.0)].into(),
+            );
+            let window = egui::Window::new("Marchland").fixed_rect(room).vscroll(true);
             window.show(context, |ui| {
                 let result = self.side(ui, stage);
                 self.report(result);
