@@ -364,6 +364,10 @@ impl Soak {
         game.world.set_undo_limit(1 << 26);
         game.stages.reserve_exact(10_000);
         for stroke in 1..=10_000 {
+            // Otherwise the surface grows without end, and all that follows it must too.
+            if stroke % 250 == 1 {
+                while game.world.undo()?.is_some() {}
+            }
             let (at, radius) = (game.ground()?, 2.0 + game.random.below(30) as f64 / 10.0);
             let brush = Brush::sphere(at, radius);
             // Flattening keeps the ground from becoming all cliffs.
@@ -385,10 +389,6 @@ impl Soak {
             }
             if game.agents[stroke % AGENTS].state() != AgentState::Moving {
                 game.agents[stroke % AGENTS] = game.traveller()?;
-            }
-            // Otherwise the surface grows without end, and all that follows it must too.
-            if stroke % 250 == 0 {
-                while game.world.undo()?.is_some() {}
             }
             soak.heaps.extend((stroke % 1000 == 0).then(|| HEAP.current_usage()));
         }
