@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 use glam::DVec3;
 use mc_chunks::{World, WorldSettings};
+use mc_field::internal::{files, text};
 use mc_field::{Grid, GridField};
 use mc_nav::Profile;
 
+use crate::moving_ai;
 use crate::workloads::{Random, loaded};
 
 /// Samples from the floor to the top of a wall, which is too high to climb.
@@ -27,56 +29,18 @@ pub struct Scenario {
     pub length: f64,
 }
 
-/// The text of a file, with its byte-order mark, if any, obeyed and removed.
-fn read_text(path: &Path) -> Result<String> {
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    Ok(match &bytes[..] {
-        [0xff, 0xfe, rest @ ..] => wide(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => wide(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
-    })
-}
-
-/// The lines that are not blank, trimmed, with their numbers.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let separator = if text.contains('\n') { '\n' } else { '\r' };
-    (1..).zip(text.split(separator).map(str::trim)).filter(|(_, line)| !line.is_empty())
+/// Parses a file's text, and names the file in any error.
+fn read<T>(path: &Path, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
+    let parsed = files::read(path, 1 << 28)
+        .map_err(Into::into)
+        .and_then(|bytes| parse(&text::decode(&bytes)));
+    parsed.with_context(|| path.display().to_string())
 }
 
 impl GridMap {
     /// Reads a `.map` file.
     pub fn read(path: &Path) -> Result<Self> {
-        let (text, name) = (read_text(path)?, path.display());
-        let mut lines = lines(&text);
-        let header: Vec<&str> = lines
-            .by_ref()
-            .map(|(_, line)| line)
-            .take_while(|line| !line.eq_ignore_ascii_case("map"))
-            .collect();
-        let field = |key: &str| {
-            let value = header.iter().find_map(|line| {
-                line.to_ascii_lowercase().strip_prefix(key)?.trim().parse::<usize>().ok()
-            });
-            value.with_context(|| format!("{name}: the header has no `{key}` with a number"))
-        };
-        let (width, height, mut tiles) = (field("width")?, field("height")?, Vec::new());
-        for (number, row) in lines {
-            ensure!(
-                row.len() == width,
-                "{name}, line {number}: {} tiles, but the width is {width}",
-                row.len()
-            );
-            tiles.extend(row.bytes());
-        }
-        ensure!(
-            width > 0 && tiles.len() / width == height,
-            "{name}: {} rows, but the height is {height}",
-            tiles.len() / width.max(1)
-        );
-        Ok(Self { width, tiles })
+        read(path, moving_ai::map).map(|(width, tiles)| Self { width, tiles })
     }
 
     /// Square rooms with a door in most walls, for when the public maps are not at hand.
@@ -110,34 +74,17 @@ impl GridMap {
 
     /// The walker of the published lengths, who keeps to dry ground.
     pub fn walker() -> Profile {
-        Profile::new().ban(b'S').ban(b'W')
+        Profile::new().forbid(b'S').forbid(b'W')
     }
 }
 
 impl Scenario {
     /// Reads a `.scen` file.
     pub fn read_all(path: &Path) -> Result<Vec<Self>> {
-        let text = read_text(path)?;
-        let parse = |(number, line): (usize, &str)| {
-            // From the end, because the map's name may have spaces in it.
-            let numbers: Option<Vec<f64>> =
-                line.split_whitespace().rev().take(5).map(|word| word.parse().ok()).collect();
-            let Some(&[length, to_z, to_x, from_z, from_x]) =
-                numbers.as_deref().filter(|_| line.split_whitespace().count() >= 9)
-            else {
-                bail!(
-                    "{}, line {number}: expected nine columns that end in a start, a goal and a length",
-                    path.display()
-                );
-            };
-            Ok(Self {
-                ends: (DVec3::new(from_x, 0.5, from_z), DVec3::new(to_x, 0.5, to_z)),
-                length,
-            })
+        let scenario = |[from_x, from_z, to_x, to_z, length]: [f64; 5]| Self {
+            ends: (DVec3::new(from_x, 0.5, from_z), DVec3::new(to_x, 0.5, to_z)),
+            length,
         };
-        lines(&text)
-            .filter(|(_, line)| !line.to_ascii_lowercase().starts_with("version"))
-            .map(parse)
-            .collect()
+        Ok(read(path, moving_ai::scenarios)?.into_iter().map(scenario).collect())
     }
 }

@@ -2,6 +2,7 @@
 
 mod grid_map;
 mod levels;
+mod moving_ai;
 mod rows;
 pub mod workloads;
 

@@ -69,15 +69,16 @@ fn every_published_length_is_matched() {
 #[ignore = "needs `cargo xtask test --data DIR`"]
 fn swamp_and_water_cost_what_dijkstra_says() {
     let world = GridMap::read(&data("bootybay.map")).unwrap().world().unwrap();
-    for profile in
-        [Profile::new().cost(b'S', 3.0).ban(b'W'), Profile::new().cost(b'S', 2.0).cost(b'W', 0.4)]
-    {
+    for profile in [
+        Profile::new().cost(b'S', 3.0).forbid(b'W'),
+        Profile::new().cost(b'S', 2.0).cost(b'W', 0.4),
+    ] {
         let mut nav = NavGrid::new(&world, profile).unwrap();
         let floor: Vec<Node> = nav.nodes().filter(|node| node.sample.y == 0).collect();
         let start = floor[floor.len() / 2];
         let units = |cost: f64| (cost * 1e6).round() as u64;
         let least = pathfinding::prelude::dijkstra_all(&start.sample, |&at| {
-            nav.edges(at).map(|edge| (edge.to.sample, units(edge.cost))).collect::<Vec<_>>()
+            nav.links(at).map(|edge| (edge.to.sample, units(edge.cost))).collect::<Vec<_>>()
         });
         assert!(least.len() > 1000);
         for _ in 0..2 {

@@ -3,9 +3,10 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use mc_mesh::GridView;
+use mc_mesh::internal::cell_triangles;
 use mc_mesh::wgpu::util::{BufferInitDescriptor, DeviceExt};
 use mc_mesh::wgpu::{self, BufferUsages as Usage};
-use mc_mesh::{GridView, cell_triangles};
 
 use crate::{Gpu, Timing};
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use mc_chunks::{ChunkKey, ChunkMeshes, Fill, SampleBox, World};
+use mc_chunks::{ChunkKey, ChunkMeshes, Contents, SampleBox, World};
 use mc_field::Grid;
 use noise::NoiseFn;
 
@@ -107,8 +107,10 @@ impl Contest for Loading {
                 .mesh(),
         )?;
         let (world, held) = held_heap(|| loaded(chunk_world(PLAN)?))?;
-        let mixed =
-            world.loaded_chunks().filter(|&key| world.chunk_fill(key) == Some(Fill::Mixed)).count();
+        let mixed = world
+            .loaded_chunks()
+            .filter(|&key| world.chunk_contents(key) == Some(Contents::Mixed))
+            .count();
         let (_, peak) = peak_heap(|| load(PLAN))?;
         Ok(format!(
             "{:.3} bytes a sample in chunks with a surface, all overhead counted; peak {}",

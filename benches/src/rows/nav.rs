@@ -161,7 +161,7 @@ impl Routing {
         };
         for node in &nodes {
             peer.edges.extend(
-                nav.edges(node.sample)
+                nav.links(node.sample)
                     .map(|edge| (ids[&edge.to.sample], (edge.cost * SCALE).round() as u32)),
             );
             peer.starts.push(peer.edges.len() as u32);
@@ -252,7 +252,7 @@ impl<const GUIDED: bool> Follower for Kept<GUIDED> {
         let rebuilt = NavGrid::new(world, Profile::new())?;
         let is_same = |node: Node| {
             self.0.node(node.sample) == Some(node)
-                && self.0.edges(node.sample).eq(rebuilt.edges(node.sample))
+                && self.0.links(node.sample).eq(rebuilt.links(node.sample))
         };
         ensure!(
             rebuilt.node_count() == self.0.node_count() && rebuilt.nodes().all(is_same),

@@ -93,7 +93,7 @@ impl Contest for Routing {
         let total = timed(|| {
             for &[start, goal] in &self.queries {
                 self.search.find(&self.mesh, &self.filter, start, goal, &settings, &mut path)?;
-                self.lengths[0].push(path.is_found().then(|| path.length()));
+                self.lengths[0].push(path.is_found().then(|| path.plan_length()));
             }
             Ok(())
         })?;

@@ -1,10 +1,9 @@
 //! A shaft dug as one stroke: what it yields, which meshes it changes, and how it is undone.
 
-use std::collections::BTreeMap;
 use std::error::Error;
 
 use mc_chunks::glam::DVec3;
-use mc_chunks::{Brush, ChunkMeshes, MeshEvent, Terrain, World};
+use mc_chunks::{Brush, ChunkMeshes, Material, MeshEvent, Terrain, World};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut world = World::new(Terrain::hills(42));
@@ -15,26 +14,21 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("{} chunk meshes in view", meshes.update(&world).count());
 
     let top = world.ground_below(player, 100.0)?.ok_or("there is no ground to dig")?.point;
-    // Each edit has its own report, even within a stroke.
-    let mut mined = BTreeMap::<u8, u64>::new();
     world.begin_stroke();
     for depth in (0..60).step_by(2) {
-        let report = world.apply(Brush::sphere(top - DVec3::Y * f64::from(depth), 3.0).dig())?;
-        for (material, samples) in report.removed() {
-            *mined.entry(material).or_default() += samples;
-        }
+        world.apply(Brush::sphere(top - DVec3::Y * f64::from(depth), 3.0).dig())?;
     }
-    world.end_stroke();
+    let mined = world.end_stroke();
 
     println!("Dug a shaft at {top:.1}:");
-    for (&material, &samples) in &mined {
-        let name = world.palette()[usize::from(material)].name();
+    for (id, samples) in mined.removed() {
+        let name = world.material(id).map_or("ground", Material::name);
         println!("  mined {} m³ of {name}", samples as f64 * world.cell_size().powi(3));
     }
     print_changes(&mut meshes, &world);
 
     let undone = world.undo()?.ok_or("there is nothing to undo")?;
-    assert_eq!(undone.added().collect::<BTreeMap<_, _>>(), mined);
+    assert!(undone.added().eq(mined.removed()));
     println!("Undid it, which put everything back:");
     print_changes(&mut meshes, &world);
     Ok(())

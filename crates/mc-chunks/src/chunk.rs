@@ -7,7 +7,7 @@ use crate::save::blob;
 
 /// What a chunk's own samples are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Fill {
+pub enum Contents {
     /// All air.
     Air,
     /// All solid.
@@ -16,7 +16,7 @@ pub enum Fill {
     Mixed,
 }
 
-impl Fill {
+impl Contents {
     pub(crate) fn of(solid: usize, total: usize) -> Self {
         match solid {
             0 => Self::Air,
@@ -45,7 +45,7 @@ pub(crate) enum Data {
 pub(crate) struct Chunk {
     pub(crate) data: Data,
     /// Known exactly while the chunk is loaded, and `None` while it is not.
-    pub(crate) fill: Option<Fill>,
+    pub(crate) contents: Option<Contents>,
     /// Whether it was loaded by request, and so stays when no viewer is near.
     pub(crate) pinned: bool,
     /// The revision of its last edit, or 0 if that was before the world was opened.
@@ -54,19 +54,19 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
-    pub(crate) fn dense(samples: Samples) -> (Data, Fill) {
+    pub(crate) fn dense(samples: Samples) -> (Data, Contents) {
         let solid = samples.count_solid(samples.area);
-        let fill = Fill::of(solid, samples.values.len());
-        (Data::Dense(Arc::new(samples), solid), fill)
+        let contents = Contents::of(solid, samples.values.len());
+        (Data::Dense(Arc::new(samples), solid), contents)
     }
 
     /// Puts the samples in the smallest form that the chunk's state allows.
     pub(crate) fn settle(&mut self) {
         self.data = match &self.data {
-            _ if self.fill == Some(Fill::Mixed) => return,
+            _ if self.contents == Some(Contents::Mixed) => return,
             _ if self.edited.is_none() => Data::Generated,
             // A loaded chunk never waits for the store.
-            _ if self.fill.is_none() && !self.unsaved => Data::Stored,
+            _ if self.contents.is_none() && !self.unsaved => Data::Stored,
             Data::Dense(samples, _) => Data::Packed(blob::pack(samples).into()),
             _ => return,
         };

@@ -1,9 +1,9 @@
 //! The crate's error type and the checks that produce it.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use glam::{DVec3, IVec3};
+use mc_field::internal::checked_point;
 
 use crate::{ChunkKey, StoreError};
 
@@ -13,9 +13,8 @@ use crate::{ChunkKey, StoreError};
 #[allow(missing_docs, reason = "each variant's message explains its fields")]
 pub enum Error {
     /// A setting or an argument is NaN or out of its range.
-    #[error("{name} is {value:?}, but must be from {min:?} to {max:?}")]
-    #[non_exhaustive]
-    Setting { name: &'static str, value: f64, min: f64, max: f64 },
+    #[error(transparent)]
+    Setting(#[from] mc_field::SettingError),
     /// A box, a brush or a view distance covers more than one call may.
     #[error("{what} covers {count:.3e} {unit}, and the limit is {limit}; use a smaller one")]
     #[non_exhaustive]
@@ -62,24 +61,9 @@ pub enum Error {
     Mesh(#[from] mc_mesh::Error),
 }
 
-pub(crate) fn check_setting(
-    name: &'static str,
-    value: impl Into<f64>,
-    range: RangeInclusive<f64>,
-) -> Result<(), Error> {
-    let (value, (min, max)) = (value.into(), range.into_inner());
-    if (min..=max).contains(&value) {
-        Ok(())
-    } else {
-        Err(Error::Setting { name, value, min, max })
-    }
-}
-
 pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<(), Error> {
-    point
-        .to_array()
-        .into_iter()
-        .try_for_each(|coordinate| check_setting(name, coordinate, -1e15..=1e15))
+    checked_point(name, point, 1e15)?;
+    Ok(())
 }
 
 pub(crate) fn check_count(

@@ -7,7 +7,7 @@ use mc_field::{Block, Field, Region};
 use mc_mesh::{Mesh, MeshSettings, Mesher};
 
 use crate::reading::with_buffer;
-use crate::{Error, Fill, SampleBox, World};
+use crate::{Contents, Error, SampleBox, World};
 
 impl World {
     /// Meshes `area`, loaded or not, into one welded mesh whose origin is at the box's lowest
@@ -18,7 +18,7 @@ impl World {
         settings: &MeshSettings,
     ) -> Result<Mesh, Error> {
         let area = self.layout().check_inside(area.into())?;
-        let settings = settings.clone().cell_size([self.cell_size() as f32; 3]);
+        let settings = settings.clone().cell_size(self.cell_size() as f32);
         let (field, mut mesh) = (Shifted { world: self, origin: area.min() }, Mesh::new());
         let result = Mesher::new().mesh_field(
             &field,
@@ -60,13 +60,13 @@ impl Field for Shifted<'_> {
 
     fn bounds(&self, region: Region) -> RangeInclusive<f32> {
         let world = self.world;
-        let all = |fill| {
+        let all = |contents| {
             world
                 .layout()
                 .parts(self.area(region))
-                .all(|(key, part)| world.sources.is_all(world.source(key), part, fill))
+                .all(|(key, part)| world.sources.is_all(world.source(key), part, contents))
         };
-        let least = if all(Fill::Air) { 0.0 } else { f32::MIN };
-        least..=if all(Fill::Solid) { -f32::MIN_POSITIVE } else { f32::MAX }
+        let least = if all(Contents::Air) { 0.0 } else { f32::MIN };
+        least..=if all(Contents::Solid) { -f32::MIN_POSITIVE } else { f32::MAX }
     }
 }

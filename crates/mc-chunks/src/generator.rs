@@ -28,7 +28,7 @@ impl Generator {
             .downcast::<Terrain>()
             .or_else(|any| any.downcast::<Arc<Terrain>>().map(Arc::unwrap_or_clone))
             .ok();
-        let palette = terrain.as_ref().map_or(Vec::new(), |terrain| terrain.materials().to_vec());
+        let palette = terrain.as_ref().map_or(Vec::new(), |terrain| terrain.palette().to_vec());
         Self { field, terrain, name: None, palette }
     }
 
@@ -40,7 +40,7 @@ impl Generator {
     }
 
     /// Names the materials: a material's id is its position here.
-    pub fn palette(self, materials: impl IntoIterator<Item = Material>) -> Self {
+    pub fn with_palette(self, materials: impl IntoIterator<Item = Material>) -> Self {
         Self { palette: materials.into_iter().collect(), ..self }
     }
 }

@@ -10,7 +10,7 @@ use crate::chunk::{Chunk, Data};
 use crate::samples::Samples;
 use crate::save::blob;
 use crate::settings::Layout;
-use crate::{ChunkKey, Error, Fill, SampleBox, Store, half};
+use crate::{ChunkKey, Contents, Error, SampleBox, Store, half};
 
 /// How far from a change of sign a sample can still affect a mesh: it is an end of a crossed edge,
 /// or beside one and used for its normal.
@@ -64,11 +64,11 @@ pub(crate) fn with_buffer<T>(job: impl FnOnce(&mut ReadBuffer) -> T) -> T {
 #[derive(Clone, Copy)]
 pub(crate) struct Source<'a> {
     pub(crate) data: &'a Data,
-    pub(crate) fill: Option<Fill>,
+    pub(crate) contents: Option<Contents>,
 }
 
 impl Source<'_> {
-    pub(crate) const UNTOUCHED: Source<'static> = Source { data: &Data::Generated, fill: None };
+    pub(crate) const UNTOUCHED: Source<'static> = Source { data: &Data::Generated, contents: None };
 }
 
 /// Everything that a read needs besides the chunks. A background job takes a clone.
@@ -105,15 +105,16 @@ impl Sources {
         buffer.deferred.clear();
         for (key, part) in self.layout.parts(area) {
             let source = find(key);
-            match (source.data, self.fill_of(source, part)?) {
-                (Data::Dense(..), _) | (_, Fill::Mixed) => {
+            match (source.data, self.contents_of(source, part)?) {
+                (Data::Dense(..), _) | (_, Contents::Mixed) => {
                     self.fetch(key, source.data, part, buffer)?
                 }
-                (_, fill) => {
-                    buffer
-                        .samples
-                        .fill(part, if fill == Fill::Solid { half::SOLID } else { half::AIR });
-                    buffer.deferred.push((key, part, fill == Fill::Solid));
+                (_, contents) => {
+                    buffer.samples.fill(
+                        part,
+                        if contents == Contents::Solid { half::SOLID } else { half::AIR },
+                    );
+                    buffer.deferred.push((key, part, contents == Contents::Solid));
                 }
             }
         }
@@ -132,26 +133,30 @@ impl Sources {
     }
 
     /// What `part` of a chunk is, as far as can be told without its samples.
-    pub(crate) fn fill_of(&self, source: Source<'_>, part: SampleBox) -> Result<Fill, Error> {
-        Ok(match (source.fill, source.data) {
-            (Some(fill), _) => fill,
+    pub(crate) fn contents_of(
+        &self,
+        source: Source<'_>,
+        part: SampleBox,
+    ) -> Result<Contents, Error> {
+        Ok(match (source.contents, source.data) {
+            (Some(contents), _) => contents,
             (None, Data::Generated) => match self.field.bounds(part.region()?).into_inner() {
-                (least, _) if least >= 0.0 => Fill::Air,
-                (_, most) if most < 0.0 => Fill::Solid,
-                _ => Fill::Mixed,
+                (least, _) if least >= 0.0 => Contents::Air,
+                (_, most) if most < 0.0 => Contents::Solid,
+                _ => Contents::Mixed,
             },
-            (None, _) => Fill::Mixed,
+            (None, _) => Contents::Mixed,
         })
     }
 
-    /// Whether `part` of a chunk is known to be all air or all solid, as `fill` says, without
+    /// Whether `part` of a chunk is known to be all air or all solid, as `contents` says, without
     /// generating or unpacking it.
-    pub(crate) fn is_all(&self, source: Source<'_>, part: SampleBox, fill: Fill) -> bool {
+    pub(crate) fn is_all(&self, source: Source<'_>, part: SampleBox, contents: Contents) -> bool {
         match source.data {
             Data::Dense(samples, _) => {
-                Fill::of(samples.count_solid(part), part.count() as usize) == fill
+                Contents::of(samples.count_solid(part), part.count() as usize) == contents
             }
-            _ => self.fill_of(source, part).is_ok_and(|found| found == fill),
+            _ => self.contents_of(source, part).is_ok_and(|found| found == contents),
         }
     }
 
@@ -212,18 +217,20 @@ impl Sources {
     }
 
     /// The form that a chunk takes while it is loaded.
-    pub(crate) fn load(&self, key: ChunkKey, data: Data) -> Result<(Data, Fill), Error> {
+    pub(crate) fn load(&self, key: ChunkKey, data: Data) -> Result<(Data, Contents), Error> {
         let data = if matches!(data, Data::Stored) {
             Data::Packed(self.stored(key)?.into())
         } else {
             data
         };
-        match self.fill_of(Source { data: &data, fill: None }, self.layout.samples_of(key))? {
-            Fill::Mixed => {}
-            fill => return Ok((data, fill)),
+        match self
+            .contents_of(Source { data: &data, contents: None }, self.layout.samples_of(key))?
+        {
+            Contents::Mixed => {}
+            contents => return Ok((data, contents)),
         }
-        let (dense, fill) =
+        let (dense, contents) =
             Chunk::dense(with_buffer(|buffer| self.whole(key, &data, &mut buffer.block))?);
-        Ok((if fill == Fill::Mixed { dense } else { data }, fill))
+        Ok((if contents == Contents::Mixed { dense } else { data }, contents))
     }
 }

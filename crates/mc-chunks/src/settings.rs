@@ -1,40 +1,15 @@
 //! How a world is laid out.
 
 use glam::IVec3;
+use mc_field::internal::{Version, check_setting};
 
-use crate::error::check_setting;
 use crate::{ChunkKey, Error, SampleBox};
 
 /// The bounds of an endless world.
 const EVERYWHERE: SampleBox = SampleBox::cube(1_000_000_000);
 
-/// The version stamp of serialised values, which refuses to load a later one.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "u32", try_from = "u32")
-)]
-pub(crate) struct Version;
-
-impl From<Version> for u32 {
-    fn from(_: Version) -> u32 {
-        1
-    }
-}
-
-impl TryFrom<u32> for Version {
-    type Error = String;
-
-    fn try_from(found: u32) -> Result<Self, String> {
-        (found == 1).then_some(Self).ok_or_else(|| {
-            format!("format version {found} is unknown to this mc-chunks; upgrade it")
-        })
-    }
-}
-
 /// The layout of a [`World`](crate::World), fixed for its life.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
@@ -65,7 +40,8 @@ impl WorldSettings {
         Self { chunk_size, ..self }
     }
 
-    /// Sets the distance between samples, in metres: 0.001 to 1,000.
+    /// Sets the distance between samples, in metres: 0.001 to 1,000. The generator works in cells,
+    /// so its terrain shrinks or grows with them.
     pub fn cell_size(self, cell_size: f64) -> Self {
         Self { cell_size, ..self }
     }
@@ -76,7 +52,7 @@ impl WorldSettings {
         Self { bounds: Some(bounds.into()), ..self }
     }
 
-    pub(crate) fn layout(self) -> Result<Layout, Error> {
+    pub(crate) fn layout(&self) -> Result<Layout, Error> {
         self.chunk_size
             .iter()
             .try_for_each(|&side| check_setting("the chunk size", side as f64, 4.0..=128.0))?;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::chunk::Data;
 use crate::reading::{Source, Sources};
-use crate::{ChunkKey, Error, Fill, ReadBuffer, SampleBox, World, jobs};
+use crate::{ChunkKey, Contents, Error, ReadBuffer, SampleBox, World, jobs};
 
 /// The samples of a box as they were when [`World::snapshot`] was called. It shares the world's
 /// memory, and an edit copies a chunk only while a snapshot holds it.
@@ -15,7 +15,7 @@ use crate::{ChunkKey, Error, Fill, ReadBuffer, SampleBox, World, jobs};
 pub struct Snapshot {
     pub(crate) sources: Sources,
     area: SampleBox,
-    pub(crate) chunks: FxHashMap<ChunkKey, (Data, Option<Fill>)>,
+    pub(crate) chunks: FxHashMap<ChunkKey, (Data, Option<Contents>)>,
 }
 
 impl World {
@@ -31,7 +31,7 @@ impl World {
 
     pub(crate) fn snapshot_of(&self, keys: impl Iterator<Item = ChunkKey>) -> Snapshot {
         let known = keys.filter_map(|key| {
-            self.chunks.get(&key).map(|chunk| (key, (chunk.data.clone(), chunk.fill)))
+            self.chunks.get(&key).map(|chunk| (key, (chunk.data.clone(), chunk.contents)))
         });
         Snapshot { sources: self.sources.clone(), area: self.bounds(), chunks: known.collect() }
     }
@@ -53,7 +53,9 @@ impl Snapshot {
     }
 
     pub(crate) fn source(&self, key: ChunkKey) -> Source<'_> {
-        self.chunks.get(&key).map_or(Source::UNTOUCHED, |(data, fill)| Source { data, fill: *fill })
+        self.chunks
+            .get(&key)
+            .map_or(Source::UNTOUCHED, |(data, contents)| Source { data, contents: *contents })
     }
 }
 

@@ -15,7 +15,7 @@ use crate::save::Saving;
 use crate::settings::Layout;
 use crate::stream::Streaming;
 use crate::{
-    Change, ChunkKey, Error, Fill, Generator, MemoryStore, Revision, SampleBox, Store,
+    Change, ChunkKey, Contents, Error, Generator, MemoryStore, Revision, SampleBox, Store,
     WorldSettings, half,
 };
 
@@ -54,7 +54,8 @@ impl World {
         generator: impl Into<Generator>,
         settings: WorldSettings,
     ) -> Result<Self, Error> {
-        Ok(Self::assemble(generator.into(), settings, settings.layout()?))
+        let layout = settings.layout()?;
+        Ok(Self::assemble(generator.into(), settings, layout))
     }
 
     /// A world that has the edits in `store`, and saves to it. The generator and the settings
@@ -104,13 +105,18 @@ impl World {
     }
 
     /// The settings that it was made with.
-    pub fn settings(&self) -> WorldSettings {
-        self.settings
+    pub fn settings(&self) -> &WorldSettings {
+        &self.settings
     }
 
     /// The distance between samples, in metres.
     pub fn cell_size(&self) -> f64 {
         self.layout().cell_size
+    }
+
+    /// A chunk's samples along x, y and z.
+    pub fn chunk_size(&self) -> IVec3 {
+        self.layout().chunk_size
     }
 
     /// The samples that exist: ±10⁹ along an endless axis.
@@ -119,8 +125,21 @@ impl World {
     }
 
     /// What each material id stands for.
-    pub fn materials(&self) -> &[Material] {
+    pub fn palette(&self) -> &[Material] {
         &self.generator.palette
+    }
+
+    /// What one material id stands for. Any id can be used, whether or not the palette names it.
+    pub fn material(&self, id: u8) -> Option<&Material> {
+        self.palette().get(usize::from(id))
+    }
+
+    /// The id of the first material with this name.
+    pub fn material_id(&self, name: &str) -> Option<u8> {
+        (0..=u8::MAX)
+            .zip(self.palette())
+            .find(|(_, material)| material.name() == name)
+            .map(|(id, _)| id)
     }
 
     /// The generator, if it is a [`Terrain`].
@@ -138,14 +157,19 @@ impl World {
         self.layout().samples_of(key)
     }
 
+    /// Whether a chunk is loaded.
+    pub fn is_loaded(&self, key: ChunkKey) -> bool {
+        self.chunk_contents(key).is_some()
+    }
+
     /// What a chunk holds, or `None` if it is not loaded.
-    pub fn chunk_fill(&self, key: ChunkKey) -> Option<Fill> {
-        self.chunks.get(&key)?.fill
+    pub fn chunk_contents(&self, key: ChunkKey) -> Option<Contents> {
+        self.chunks.get(&key)?.contents
     }
 
     /// The loaded chunks, in no particular order.
     pub fn loaded_chunks(&self) -> impl Iterator<Item = ChunkKey> {
-        self.chunks.iter().filter(|(_, chunk)| chunk.fill.is_some()).map(|(&key, _)| key)
+        self.chunks.iter().filter(|(_, chunk)| chunk.contents.is_some()).map(|(&key, _)| key)
     }
 
     /// The chunks that have ever been edited, loaded or not, in no particular order.
@@ -235,9 +259,10 @@ impl World {
     }
 
     pub(crate) fn source(&self, key: ChunkKey) -> Source<'_> {
-        self.chunks
-            .get(&key)
-            .map_or(Source::UNTOUCHED, |chunk| Source { data: &chunk.data, fill: chunk.fill })
+        self.chunks.get(&key).map_or(Source::UNTOUCHED, |chunk| Source {
+            data: &chunk.data,
+            contents: chunk.contents,
+        })
     }
 
     /// A point in metres, in cells.

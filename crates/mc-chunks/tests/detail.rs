@@ -40,7 +40,7 @@ impl Screen {
     fn welded(&self) -> Mesh {
         let mut all = Mesh::new();
         self.0.values().for_each(|(origin, mesh)| all.append(mesh, origin.as_vec3()).unwrap());
-        all.weld();
+        all.weld().unwrap();
         all
     }
 
@@ -80,7 +80,7 @@ proptest! {
         world.set_parallel(parallel);
         let viewers = [world.add_viewer([0.0; 3], 3.0).unwrap(), world.add_viewer([30.0, 0.0, -30.0], 0.0).unwrap()];
         let settings = DetailSettings::new().distance(200.0).closed(true);
-        let (mut meshes, mut screen) = meshed(&world, settings);
+        let (mut meshes, mut screen) = meshed(&world, settings.clone());
         screen.assert_closed();
         prop_assert!(screen.0.keys().any(|key| key.level() >= 2) || size[0] == 8);
         for (index, (viewer, edit, radius, action)) in steps.into_iter().enumerate() {
@@ -100,7 +100,7 @@ proptest! {
             });
         }
         // The same chunks, made again from the world as it is.
-        meshes.set_settings(settings.normals(Normals::None)).unwrap();
+        meshes.set_settings(settings.clone().normals(Normals::None)).unwrap();
         meshes.set_settings(settings).unwrap();
         let kept = screen.0.clone();
         screen.show(meshes.update(&world));
@@ -191,7 +191,7 @@ fn edits_and_paint_show_at_every_level_from_the_store_and_a_failure_changes_noth
     let (store, settings) =
         (Arc::new(Unreliable::default()), WorldSettings::new().chunk_size([16; 3]));
     let terrain = Terrain::flat(5.5).natural_materials(1, -50.0, 500.0);
-    let mut world = World::with_store(terrain.clone(), settings, store.clone()).unwrap();
+    let mut world = World::with_store(terrain.clone(), settings.clone(), store.clone()).unwrap();
     world.apply(Brush::sphere([0.0; 3], 40.0).dig()).unwrap();
     world.apply(Brush::new(Shape::cuboid([128.0, 5.0, 0.0], [40.0, 1.0, 40.0])).paint(9)).unwrap();
     world.save().unwrap();
@@ -228,7 +228,7 @@ fn edits_and_paint_show_at_every_level_from_the_store_and_a_failure_changes_noth
         !events.is_empty()
             && events
                 .iter()
-                .all(|event| matches!(event, MeshEvent::Failed(_, mc_chunks::Error::Store(_))))
+                .all(|event| matches!(event, MeshEvent::Failed(_, error) if matches!(***error, mc_chunks::Error::Store(_))))
     );
     store.failing.store(false, SeqCst);
     assert!(screen.show(meshes.update(&world)) && meshes.is_current(&world));
@@ -247,7 +247,11 @@ fn the_joined_mesh_is_closed_at_any_cell_size_and_flat_normals_keep_its_shape() 
     world.add_viewer([9.0, 0.0, 9.0], 5.0).unwrap();
     let settings = DetailSettings::new().distance(f64::INFINITY).closed(true);
     let [smooth, flat] = [Normals::Gradient, Normals::Flat].map(|normals| {
-        meshed(&world, settings.normals(normals)).0.to_mesh([24, 0, 24]).unwrap().check()
+        meshed(&world, settings.clone().clone().normals(normals))
+            .0
+            .to_mesh([24, 0, 24])
+            .unwrap()
+            .check()
     });
     assert!(smooth.is_watertight() && smooth.coincident_vertices == 0, "{smooth:?}");
     assert!(flat.is_watertight() && (flat.volume / smooth.volume - 1.0).abs() < 1e-9, "{flat:?}");

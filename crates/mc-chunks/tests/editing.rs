@@ -424,3 +424,20 @@ fn edits_of_version_1_still_load_and_damaged_ones_are_refused() {
     let short = load(&text.replace("[3,4]", "[3]")).unwrap().pop().unwrap();
     assert!(plain().apply(short).unwrap_err().to_string().contains("needs 2 material ids"));
 }
+
+#[test]
+fn a_stroke_reports_what_undoing_it_puts_back() {
+    let mut world = World::new(Terrain::hills(42));
+    world.begin_stroke();
+    for x in [0.0, 3.0, 40.0] {
+        world.apply(Brush::sphere([x, -45.0, 0.0], 4.0).dig()).unwrap();
+    }
+    let (stroke, undone) = (world.end_stroke(), world.undo().unwrap().unwrap());
+    assert!(stroke.removed().eq(undone.added()) && stroke.removed().count() > 0);
+    assert_eq!((stroke.chunks(), stroke.samples()), (undone.chunks(), undone.samples()));
+    assert_eq!(world.end_stroke(), Default::default());
+    assert_eq!(
+        (world.material_id("ore"), world.material(5).unwrap().name(), world.material(6)),
+        (Some(5), "ore", None)
+    );
+}

@@ -271,7 +271,7 @@ proptest! {
             prop_assert!(world.copy(bounds).unwrap() == model.grid(bounds), "the samples differ after {op:?}");
             screen.show(meshes.update(&world));
             let mut expected = model.meshes(&world);
-            expected.retain(|&key, mesh| !mesh.is_empty() && world.chunk_fill(key).is_some());
+            expected.retain(|&key, mesh| !mesh.is_empty() && world.is_loaded(key));
             prop_assert!(screen.0 == expected, "the meshes differ after {op:?}");
         }
 
@@ -280,7 +280,7 @@ proptest! {
         screen.show(meshes.update(&world));
         let (mut joined, mut whole) = (Mesh::new(), Mesh::new());
         meshes.iter().for_each(|chunk| joined.append(chunk.mesh(), (chunk.origin() - origin).as_vec3()).unwrap());
-        joined.weld();
+        joined.weld().unwrap();
         Mesher::new().mesh(&model.grid(bounds.grown(1)), &MeshSettings::new().padding(1), &mut whole).unwrap();
         let report = joined.check();
         prop_assert!(report.is_manifold() && report.is_oriented() && report.coincident_vertices + report.degenerate_triangles == 0);

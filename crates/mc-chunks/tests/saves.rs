@@ -113,7 +113,7 @@ mod files {
         let ground = Terrain::from_heightmap(Heightmap::new([2, 1], [1.0, 3.0]).unwrap(), 0.5)
             .natural_materials(1, -9.0, 99.0);
         let terrain =
-            ground.palette([Material::new("rock'); DROP TABLE chunks; --\n\"é", [1, 2, 3])]);
+            ground.with_palette([Material::new("rock'); DROP TABLE chunks; --\n\"é", [1, 2, 3])]);
         let mut world = World::with_settings(
             terrain,
             small_chunks().cell_size(0.5).bounds([[-20; 3], [20; 3]]),
@@ -125,8 +125,8 @@ mod files {
 
     fn contents(world: &World) -> Result<impl PartialEq + std::fmt::Debug + use<>, Error> {
         Ok((
-            world.settings(),
-            world.materials().to_vec(),
+            world.settings().clone(),
+            world.palette().to_vec(),
             world.terrain().cloned(),
             world.copy(world.bounds())?,
         ))
@@ -218,7 +218,7 @@ mod files {
                 "made with a Terrain, not this one, whose settings differ",
             ),
             (
-                named("dunes").palette([Material::new("sand", [9; 3])]),
+                named("dunes").with_palette([Material::new("sand", [9; 3])]),
                 named("crags"),
                 "the generator \"dunes\", not the generator \"crags\"",
             ),
@@ -231,8 +231,8 @@ mod files {
             assert!(refusal(World::open_with(&path, wrong)).contains(expected));
             assert_eq!(World::open(&path).is_ok(), world.terrain().is_some());
             assert_eq!(
-                World::open_with(&path, right.palette([])).unwrap().materials(),
-                world.materials()
+                World::open_with(&path, right.with_palette([])).unwrap().palette(),
+                world.palette()
             );
         }
         assert!(
@@ -298,4 +298,16 @@ mod files {
             );
         }
     }
+}
+
+#[cfg(feature = "sqlite")]
+#[test]
+fn names_with_quotes_and_newlines_stay_text_in_a_save() {
+    use mc_chunks::{Generator, glam::DVec3, mc_field::Material};
+
+    let (folder, name) = (tempfile::tempdir().unwrap(), "a \"b\",\n'); DROP TABLE world; \\\0");
+    let (path, palette) = (folder.path().join("it's 100%?.db"), [Material::new(name, [1, 2, 3])]);
+    let generator = || Generator::new(|point: DVec3| point.y as f32).name(name);
+    World::new(generator().with_palette(palette.clone())).save_as(&path).unwrap();
+    assert_eq!(World::open_with(&path, generator()).unwrap().palette(), palette);
 }

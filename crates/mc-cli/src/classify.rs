@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use mc_texnav::{Classification, Rules};
 
-use crate::output::say;
+use crate::output::{printable, say};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -21,7 +21,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let rules = rules(arguments.rules.as_deref())?;
     for name in &arguments.names {
         let class = rules.classify(name.as_str())?;
-        say(format_args!("{name}: {}{}", class.group, doubt(&class).unwrap_or_default()));
+        let line = format!("{name}: {}{}", class.group, doubt(&class).unwrap_or_default());
+        say(format_args!("{}", printable(&line)));
     }
     Ok(())
 }

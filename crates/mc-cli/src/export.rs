@@ -25,13 +25,13 @@ pub(crate) struct Arguments {
     /// A saved world, such as the demo's world.db
     world: PathBuf,
     /// The mesh to write: .glb, .obj, .ply or .stl
-    #[arg(short, long, value_name = "OUT", value_parser = output::mesh_path)]
+    #[arg(short, long, value_name = "OUT", value_parser = crate::values::mesh_path())]
     output: PathBuf,
     /// Cap the surface where solid meets the edge of the world
     #[arg(long)]
     closed: bool,
     /// Keep full detail for about 64 cells around this point, in metres, and less beyond
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = output::point)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = crate::values::point)]
     focus: Option<DVec3>,
     /// Also print whether the mesh is watertight, and its area and volume
     #[arg(long)]
@@ -55,7 +55,7 @@ pub(crate) fn write(world: &World, closed: bool, path: &Path) -> Result<Mesh> {
     let area = extent(world)?;
     let mesh = world.mesh_box(area, &MeshSettings::new().closed(closed))?;
     Export::new(&mesh)
-        .palette(world.materials())
+        .with_palette(world.palette())
         .origin(area.min().as_dvec3() * world.cell_size())
         .save(path)?;
     Ok(mesh)
@@ -88,7 +88,7 @@ fn write_around(world: &mut World, focus: DVec3, closed: bool, path: &Path) -> R
     }
     let origin = (focus / cell).as_ivec3().clamp(bounds.min(), bounds.max());
     let mesh = meshes.to_mesh(origin)?;
-    Export::new(&mesh).palette(world.materials()).origin(origin.as_dvec3() * cell).save(path)?;
+    Export::new(&mesh).with_palette(world.palette()).origin(origin.as_dvec3() * cell).save(path)?;
     Ok(mesh)
 }
 

@@ -8,6 +8,8 @@ mod mesh;
 mod navmesh;
 mod output;
 mod path;
+mod queries;
+mod values;
 
 use std::process::ExitCode;
 

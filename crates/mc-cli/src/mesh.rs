@@ -22,10 +22,10 @@ pub(crate) struct Arguments {
     /// A volume (.raw, .npy, .nrrd, .nhdr) or a heightmap (.png, .npy, .r16)
     input: PathBuf,
     /// The mesh to write: .glb, .obj, .ply or .stl
-    #[arg(short, long, value_name = "OUT", value_parser = output::mesh_path)]
+    #[arg(short, long, value_name = "OUT", value_parser = crate::values::mesh_path())]
     output: PathBuf,
     /// The value at which a volume's surface lies [default: 0]
-    #[arg(long, value_name = "V", allow_hyphen_values = true, value_parser = output::finite)]
+    #[arg(long, value_name = "V", allow_hyphen_values = true, value_parser = crate::values::finite)]
     iso: Option<f32>,
     /// Which side of the iso level is solid [default: below]
     #[arg(long)]
@@ -46,7 +46,7 @@ pub(crate) struct Arguments {
     #[arg(long)]
     big_endian: bool,
     /// Cells of height for each unit of a heightmap's values [default: 1]
-    #[arg(long, value_name = "K", allow_hyphen_values = true, value_parser = output::finite)]
+    #[arg(long, value_name = "K", allow_hyphen_values = true, value_parser = crate::values::finite)]
     height_scale: Option<f32>,
     /// Where to mesh
     #[arg(long, default_value = "cpu")]
@@ -161,7 +161,7 @@ fn mesh_volume(volume: &Volume, settings: MeshSettings, arguments: &Arguments) -
     let settings = settings
         .iso(arguments.iso.unwrap_or(0.0))
         .solid(solid)
-        .cell_size(volume.spacing())
+        .cell_sizes(volume.cell_sizes())
         .require_surface(true);
     let mut mesh = Mesh::new();
     let result = match arguments.backend {

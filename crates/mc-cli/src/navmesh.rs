@@ -1,15 +1,17 @@
 //! `marchland navmesh`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use glam::{DAffine3, DMat3, DVec3};
+use glam::DVec3;
+use mc_field::internal::files;
 use mc_texnav::{Decomposer, Error, Level, NavMesh, NavMeshSettings};
 
 use crate::classify;
 use crate::map::{Line, draw_navmesh};
-use crate::output::{check_folder_of, grouped, point, say};
+use crate::output::{check_folder_of, grouped, printable, say};
+use crate::values::{path_ending_in, point, positive};
 
 const ROUTE_COLORS: [[u8; 3]; 6] = [
     [255, 214, 64],
@@ -25,7 +27,7 @@ pub(crate) struct Arguments {
     /// The level: .obj, .gltf or .glb
     level: PathBuf,
     /// The file to write: .navmesh, .json, .glb or .png
-    #[arg(short, long, value_name = "OUT", value_parser = output_path)]
+    #[arg(short, long, value_name = "OUT", value_parser = path_ending_in(&["navmesh", "json", "glb", "png"]))]
     output: PathBuf,
     /// The rules, as TOML [default: the built-in ones]
     #[arg(long, value_name = "FILE")]
@@ -70,7 +72,7 @@ enum Cutter {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let (output, kind) = (&arguments.output, extension(&arguments.output));
+    let (output, kind) = (&arguments.output, files::extension(&arguments.output));
     check_folder_of(output)?;
     ensure!(
         arguments.route.is_empty() || kind == "png",
@@ -83,10 +85,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     );
     let mesh = build(arguments)?;
     match &kind[..] {
-        "png" => replace(output, &picture(&mesh, arguments)?)
-            .with_context(|| format!("cannot write {}", output.display()))?,
+        "png" => {
+            let picture = picture(&mesh, arguments)?;
+            files::replace(output, |mut file| file.write_all(&picture))
+                .with_context(|| format!("cannot write {}", output.display()))?
+        }
         "glb" => mc_mesh::Export::new(&mesh.to_mesh(DVec3::ZERO)?)
-            .palette(&mesh.palette())
+            .with_palette(&mesh.palette())
             .save(output)?,
         _ => mesh.save(output)?,
     }
@@ -100,7 +105,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         if !areas.is_empty() {
             say(format_args!(
                 "  {}: {}, covering {:.1} m²",
-                group.name(),
+                printable(group.name()),
                 grouped(areas.len()),
                 areas.iter().sum::<f64>()
             ));
@@ -111,23 +116,29 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
 fn build(arguments: &Arguments) -> Result<NavMesh> {
     let rules = classify::rules(arguments.rules.as_deref())?;
-    let turn = match arguments.up {
-        Up::Y => DMat3::IDENTITY,
-        Up::Z => DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y),
-    };
-    let mut level = Level::new();
-    level
-        .add_level(&Level::open(&arguments.level)?, DAffine3::from_mat3(turn * arguments.scale))?;
+    let name = arguments.level.display();
+    let level =
+        Level::open(&arguments.level)?.scaled(arguments.scale).with_context(|| name.to_string())?;
+    let level = if matches!(arguments.up, Up::Z) { level.z_up_to_y_up() } else { level };
+    for file in level.missing_files() {
+        eprintln!(
+            "warning: {name} names {file:?}, which cannot be read; its textures are known only by their materials' names"
+        );
+    }
     for class in rules.classify_level(&level)? {
         if let Some(doubt) = classify::doubt(&class) {
-            eprintln!("note: texture {} is taken as {}{doubt}", class.texture, class.group);
+            eprintln!(
+                "note: texture {} is taken as {}",
+                class.texture,
+                printable(&(class.group + &doubt))
+            );
         }
     }
     let settings = NavMeshSettings::new()
         .radius(arguments.radius)
         .height(arguments.height)
-        .step(arguments.step)
-        .slope(arguments.slope)
+        .max_step(arguments.step)
+        .max_slope(arguments.slope)
         .decomposer(match arguments.decomposer {
             Cutter::Delaunay => Decomposer::Delaunay,
             Cutter::HertelMehlhorn => Decomposer::HertelMehlhorn,
@@ -135,7 +146,7 @@ fn build(arguments: &Arguments) -> Result<NavMesh> {
         });
     NavMesh::build(&level, rules, settings).map_err(|error| match error {
         Error::NothingWalkable { .. } | Error::TooLarge { .. } => {
-            anyhow!("{}: {error}\nhint: --up z suits a level whose Z is up, and --scale 0.01 one in centimetres", arguments.level.display())
+            anyhow!("{name}: {error}\nhint: --up z suits a level whose Z is up, and --scale 0.01 one in centimetres")
         }
         other => other.into(),
     })
@@ -149,7 +160,7 @@ fn picture(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
     let lines =
         paths.iter().zip(ROUTE_COLORS.into_iter().cycle()).map(|((method, path), color)| Line {
             label: if path.is_found() {
-                format!("{method}: {:.0} m", path.length())
+                format!("{method}: {:.0} m", path.plan_length())
             } else {
                 format!("{method}: no route")
             },
@@ -166,35 +177,6 @@ fn picture(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
         .take(24)
         .collect();
     draw_navmesh(mesh, &title, &lines.collect::<Vec<_>>())
-}
-
-/// Writes a file whole or not at all.
-fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file =
-        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-    file.write_all(bytes)?;
-    file.persist(path)?;
-    Ok(())
-}
-
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-fn output_path(text: &str) -> Result<PathBuf, String> {
-    match &extension(Path::new(text))[..] {
-        "navmesh" | "json" | "glb" | "png" => Ok(text.into()),
-        _ => Err("expected a name ending in .navmesh, .json, .glb or .png".into()),
-    }
-}
-
-fn positive(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|number: &f64| number.is_finite() && *number > 0.0)
-        .ok_or_else(|| "expected a number above 0".into())
 }
 
 fn route(text: &str) -> Result<(String, [DVec3; 2]), String> {

@@ -1,11 +1,11 @@
-//! What the commands print, and the checks that they share.
+//! What the commands print, and the check before they write.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, ensure};
-use glam::DVec3;
-use mc_mesh::{Format, Mesh};
+use mc_field::internal::{Grouped, files};
+use mc_mesh::Mesh;
 
 /// Prints a line of results. A reader that has gone away, as `head` does, is no reason to stop.
 pub(crate) fn say(line: std::fmt::Arguments<'_>) {
@@ -14,38 +14,26 @@ pub(crate) fn say(line: std::fmt::Arguments<'_>) {
 
 /// A number as `1,234,567`.
 pub(crate) fn grouped(number: usize) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
-    }
+    Grouped(number as u64).to_string()
 }
 
-/// Parses the name of a mesh to write, so that a wrong one is refused before any work is done.
-pub(crate) fn mesh_path(text: &str) -> Result<PathBuf, String> {
-    Format::from_path(text).map(|_| text.into()).map_err(|error| error.to_string())
-}
-
-pub(crate) fn finite(text: &str) -> Result<f32, String> {
-    text.parse()
-        .ok()
-        .filter(|number: &f32| number.is_finite())
-        .ok_or_else(|| "expected a finite number".into())
-}
-
-pub(crate) fn point(text: &str) -> Result<DVec3, String> {
-    let numbers = text
-        .split(',')
-        .map(|part| part.trim().parse().ok().filter(|number: &f64| number.is_finite()));
-    numbers
-        .collect::<Option<Vec<f64>>>()
-        .filter(|numbers| numbers.len() == 3)
-        .map(|numbers| DVec3::from_slice(&numbers))
-        .ok_or_else(|| "expected three numbers, as in 1.5,0,-2".into())
+/// A name from a file, with any line breaks and the like spelt out so that it stays on its line.
+pub(crate) fn printable(name: &str) -> String {
+    name.chars()
+        .map(
+            |letter| {
+                if letter.is_control() {
+                    letter.escape_default().to_string()
+                } else {
+                    letter.into()
+                }
+            },
+        )
+        .collect()
 }
 
 pub(crate) fn check_folder_of(path: &Path) -> Result<()> {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = files::folder_of(path);
     ensure!(
         folder.is_dir(),
         "cannot write {}: the folder {} does not exist",

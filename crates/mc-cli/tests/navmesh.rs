@@ -63,10 +63,57 @@ fn queries_read_the_same_however_they_were_saved() {
         format!("\u{feff}{}\r\n", text.replace('\n', "\r\n")).into_bytes(),
         text.replace(',', ";").replace('.', ",").chars().map(|letter| letter as u8).collect(),
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.replace(',', "\t")
+            .replace('\n', "\r")
+            .encode_utf16()
+            .flat_map(u16::to_be_bytes)
+            .collect(),
+        format!(
+            "sep=;\nMy queries\n\n{};;;;;;\n# the end",
+            text.replace(',', " ; ").replace(" \"", "\"")
+        )
+        .into_bytes(),
+        "id,To X,to_y,to_z,FROM_X,from_y,from_z\na,5,0,6,2,0,2\n\nb,\"2,5\",0,2,+2,0,2e0".into(),
     ];
     variants.iter().for_each(|bytes| assert_eq!(answer(bytes), clean));
-    let (code, message) = answer(text.replace("2.5", "x").as_bytes());
-    assert!(code == 1 && message.contains("q.csv: line 4: to_x"), "{message}");
+    for (bad, expected) in [
+        (text.replace("2.5", "x"), "q.csv: line 4: to_x"),
+        (text.replace("\n2,0,2,2.5", "\n\n\n2,0,2,2,5,0,1"), "line 6: it has 10 fields"),
+        (text.replace("2.5", "\"2,500\""), "decimals or thousands"),
+        (
+            text.replace(',', ";").replace(";6", ";6,5"),
+            "line 4 has a decimal point and line 2 a decimal comma",
+        ),
+        (text.replace("to_y", "y"), "no header with the columns"),
+    ] {
+        let (code, message) = answer(bad.as_bytes());
+        assert!(code == 1 && message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn names_with_quotes_and_newlines_stay_text_in_every_file_and_line() {
+    let (desk, name) = (desk(), "a \"b\",\n'); DROP TABLE world; {\\}");
+    let quoted = Value::from(name).to_string();
+    let rules = format!(
+        "default = {quoted}\n[[group]]\nname = {quoted}\nmethods = ['walk']\n\
+         [[group]]\nname = 'road'\nkeywords = ['road']\nmethods = ['walk']\n\
+         [[boundary]]\nbetween = ['road', {quoted}]\naction = {quoted}"
+    );
+    desk.write("a.toml", rules.as_bytes());
+    desk.write("a.obj", b"v 0 0 0\nv 0 0 9\nv 9 0 9\nv 9 0 0\nf 1 2 3\nusemtl road\nf 1 3 4");
+    for file in ["a.png", "a.glb", "a.navmesh", "a.json"] {
+        assert_eq!(desk.run(&format!("navmesh a.obj --rules a.toml -o {file}")).lines().count(), 3);
+    }
+    for file in ["a.navmesh", "a.json"] {
+        assert_eq!(
+            lines(&desk.run(&format!("path {file} --from 2,0,7 --to 7,0,2")))[0]["actions"][0]["action"],
+            name
+        );
+    }
+    let json: Value = serde_json::from_slice(&desk.read("a.json")).unwrap();
+    assert!(json["regions"].as_array().unwrap().iter().any(|region| region["group"] == name));
+    assert_eq!(desk.run("classify --rules a.toml x\ny").lines().count(), 1);
 }
 
 #[test]

@@ -5,17 +5,17 @@ use std::ops::RangeInclusive;
 use glam::IVec3;
 use noise::NoiseFn;
 
-use crate::error::check_setting;
 use crate::field::{UNBOUNDED, widened};
-use crate::noise::PERIODS;
-use crate::{Block, Error, Field, Grid, Region, Sample, Solid};
+use crate::perlin::PERIODS;
+use crate::setting::check_setting;
+use crate::{Block, Error, Field, Grid, Region, Sample, SettingError, Solid};
 
 /// Any generator of the `noise` crate as a field, sampled a point at a time.
 ///
 /// [`Noise`](crate::Noise) gives the same values much faster for Perlin noise and its fractals.
 ///
 /// ```
-/// let field = mc_field::NoiseField::new(noise::OpenSimplex::new(7), 32.0);
+/// let field = mc_field::NoiseField::new(mc_field::noise::OpenSimplex::new(7), 32.0);
 /// ```
 #[derive(Clone, Debug)]
 pub struct NoiseField<N> {
@@ -80,7 +80,7 @@ impl<T: Sample> GridField<T> {
         high.max(-low).max(f32::MIN_POSITIVE)
     }
 
-    fn check(&self) -> Result<(), Error> {
+    fn check(&self) -> Result<(), SettingError> {
         check_setting("the iso level", self.iso, f32::MIN.into()..=f32::MAX.into())
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::error::sample_count;
 use crate::floats::Floats;
-use crate::{Error, Field, GridView, Region, noise};
+use crate::{Error, Field, GridView, Region, perlin};
 
 /// A buffer that a [`Field`] fills. Keep one and reuse it: once it has held a region, sampling
 /// others of that size allocates nothing.
@@ -18,7 +18,7 @@ pub struct Block {
 /// Working memory for the fields of this crate.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
-    pub(crate) noise: noise::Workspace,
+    pub(crate) noise: perlin::Workspace,
     spare: Vec<Floats>,
 }
 

@@ -1,7 +1,5 @@
 //! The crate's error type and the checks that produce it.
 
-use std::ops::RangeInclusive;
-
 use crate::Region;
 
 /// The most samples along one axis of a grid, region or heightmap.
@@ -45,9 +43,8 @@ pub enum Error {
     #[non_exhaustive]
     NotFinite { column: usize, row: usize, value: f32 },
     /// A setting is NaN or out of its range.
-    #[error("{name} is {value:?}, but must be from {min:?} to {max:?}")]
-    #[non_exhaustive]
-    Setting { name: &'static str, value: f64, min: f64, max: f64 },
+    #[error(transparent)]
+    Setting(#[from] crate::SettingError),
     /// A shape has no direction where it needs one, or is built wrongly.
     #[error("the shape is invalid: {reason}")]
     #[non_exhaustive]
@@ -94,18 +91,6 @@ pub(crate) fn check_length(
     } else {
         Err(Error::WrongLength { what, dims, actual })
     }
-}
-
-pub(crate) fn check_setting(
-    name: &'static str,
-    value: impl Into<f64>,
-    range: RangeInclusive<f64>,
-) -> Result<(), Error> {
-    let value = value.into();
-    if range.contains(&value) {
-        return Ok(());
-    }
-    Err(Error::Setting { name, value, min: *range.start(), max: *range.end() })
 }
 
 /// A zeroed buffer with one element per sample.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::Error;
 use crate::error::check_length;
 use crate::grid::range_of;
-use crate::version::Version;
+use crate::internal::Version;
 
 /// A rectangle of finite heights. Column `c` and row `r` lie at x = `c`, z = `r`.
 ///
@@ -29,13 +29,13 @@ pub struct Heightmap {
 struct Stored {
     version: Version,
     dims: [usize; 2],
-    heights: Arc<[f32]>,
+    heights: Arc<Vec<f32>>,
 }
 
 impl Heightmap {
     /// Takes `heights`, row after row, as a map of `[columns, rows]`.
-    pub fn new(dims: [usize; 2], heights: impl Into<Arc<[f32]>>) -> Result<Self, Error> {
-        Self::try_from(Stored { version: Version, dims, heights: heights.into() })
+    pub fn new(dims: [usize; 2], heights: impl Into<Vec<f32>>) -> Result<Self, Error> {
+        Self::try_from(Stored { version: Version, dims, heights: Arc::new(heights.into()) })
     }
 
     /// The number of columns and of rows.

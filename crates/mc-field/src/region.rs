@@ -3,7 +3,8 @@
 use glam::IVec3;
 
 use crate::Error;
-use crate::error::{check_setting, check_sides};
+use crate::error::check_sides;
+use crate::setting::check_setting;
 
 /// The lattice points at which a field is sampled: `origin + step · [x, y, z]` for every
 /// `[x, y, z]` below `dims`.

@@ -121,6 +121,9 @@ fn nrrd_files_read_in_every_encoding_with_their_spacing() {
             &[b"line\n", &gzip(&[&[9], &shorts(true)[..]].concat())[..]].concat(),
         ),
         format!("\u{feff}{windows}").into_bytes(),
+        format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        windows.replace('\n', "").into_bytes(),
+        [&b"NRRD0004\rtype:\tushort\rdimension: 3\rsizes: 2\t3 4\rendian: little\rencoding: raw\rbyte skip: 1\r\r\n"[..], &shorts(false)].concat(),
         [
             b"NRRD0001\ncontent: cr\xe2ne\n",
             &nrrd("encoding: raw\nendian: little", &shorts(false))[9..],
@@ -131,7 +134,7 @@ fn nrrd_files_read_in_every_encoding_with_their_spacing() {
 
     let spacing = |field| {
         volume(Reader::new(), "a.nrrd", &nrrd(&format!("encoding: text\n{field}"), text.as_bytes()))
-            .spacing()
+            .cell_sizes()
     };
     assert_eq!(spacing("spacings: 0.5 nan -2").to_array(), [0.5, 1.0, 2.0]);
     assert_eq!(
@@ -166,6 +169,13 @@ fn a_detached_header_finds_its_data_beside_it() {
     std::fs::write(folder.path().join("my scan.gz"), gzip(&shorts(false))).unwrap();
     assert_counts_up(&Reader::new().volume(&header).unwrap());
     assert!(Reader::new().heightmap(&header).unwrap_err().to_string().contains("not a heightmap"));
+
+    let text = "NRRD0004\r\n\r\ntype: uint16\r\ndimension: 3\r\nsizes: 2 3 4\r\nencoding: gz\r\n\r\nendian: little\r\ndata file: C:\\Scans\\MY SCAN.GZ";
+    for bytes in [text.into(), text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>()]
+    {
+        std::fs::write(&header, bytes).unwrap();
+        assert_counts_up(&Reader::new().volume(&header).unwrap());
+    }
 }
 
 #[test]
@@ -229,12 +239,15 @@ fn a_header_that_lies_about_its_size_is_refused_before_allocating() {
     let big = |encoding| {
         format!("NRRD0004\ntype: float\ndimension: 3\nsizes: 999 999 999\nendian: big\nencoding: {encoding}\n\n1234").into_bytes()
     };
-    let mut image = Vec::new();
-    png::Encoder::new(&mut image, 30_000, 30_000)
-        .write_header()
-        .unwrap()
-        .write_chunk(png::chunk::IDAT, &[0; 9])
-        .unwrap();
+    let image = |side| {
+        let mut bytes = Vec::new();
+        png::Encoder::new(&mut bytes, side, side)
+            .write_header()
+            .unwrap()
+            .write_chunk(png::chunk::IDAT, &[0; 9])
+            .unwrap();
+        bytes
+    };
     let files = [
         ("a.npy", shaped("(999, 999, 999)"), "need 3,988,011,996"),
         ("a.npy", shaped("(4294967296, 4294967296, 2)"), "4294967296"),
@@ -244,7 +257,9 @@ fn a_header_that_lies_about_its_size_is_refused_before_allocating() {
         ("a.nrrd", big("raw"), "need 3,988,011,996"),
         ("a.nrrd", big("gzip"), "more than 4 gzipped bytes can hold"),
         ("a.nrrd", big("text"), "1 were given"),
-        ("a.png", image, "claims 30000x30000 pixels"),
+        ("a.png", image(9000), "claims 9000x9000 pixels, more than its"),
+        ("a.png", image(30_000), "30000x30000 pixels, and the limit is 16385x16385"),
+        ("a.npy", shaped("(20000, 20000)"), "the limit is 16385x16385"),
     ];
     for (name, bytes, expected) in files {
         let heap =

@@ -133,9 +133,9 @@ fn rules_paint_by_height_slope_depth_and_veins() {
     };
     let vein = |x: usize, y: f32| veins.value_at([x as f64, y.into(), 0.0]).unwrap();
     check(rule().height(2.0..=5.0), &|_, y| (2.0..=5.0).contains(&y));
-    check(rule().slope(26.5..26.6), &|x, _| x >= 10);
-    check(rule().slope(26.6..90.0), &|_, _| false);
-    check(rule().depth(..3.0), &|x, y| heights[x] - y <= 3.0);
+    check(rule().slope(26.5..=26.6), &|x, _| x >= 10);
+    check(rule().slope(26.6..=90.0), &|_, _| false);
+    check(rule().depth(..=3.0), &|x, y| heights[x] - y <= 3.0);
     check(rule().veins(veins.clone(), 0.2).depth(1.0..), &|x, y| {
         vein(x, y) >= 0.2 && heights[x] - y >= 1.0
     });
@@ -148,7 +148,7 @@ fn the_mountains_use_every_material_of_their_palette() {
     let grid = sample(&terrain, [0, -40, 0], [200, 50, 200], 4);
     let solid =
         grid.samples().iter().zip(grid.materials().unwrap()).filter(|(value, _)| **value < 0.0);
-    assert_eq!(solid.map(|(_, &id)| id).collect::<BTreeSet<u8>>().len(), terrain.materials().len());
+    assert_eq!(solid.map(|(_, &id)| id).collect::<BTreeSet<u8>>().len(), terrain.palette().len());
 }
 
 #[test]
@@ -172,7 +172,7 @@ fn a_bad_layer_is_named() {
         (flat().add_overhangs(Noise::fbm(1).octaves(99), 1.0), "octaves"),
         (flat().add_caves(Caves::new(1).depth(9.0..=1.0)), "greatest depth"),
         (flat().add_islands(Islands::new(1, 0.0).thickness(-1.0)), "thickness"),
-        (flat().add_rule(MaterialRule::new(1).slope(..120.0)), "slope is 120"),
+        (flat().add_rule(MaterialRule::new(1).slope(..=120.0)), "slope is 120"),
         (Terrain::from_heightmap(Heightmap::new([1, 1], [1e30]).unwrap(), 1.0), "scaled height"),
     ];
     for (terrain, expected) in cases {
@@ -197,7 +197,7 @@ mod stored {
             .add_overhangs(Noise::billow(2).basis(Basis::SixPlanes), 2.0)
             .add_caves(Caves::new(3))
             .add_islands(Islands::new(4, 30.0))
-            .palette([Material::new("grès \"rouge\"", [1, 2, 3])])
+            .with_palette([Material::new("grès \"rouge\"", [1, 2, 3])])
             .add_rule(
                 MaterialRule::new(1).height(f32::NEG_INFINITY..4.0).veins(Noise::perlin(5), 0.1),
             );
@@ -287,4 +287,19 @@ fn coarse_samples_under_grass_are_grass_and_keep_their_values() {
         grid.materials().unwrap()[..3].iter().map(|&id| id == 2).collect::<Vec<_>>()
     };
     assert_eq!([grass(&plain), grass(&coarse)], [[false; 3], [false, true, true]]);
+}
+
+#[test]
+fn a_rule_s_range_includes_its_end_only_if_it_is_written_so() {
+    let painted = |rule: MaterialRule| {
+        let (terrain, mut block) = (Terrain::flat(0.0).add_rule(rule), Block::new());
+        block
+            .sample(&terrain, Region::new([0, -3, 0], [1, 3, 1]).unwrap())
+            .unwrap()
+            .materials()
+            .unwrap()
+            .to_vec()
+    };
+    assert_eq!(painted(MaterialRule::new(1).depth(..2.0)), [0, 0, 1]);
+    assert_eq!(painted(MaterialRule::new(1).depth(..=2.0)), [0, 1, 1]);
 }

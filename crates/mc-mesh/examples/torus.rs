@@ -24,7 +24,7 @@ fn main() -> Result<(), Error> {
         }
     }
 
-    let settings = MeshSettings::new().cell_size([CELL_SIZE as f32; 3]);
+    let settings = MeshSettings::new().cell_size(CELL_SIZE as f32);
     let mut mesh = Mesh::new();
     Mesher::new().mesh(GridView::new(dims, &samples)?, &settings, &mut mesh)?;
     println!("{} vertices, {} triangles", mesh.positions().len(), mesh.triangles().len());

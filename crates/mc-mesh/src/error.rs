@@ -37,9 +37,8 @@ pub enum Error {
     #[non_exhaustive]
     OutOfMemory { bytes: u64 },
     /// A setting is NaN or out of its range.
-    #[error("{name} is {value:?}, but must be {expected}")]
-    #[non_exhaustive]
-    Setting { name: &'static str, value: f64, expected: &'static str },
+    #[error(transparent)]
+    Setting(#[from] mc_field::SettingError),
     /// The parts given for a [`Mesh`](crate::Mesh) do not fit together.
     #[error("the mesh is invalid: {reason}")]
     #[non_exhaustive]

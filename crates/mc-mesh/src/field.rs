@@ -1,6 +1,7 @@
 //! Meshing a field a tile at a time.
 
 use glam::{IVec3, Vec3};
+use mc_field::internal::check_setting;
 use mc_field::{AnyGrid, Block, Field, Region};
 
 use crate::cpu::Frame;
@@ -83,13 +84,11 @@ pub(crate) fn mesh(
     settings.check(region.dims())?;
     let reach =
         region.origin().abs().max(region.last().abs()).as_dvec3() / f64::from(region.step());
-    if reach.max_element() > MAX_REACH {
-        return Err(Error::Setting {
-            name: "the region's distance from the origin",
-            value: reach.max_element(),
-            expected: "at most 262144 for f32 positions; mesh blocks in local coordinates",
-        });
-    }
+    check_setting(
+        "the region's distance from the origin, in steps,",
+        reach.max_element(),
+        0.0..=MAX_REACH,
+    )?;
 
     let counts = Region::new(IVec3::ZERO, region.dims().map(|side| (side - 1).div_ceil(TILE)))?;
     let mut parts = counts
@@ -111,7 +110,7 @@ pub(crate) fn mesh(
         });
         add(&tiles.collect::<Result<Vec<_>, Error>>()?, &mut joined)?;
     }
-    joined.weld();
+    joined.weld()?;
     if flat {
         return out.set_to_flat(&joined).inspect_err(|_| out.clear());
     }
@@ -141,6 +140,6 @@ fn part(
     let is_empty = least <= most && solid == settings.is_solid(most) && !has_caps;
     let cell_size = settings.cell_size * region.step() as f32;
     Ok((!is_empty).then(|| {
-        (padded, settings.clone().padding(1).closed_sides(low, high).cell_size(cell_size))
+        (padded, settings.clone().padding(1).closed_sides(low, high).cell_sizes(cell_size))
     }))
 }

@@ -1,47 +1,8 @@
-//! Marching cubes: a grid of samples in, an indexed triangle mesh out.
+#![doc = include_str!("../README.md")]
 //!
-//! ```
-//! use mc_mesh::{Grid, Mesh, MeshSettings, Mesher};
+//! ## Where to start
 //!
-//! let ball = Grid::from_fn([24, 24, 24], |at| {
-//!     at.iter().map(|&c| (c as f32 - 11.5).powi(2)).sum::<f32>().sqrt() - 9.0
-//! })?;
-//!
-//! // Keep both between calls, and meshing allocates nothing.
-//! let (mut mesher, mut mesh) = (Mesher::new(), Mesh::new());
-//! mesher.mesh(&ball, &MeshSettings::new(), &mut mesh)?;
-//!
-//! assert_eq!(mesh.positions().len(), mesh.normals().len());
-//! assert!(mesh.check().is_watertight());
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
-//!
-//! # Guarantees
-//!
-//! - A sample below the iso level is solid, and one equal to it is air. Triangles are
-//!   counter-clockwise seen from the air.
-//! - Wherever the surface does not leave the grid, the mesh is closed, manifold and oriented,
-//!   with no zero-area triangle and no two vertices in one place, whatever the samples.
-//! - Normals are finite and of unit length. A NaN or infinite sample is an error.
-//! - The output has the same bits, in the same order, at any SIMD level and thread count.
-//!
-//! # Chunks
-//!
-//! Neighbouring blocks share one layer of samples. With [`MeshSettings::padding`] each also
-//! carries a layer on every side, read only for normals, and the two meshes agree bit for bit
-//! along their border:
-//!
-//! ```text
-//! block A   p 0 1 2 3 4 p
-//! block B           p 0 1 2 3 4 p
-//! ```
-//!
-//! A [`Stitcher`] joins a chunk to neighbours whose cells are half the size.
-//!
-//! # Features
-//!
-//! `gpu` adds `GpuMesher`, which makes the same mesh in compute shaders, and `AutoMesher`.
-//! `glb`, `obj`, `ply` and `stl` each add that format to `Export`.
+//! A [`Mesher`] turns a [`Grid`] or a [`GridView`] into a [`Mesh`], as [`MeshSettings`] say.
 
 mod check;
 mod cpu;
@@ -62,7 +23,7 @@ pub use mc_field::{self, Grid, GridView, Solid};
 pub use wgpu;
 
 pub use check::MeshReport;
-pub use cpu::{Mesher, edge_crossing};
+pub use cpu::Mesher;
 pub use error::Error;
 #[cfg(feature = "gpu")]
 pub use gpu::{
@@ -72,6 +33,14 @@ pub use gpu::{
 pub use mesh::{Mesh, MeshParts};
 pub use settings::{MeshSettings, Normals, Placement};
 pub use stitch::Stitcher;
-pub use table::cell_triangles;
+
 #[cfg(any(feature = "glb", feature = "obj", feature = "ply", feature = "stl"))]
 pub use write::{Export, Format, WriteError};
+
+/// One cell's exact triangles, for the queries of the crates built on this one. It is not API, and
+/// may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cpu::edge_crossing;
+    pub use crate::table::cell_triangles;
+}

@@ -148,10 +148,17 @@ impl Mesh {
                 reason: format!("the offset {offset} gives positions that are not finite"),
             });
         }
+        let has_materials = !ours.materials.is_empty() || !theirs.materials.is_empty();
+        let materials =
+            if has_materials { first + theirs.positions.len() - ours.materials.len() } else { 0 };
+        reserve(&mut ours.positions, theirs.positions.len())?;
+        reserve(&mut ours.normals, theirs.normals.len())?;
+        reserve(&mut ours.materials, materials)?;
+        reserve(&mut ours.indices, theirs.indices.len())?;
         ours.positions.extend(moved.map(<[f32; 3]>::from));
         ours.normals.extend(&theirs.normals);
         ours.indices.extend(theirs.indices.iter().map(|index| index + first as u32));
-        if !ours.materials.is_empty() || !theirs.materials.is_empty() {
+        if has_materials {
             ours.materials.resize(first, 0);
             ours.materials.extend(&theirs.materials);
             ours.materials.resize(ours.positions.len(), 0);
@@ -161,10 +168,13 @@ impl Mesh {
 
     /// Merges vertices that are equal in position, normal and material, such as those on the
     /// borders of [appended](Self::append) chunks.
-    pub fn weld(&mut self) {
+    pub fn weld(&mut self) -> Result<(), Error> {
         let MeshParts { positions, normals, materials, indices } = &mut self.0;
-        let mut seen = FxHashMap::default();
-        let mut numbers = Vec::with_capacity(positions.len());
+        let (mut seen, mut numbers) = (FxHashMap::default(), Vec::new());
+        // An entry of the table has 36 bytes.
+        seen.try_reserve(positions.len())
+            .map_err(|_| Error::OutOfMemory { bytes: 36 * positions.len() as u64 })?;
+        reserve(&mut numbers, positions.len())?;
         for vertex in 0..positions.len() {
             let key = (
                 key_of(positions[vertex]),
@@ -187,6 +197,7 @@ impl Mesh {
         normals.truncate(seen.len());
         materials.truncate(seen.len());
         indices.iter_mut().for_each(|index| *index = numbers[*index as usize]);
+        Ok(())
     }
 
     /// A copy in which each triangle has its own vertices and its own normal, as [`Normals::Flat`](crate::Normals::Flat) gives.
@@ -249,6 +260,14 @@ pub(crate) fn reshape<T: bytemuck::Pod>(buffer: &mut Vec<T>, len: usize) -> Resu
     }
     buffer.resize(len, T::zeroed());
     Ok(())
+}
+
+/// Makes room for `more` elements.
+#[inline]
+pub(crate) fn reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<(), Error> {
+    buffer.try_reserve(more).map_err(|_| Error::OutOfMemory {
+        bytes: (buffer.len() + more) as u64 * size_of::<T>() as u64,
+    })
 }
 
 pub(crate) fn check_counts(vertices: usize, indices: usize, limit: usize) -> Result<(), Error> {

@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 use mc_field::Solid;
+use mc_field::internal::check_setting;
 
 use crate::Error;
 
@@ -88,9 +89,14 @@ impl MeshSettings {
         Self { placement, ..self }
     }
 
-    /// Sets the distance between samples along each axis: 10⁻⁹ to 10⁹. Default 1.
-    pub fn cell_size(self, cell_size: impl Into<Vec3>) -> Self {
-        Self { cell_size: cell_size.into(), ..self }
+    /// Sets the distance between samples: 10⁻⁹ to 10⁹. Default 1.
+    pub fn cell_size(self, cell_size: f32) -> Self {
+        self.cell_sizes([cell_size; 3])
+    }
+
+    /// Sets a [`cell_size`](Self::cell_size) for each axis, as scans have.
+    pub fn cell_sizes(self, cell_sizes: impl Into<Vec3>) -> Self {
+        Self { cell_size: cell_sizes.into(), ..self }
     }
 
     /// Leaves this many layers of samples on every side unmeshed, and puts the origin at the first
@@ -122,21 +128,12 @@ impl MeshSettings {
     }
 
     pub(crate) fn check(&self, dims: [usize; 3]) -> Result<(), Error> {
-        if !self.iso.is_finite() {
-            return Err(Error::Setting {
-                name: "the iso level",
-                value: self.iso.into(),
-                expected: "finite",
-            });
-        }
-        if let Some(size) =
-            self.cell_size.to_array().into_iter().find(|size| !(1e-9..=1e9).contains(size))
+        check_setting("the iso level", self.iso, f32::MIN.into()..=f32::MAX.into())?;
+        // Compared as `f32` first, in which 10⁻⁹ is a little less than in `f64`.
+        for size in
+            self.cell_size.to_array().into_iter().filter(|size| !(1e-9..=1e9).contains(size))
         {
-            return Err(Error::Setting {
-                name: "the cell size",
-                value: size.into(),
-                expected: "from 1e-9 to 1e9",
-            });
+            check_setting("the cell size", size, 1e-9..=1e9)?;
         }
         let needed = self.padding.saturating_add(1).saturating_mul(2);
         if dims.iter().any(|&side| side < needed) {

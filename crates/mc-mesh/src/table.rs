@@ -25,13 +25,13 @@ pub(crate) struct Case {
 
 pub(crate) static CASES: [Case; 256] = derive_all();
 
-/// The triangles that the mesher puts in a cell, for building on the same table.
+/// The triangles that the mesher puts in a cell.
 ///
 /// Bit `x + 2y + 4z` of `case` says that this corner is solid. Each triangle is three edges,
 /// counter-clockwise seen from the air, and each edge is its lower and its upper corner.
 ///
 /// ```
-/// let one_corner: Vec<_> = mc_mesh::cell_triangles(0b1).collect();
+/// let one_corner: Vec<_> = mc_mesh::internal::cell_triangles(0b1).collect();
 /// assert_eq!(one_corner, [[[0, 1], [0, 2], [0, 4]]]);
 /// ```
 #[inline]

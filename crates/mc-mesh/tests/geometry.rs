@@ -39,7 +39,7 @@ fn a_ball_in_an_oblong_grid_has_its_area_volume_and_normals() {
 fn a_planes_normals_are_exact_up_to_the_grids_edge_for_any_cell_size() {
     let (facing, size) = (Vec3::new(2.0, -3.0, 6.0) / 7.0, Vec3::new(0.5, 2.0, 1.25));
     let plane = grid([9, 7, 8], |p| (p * size).dot(facing) - 2.1);
-    for (position, normal) in vertices(&mesh(&plane, &MeshSettings::new().cell_size(size))) {
+    for (position, normal) in vertices(&mesh(&plane, &MeshSettings::new().cell_sizes(size))) {
         assert!((position.dot(facing) - 2.1).abs() < 1e-3);
         assert!(normal.abs_diff_eq(facing, 1e-5), "{normal} at {position}");
     }
@@ -170,10 +170,7 @@ fn a_field_meshed_in_tiles_equals_one_block() {
         let whole =
             block.sample(&terrain, region([-step, -190 - step, -step], [72, 232, 65])).unwrap();
         expected
-            .append(
-                &mesh(whole, &settings.padding(1).cell_size([step as f32; 3])),
-                [0.0, -190.0, 0.0],
-            )
+            .append(&mesh(whole, &settings.padding(1).cell_size(step as f32)), [0.0, -190.0, 0.0])
             .unwrap();
         assert!(soup(&tiled) == soup(&expected));
     }
@@ -222,7 +219,7 @@ fn bad_input_is_named_and_leaves_the_mesh_empty() {
         (grid([5, 3, 5], |_| 0.0), plain().padding(1), "at least 4 samples"),
         (ball(), plain().padding(usize::MAX), "no cells"),
         (ball(), plain().iso(f32::NAN), "iso level is NaN"),
-        (ball(), plain().cell_size([1.0, 0.0, 1.0]), "cell size is 0.0"),
+        (ball(), plain().cell_sizes([1.0, 0.0, 1.0]), "cell size is 0.0"),
         (
             grid([3; 3], |p| p.x + 4.0),
             plain().iso(9.0).require_surface(true),
@@ -284,6 +281,6 @@ fn edge_crossing_is_where_the_mesher_puts_the_vertex() {
     {
         let mesh =
             mesh(&grid([2; 3], |p| if p.x == 0.0 { low } else { high }), &MeshSettings::new());
-        assert_eq!(mesh.positions()[0], [mc_mesh::edge_crossing(low, high), 0.0, 0.0]);
+        assert_eq!(mesh.positions()[0], [mc_mesh::internal::edge_crossing(low, high), 0.0, 0.0]);
     }
 }

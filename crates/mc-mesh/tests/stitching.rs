@@ -24,7 +24,7 @@ impl Tools {
                 .unwrap();
             let (grid, settings) = (
                 self.0.sample(field, region).unwrap(),
-                MeshSettings::new().padding(1).cell_size([step as f32; 3]),
+                MeshSettings::new().padding(1).cell_size(step as f32),
             );
             self.1.mesh(grid, &settings, &mut mesh).unwrap();
             if step == 2 {
@@ -41,7 +41,7 @@ impl Tools {
             }
             all.append(&mesh, (2 * block).as_vec3()).unwrap();
         }
-        all.weld();
+        all.weld().unwrap();
         all
     }
 }

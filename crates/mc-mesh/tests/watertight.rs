@@ -4,7 +4,8 @@ mod common;
 
 use common::{assert_sound, mesh, soup, textbook};
 use mc_mesh::glam::Vec3;
-use mc_mesh::{Grid, Mesh, MeshSettings, Mesher, Normals, Placement, Solid, cell_triangles};
+use mc_mesh::internal::cell_triangles;
+use mc_mesh::{Grid, Mesh, MeshSettings, Mesher, Normals, Placement, Solid};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -91,7 +92,7 @@ proptest! {
     fn random_tied_binary_extreme_and_smooth_grids_are_watertight(grid in any_grid(), midpoint: bool, above: bool) {
         let settings = MeshSettings::new().placement(if midpoint { Placement::Midpoint } else { Placement::Interpolated });
         assert_sound(&mesh(&in_air(&grid), &settings));
-        let settings = settings.closed(true).solid(if above { Solid::Above } else { Solid::Below }).cell_size([0.3, 1.7, 1.0]);
+        let settings = settings.closed(true).solid(if above { Solid::Above } else { Solid::Below }).cell_sizes([0.3, 1.7, 1.0]);
         assert_sound(&mesh(&grid, &settings));
         prop_assert!(mesh(&grid, &settings.normals(Normals::Flat)).check().is_watertight());
     }
@@ -132,7 +133,7 @@ proptest! {
             let part = Grid::from_fn(part_dims, |at| whole.get(source(at)).unwrap()).unwrap().with_materials(materials).unwrap();
             joined.append(&mesh(&part, &settings.clone().closed_sides(low, high)), offset.map(|c| c as f32)).unwrap();
         }
-        joined.weld();
+        joined.weld().unwrap();
         assert_sound(&joined);
         prop_assert!(soup(&joined) == soup(&mesh(&whole, &settings.closed(closed))));
     }
@@ -146,7 +147,7 @@ fn ties_leave_no_degenerate_triangle_even_at_the_far_end_of_the_longest_grid() {
         };
         let mesh = mesh(
             &Grid::from_fn(dims, value).unwrap(),
-            &MeshSettings::new().closed(true).cell_size([0.7; 3]),
+            &MeshSettings::new().closed(true).cell_size(0.7),
         );
         assert!(!mesh.is_empty());
         assert_sound(&mesh);

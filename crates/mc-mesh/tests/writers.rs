@@ -29,7 +29,7 @@ fn bytes(export: Export<'_>, format: Format) -> Vec<u8> {
 fn glb_holds_the_mesh_its_linear_colours_and_its_origin() {
     let mesh = ball(Normals::Gradient);
     let file = gltf::Gltf::from_slice(&bytes(
-        Export::new(&mesh).palette(&palette()).origin([1e7, 0.0, -2.0]),
+        Export::new(&mesh).with_palette(&palette()).origin([1e7, 0.0, -2.0]),
         Format::Glb,
     ))
     .unwrap();
@@ -59,7 +59,7 @@ fn glb_holds_the_mesh_its_linear_colours_and_its_origin() {
 #[test]
 fn obj_reads_back_exactly() {
     for mesh in [ball(Normals::Gradient), ball(Normals::None)] {
-        let text = bytes(Export::new(&mesh).palette(&palette()), Format::Obj);
+        let text = bytes(Export::new(&mesh).with_palette(&palette()), Format::Obj);
         let (models, _) =
             tobj::load_obj_buf(&mut &text[..], &tobj::GPU_LOAD_OPTIONS, |_| unreachable!())
                 .unwrap();
@@ -105,7 +105,8 @@ fn ply_is_laid_out_as_its_header_says() {
     let header = format!(
         "ply\nformat binary_little_endian 1.0\ncomment mc-mesh\nelement vertex {vertices}\n{floats}{uchars}element face {faces}\nproperty list uchar uint vertex_indices\nend_header\n"
     );
-    let file = bytes(Export::new(&mesh).palette(&palette()).origin([8.0, 0.0, 0.0]), Format::Ply);
+    let file =
+        bytes(Export::new(&mesh).with_palette(&palette()).origin([8.0, 0.0, 0.0]), Format::Ply);
     let (vertex_data, face_data) =
         file.strip_prefix(header.as_bytes()).unwrap().split_at(28 * vertices);
     for (index, record) in vertex_data.chunks(28).enumerate() {

@@ -1,8 +1,7 @@
 //! The crate's error type and the checks that produce it.
 
-use std::ops::RangeInclusive;
-
 use glam::DVec3;
+use mc_field::internal::checked_point;
 
 /// Why a call was refused. That there is no route is a [`Status`](crate::Status), not an error.
 #[derive(Debug, thiserror::Error)]
@@ -10,9 +9,8 @@ use glam::DVec3;
 #[allow(missing_docs, reason = "each variant's message explains its fields")]
 pub enum Error {
     /// A setting or an argument is NaN or out of its range.
-    #[error("{name} is {value:?}, but must be from {min:?} to {max:?}")]
-    #[non_exhaustive]
-    Setting { name: &'static str, value: f64, min: f64, max: f64 },
+    #[error(transparent)]
+    Setting(#[from] mc_field::SettingError),
     /// More is loaded than one graph can hold.
     #[error("the graph needs more than {limit} {what}; load less of the world")]
     #[non_exhaustive]
@@ -25,22 +23,6 @@ pub enum Error {
     World(#[from] mc_chunks::Error),
 }
 
-pub(crate) fn check_setting(
-    name: &'static str,
-    value: f64,
-    range: RangeInclusive<f64>,
-) -> Result<f64, Error> {
-    if range.contains(&value) {
-        Ok(value)
-    } else {
-        Err(Error::Setting { name, value, min: *range.start(), max: *range.end() })
-    }
-}
-
 pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<DVec3, Error> {
-    point
-        .to_array()
-        .into_iter()
-        .try_for_each(|c| check_setting(name, c, -1e15..=1e15).map(drop))?;
-    Ok(point)
+    Ok(checked_point(name, point, 1e15)?)
 }

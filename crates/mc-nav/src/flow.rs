@@ -1,8 +1,9 @@
 //! One search for all the agents that share a goal.
 
 use glam::DVec3;
+use mc_field::internal::checked_setting;
 
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::graph::Id;
 use crate::grid::Version;
 use crate::open_list::OpenList;
@@ -38,7 +39,7 @@ impl FlowField {
     pub fn new(nav: &NavGrid, goal: impl Into<DVec3>, max_cost: f64) -> Result<Self, Error> {
         let (goal, max_cost) = (
             check_point("the goal", goal.into())?,
-            check_setting("the greatest cost", max_cost, 0.0..=f64::INFINITY)?,
+            checked_setting("the greatest cost", max_cost, 0.0..=f64::INFINITY)?,
         );
         let mut field = Self {
             goal,

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 const RING: usize = 4096;
 const END: u32 = u32::MAX;
 
-/// The priority queue of this project's searches, for building others on.
+/// The priority queue of the searches.
 ///
 /// It is exact for any keys, and takes constant time for those from the last one popped to 4,095
 /// above it. Among those the latest of equal keys comes first, which takes A* straight across open

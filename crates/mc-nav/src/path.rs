@@ -2,6 +2,7 @@
 
 use glam::{DVec3, IVec3};
 
+use crate::NavGrid;
 use crate::graph::{Graph, Id};
 
 /// How a query ended.
@@ -10,17 +11,17 @@ use crate::graph::{Graph, Id};
 pub enum Status {
     /// There is a route.
     Found,
-    /// There is no route, however much more of the world is loaded, or nowhere to stand near the goal.
+    /// There is no route, however much more of the world is loaded.
     #[default]
     Unreachable,
     /// There is nowhere to stand near the start.
-    Stranded,
+    NoStart,
+    /// There is nowhere to stand near the goal.
+    NoGoal,
     /// There is no route through what is loaded, but loading more may give one.
     NotLoaded,
     /// The search used up its budget first.
     OutOfBudget,
-    /// The start or the goal is not near a navmesh. A [`NavGrid`](crate::NavGrid) never says this.
-    OffMesh,
 }
 
 /// A route, or the reason that there is none.
@@ -68,7 +69,7 @@ impl Path {
         (0..self.points.len()).filter(is_corner).map(|index| self.points[index])
     }
 
-    /// The sample of the node under each point. Each has an [`Edge`](crate::Edge) to the next.
+    /// The sample of the node under each point. Each has a [`Link`](crate::Link) to the next.
     pub fn samples(&self) -> &[IVec3] {
         &self.samples
     }
@@ -78,7 +79,7 @@ impl Path {
         self.points.windows(2).fold(0.0, |length, pair| length + pair[0].distance(pair[1]))
     }
 
-    /// The sum of its edges' costs, less what smoothing saved.
+    /// The sum of its links' costs, less what smoothing saved.
     pub fn cost(&self) -> f64 {
         self.cost
     }
@@ -86,6 +87,15 @@ impl Path {
     /// How many nodes the search expanded: 0 if the answer needed no search.
     pub fn expanded(&self) -> usize {
         self.expanded
+    }
+
+    /// Whether every node and link that it uses is still in `nav`, and so whether it can still be followed.
+    pub fn is_valid(&self, nav: &NavGrid) -> bool {
+        self.samples.first().is_none_or(|&first| nav.node(first).is_some())
+            && self
+                .samples
+                .windows(2)
+                .all(|pair| nav.links(pair[0]).any(|link| link.to.sample == pair[1]))
     }
 
     pub(crate) fn reset(&mut self, status: Status, expanded: usize) {

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use glam::IVec3;
+use mc_field::internal::{check_setting, checked_setting};
 
 use crate::Error;
-use crate::error::check_setting;
 
 /// The cost of one level step along an axis, and of one along a diagonal. Their ratio is within
 /// 2·10⁻⁶ of √2, and never below it.
@@ -22,17 +22,17 @@ const ROUNDING: f64 = 1e-6;
 /// steps one sample up or down.
 ///
 /// ```
-/// let truck = mc_nav::Profile::new().height(3.0).radius(1.5).max_slope(25.0).cost(3, 4.0).ban(4);
+/// let truck = mc_nav::Profile::new().height(3.0).radius(1.5).max_slope(25.0).cost(3, 4.0).forbid(4);
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Profile {
     height: Option<f64>,
     radius: f64,
-    max_climb: Option<f64>,
+    max_step: Option<f64>,
     max_drop: Option<f64>,
     max_slope: Option<f64>,
-    /// `None` is a ban.
+    /// `None` forbids the material.
     costs: BTreeMap<u8, Option<f64>>,
 }
 
@@ -54,8 +54,8 @@ impl Profile {
     }
 
     /// Sets the highest step up, in metres, rounded down to cells. At most its height.
-    pub fn max_climb(self, climb: f64) -> Self {
-        Self { max_climb: Some(climb), ..self }
+    pub fn max_step(self, step: f64) -> Self {
+        Self { max_step: Some(step), ..self }
     }
 
     /// Sets the deepest step down, in metres, rounded down to at most 31 cells. A drop deeper than
@@ -77,7 +77,7 @@ impl Profile {
     }
 
     /// Keeps it off `material` altogether.
-    pub fn ban(mut self, material: u8) -> Self {
+    pub fn forbid(mut self, material: u8) -> Self {
         self.costs.insert(material, None);
         self
     }
@@ -85,15 +85,18 @@ impl Profile {
     pub(crate) fn rules(&self, cell_size: f64) -> Result<Rules, Error> {
         let cells = |name, metres: Option<f64>, default: f64, most: f64| {
             Ok::<f64, Error>(
-                check_setting(name, metres.unwrap_or(default * cell_size), 0.0..=most * cell_size)?
-                    / cell_size,
+                checked_setting(
+                    name,
+                    metres.unwrap_or(default * cell_size),
+                    0.0..=most * cell_size,
+                )? / cell_size,
             )
         };
         let height =
             (cells("the profile's height", self.height, 2.0, 16.0)? - ROUNDING).ceil().max(1.0);
         let climb = (cells(
-            "the profile's climb (at most its height)",
-            self.max_climb,
+            "the profile's step (at most its height)",
+            self.max_step,
             1.0,
             height + ROUNDING,
         )? + ROUNDING) as i32;
@@ -101,16 +104,17 @@ impl Profile {
             (cells("the profile's drop", self.max_drop, 1.0, MAX_RISE.into())? + ROUNDING) as i32;
         let radius = cells("the profile's radius", Some(self.radius), 0.0, 8.0)? + ROUNDING;
         let slope =
-            check_setting("the profile's slope", self.max_slope.unwrap_or(90.0), 0.0..=90.0)?;
+            checked_setting("the profile's slope", self.max_slope.unwrap_or(90.0), 0.0..=90.0)?;
 
         let costs: [Option<f64>; 256] =
             std::array::from_fn(|id| self.costs.get(&(id as u8)).copied().unwrap_or(Some(1.0)));
-        costs.iter().flatten().try_for_each(|&cost| {
-            check_setting("a material's cost", cost, 1e-6..=1e6).map(|_| ())
-        })?;
+        costs
+            .iter()
+            .flatten()
+            .try_for_each(|&cost| check_setting("a material's cost", cost, 1e-6..=1e6))?;
         let cheapest = costs.iter().flatten().copied().reduce(f64::min).unwrap_or(1.0);
         costs.iter().flatten().try_for_each(|&cost| {
-            check_setting("a material's cost", cost, cheapest..=1e3 * cheapest).map(|_| ())
+            check_setting("a material's cost", cost, cheapest..=1e3 * cheapest)
         })?;
         let weights = costs.map(|cost| {
             cost.map_or(0, |cost| (cost / cheapest * f64::from(UNIT_WEIGHT)).round() as u32)
@@ -141,7 +145,7 @@ pub(crate) struct Rules {
     pub(crate) drop: i32,
     pub(crate) radius: f64,
     pub(crate) min_normal_y: Option<f32>,
-    /// What each material costs, or 0 if it is banned.
+    /// What each material costs, or 0 if it is forbidden.
     pub(crate) weights: [u32; 256],
     pub(crate) is_uniform: bool,
     /// The length of a straight and of a diagonal move, by its rise plus 32.

@@ -52,7 +52,7 @@ fn a_canyon_cuts_the_route_and_a_bridge_restores_it() {
 
     scene.edit(block([-2, 0, 10], [2, 0, 10]).fill(1));
     scene.run(1);
-    assert!(scene.agent.route().contains(&DVec3::new(0.0, 0.5, 10.0)));
+    assert!(scene.agent.waypoints().contains(&DVec3::new(0.0, 0.5, 10.0)));
     scene.finish();
     assert_eq!(
         (scene.agent.state(), scene.agent.position(), scene.agent.searches()),
@@ -66,10 +66,12 @@ fn a_tunnel_shortens_the_route_and_the_agent_walks_its_floor_not_the_hill() {
     world.apply(block([-5, 1, -20], [5, 9, 20]).fill(1)).unwrap();
     let mut scene = Scene::new(world);
     scene.run(1);
-    assert!(scene.agent.route().len() > 50);
+    assert!(scene.agent.waypoints().len() > 50);
     scene.edit(block([-5, 1, 0], [5, 2, 0]).dig());
     while scene.run(1) == AgentState::Moving {
-        assert!((scene.agent.position().y - 0.5).abs() < 1e-12 && scene.agent.route().len() <= 31);
+        assert!(
+            (scene.agent.position().y - 0.5).abs() < 1e-12 && scene.agent.waypoints().len() <= 31
+        );
     }
     assert_eq!((scene.agent.position(), scene.agent.searches()), (EAST, 2));
 }
@@ -157,7 +159,7 @@ fn it_steps_up_on_a_little_fill_is_buried_by_more_and_can_be_dug_out() {
 #[test]
 fn it_is_stranded_on_banned_ground_or_out_of_the_world_and_waits_on_unloaded_ground() {
     let mut scene = Scene::new(plain());
-    scene.nav = NavGrid::new(&scene.world, Profile::new().ban(3)).unwrap();
+    scene.nav = NavGrid::new(&scene.world, Profile::new().forbid(3)).unwrap();
     scene.edit(block([-20, 0, -5], [-10, 0, 5]).paint(3));
     assert_eq!(scene.run(3), AgentState::Stranded);
     scene.edit(block([-17, -20, -2], [-13, 0, 2]).dig());

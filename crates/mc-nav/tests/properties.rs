@@ -9,7 +9,7 @@ use mc_nav::glam::{DVec3, IVec3};
 use mc_nav::mc_chunks::mc_field::{Caves, MaterialRule, Noise};
 use mc_nav::mc_chunks::{Brush, SampleBox, Terrain, World, WorldSettings};
 use mc_nav::{
-    Agent, AgentState, Edge, FlowField, Heuristic, NavGrid, Node, Path, Profile, Search,
+    Agent, AgentState, FlowField, Heuristic, Link, NavGrid, Node, Path, Profile, Search,
     SearchSettings, Status,
 };
 use proptest::prelude::*;
@@ -32,10 +32,10 @@ impl Kind {
     fn profile(&self) -> Profile {
         let profile = Profile::new()
             .height(self.height.into())
-            .max_climb(self.climb.into())
+            .max_step(self.climb.into())
             .max_drop(self.drop.into());
         let profile = profile.radius(self.radius).max_slope(self.slope).cost(1, self.cost);
-        if self.cost == 1.0 { profile } else { profile.ban(2) }
+        if self.cost == 1.0 { profile } else { profile.forbid(2) }
     }
 }
 
@@ -99,9 +99,9 @@ fn apply(world: &mut World, (what, at, size): Op) {
     }
 }
 
-fn listing(nav: &NavGrid) -> BTreeMap<[i32; 3], (Node, Vec<Edge>)> {
+fn listing(nav: &NavGrid) -> BTreeMap<[i32; 3], (Node, Vec<Link>)> {
     nav.nodes()
-        .map(|node| (node.sample.to_array(), (node, nav.edges(node.sample).collect())))
+        .map(|node| (node.sample.to_array(), (node, nav.links(node.sample).collect())))
         .collect()
 }
 
@@ -116,7 +116,7 @@ fn by_definition(world: &World, kind: &Kind) -> BTreeMap<[i32; 3], BTreeSet<[i32
         solid(at)
             && clear_to(at, at.y + kind.height)
             && !is_banned
-            && world.chunk_fill(world.chunk_of(at)).is_some()
+            && world.is_loaded(world.chunk_of(at))
     };
     let has_room = |a: IVec3, b: IVec3| {
         [a, b].iter().all(|&end| is_node(end) && clear_to(end, a.y.max(b.y) + kind.height))
@@ -258,7 +258,7 @@ proptest! {
         let nodes = sorted_nodes(&nav);
         let mut agents = choices.map(|choice| {
             let mut agent = Agent::new(pick(&nodes, choice).point, 3.0).unwrap();
-            agent.set_search(SearchSettings::new().smooth(smooth));
+            agent.set_search_settings(SearchSettings::new().smooth(smooth));
             agent.set_goal(pick(&nodes, choice / 5).point).unwrap();
             agent
         });
@@ -284,7 +284,7 @@ proptest! {
             let path = nav.find_path(agent.position(), agent.goal().unwrap()).unwrap();
             match agent.state() {
                 AgentState::Arrived => prop_assert_eq!(path.points().len(), 1),
-                AgentState::Blocked(status) => prop_assert!(status != Status::Found && !path.is_found() || nav.edges(path.samples()[0]).any(|edge| nav.edges(edge.to.sample).all(|back| back.to.sample != path.samples()[0])), "{agent:?}"),
+                AgentState::Blocked(status) => prop_assert!(status != Status::Found && !path.is_found() || nav.links(path.samples()[0]).any(|edge| nav.links(edge.to.sample).all(|back| back.to.sample != path.samples()[0])), "{agent:?}"),
                 state => prop_assert!(matches!(state, AgentState::Buried | AgentState::Stranded), "{agent:?}"),
             }
         }

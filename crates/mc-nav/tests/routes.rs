@@ -6,7 +6,7 @@ use std::f64::consts::SQRT_2;
 
 use common::{block, plain};
 use mc_nav::glam::DVec3;
-use mc_nav::mc_chunks::{Terrain, World, WorldSettings};
+use mc_nav::mc_chunks::{Brush, Shape, Terrain, World, WorldSettings};
 use mc_nav::{FlowField, Heuristic, NavGrid, Path, Profile, Search, SearchSettings, Status};
 
 const WEST: [f64; 3] = [-10.0, 0.5, 0.0];
@@ -64,7 +64,7 @@ fn a_step_needs_headroom_all_the_way_and_a_diagonal_needs_both_sides() {
     let moves = |world: &World| {
         NavGrid::new(world, Profile::new())
             .unwrap()
-            .edges([0; 3])
+            .links([0; 3])
             .map(|edge| edge.to.sample.to_array())
             .collect::<Vec<_>>()
     };
@@ -82,7 +82,7 @@ fn a_drop_is_one_way_and_the_way_back_is_refused_without_a_search() {
     let back = route(&world, jumper(), below, WEST);
     assert_eq!((back.status(), back.expanded()), (Status::Unreachable, 0));
     assert!(!route(&world, Profile::new().max_drop(3.9), WEST, below).is_found());
-    assert!(route(&world, Profile::new().height(4.0).max_climb(4.0), below, WEST).is_found());
+    assert!(route(&world, Profile::new().height(4.0).max_step(4.0), below, WEST).is_found());
 }
 
 #[test]
@@ -101,8 +101,8 @@ fn slopes_and_sizes_are_measured_in_degrees_and_metres() {
         .abs()
             < 0.01
     );
-    assert_eq!(up(Profile::new().max_slope(29.5)).status(), Status::Stranded);
-    assert_eq!(up(Profile::new().max_climb(0.2)).status(), Status::Unreachable);
+    assert_eq!(up(Profile::new().max_slope(29.5)).status(), Status::NoStart);
+    assert_eq!(up(Profile::new().max_step(0.2)).status(), Status::Unreachable);
 }
 
 #[test]
@@ -112,9 +112,9 @@ fn materials_cost_more_cost_less_or_are_banned() {
     world.apply(block([-10, 0, 4], [10, 0, 4]).paint(2)).unwrap();
     let cost = |profile| route(&world, profile, WEST, EAST).cost();
     assert!((cost(Profile::new().cost(1, 1.5)) - 21.5).abs() < 1e-9);
-    assert!((cost(Profile::new().ban(1)) - (12.0 + 8.0 * SQRT_2)).abs() < 1e-3);
+    assert!((cost(Profile::new().forbid(1)) - (12.0 + 8.0 * SQRT_2)).abs() < 1e-3);
     assert!((cost(Profile::new().cost(2, 0.125)) - (2.0 * 3.5625 + 2.5)).abs() < 1e-9);
-    assert!(!route(&world, Profile::new().ban(1).ban(2), WEST, EAST).is_found());
+    assert!(!route(&world, Profile::new().forbid(1).forbid(2), WEST, EAST).is_found());
 }
 
 #[test]
@@ -132,10 +132,7 @@ fn points_snap_to_their_own_floor_of_stacked_tunnels_and_bridges() {
         let path = nav.find_path([-10.0, y + 0.9, 0.2], [10.0, y + 1.5, 0.0]).unwrap();
         assert!(path.length() == 20.0 && path.points().iter().all(|point| point.y == y));
     }
-    assert_eq!(
-        nav.nearest_node([3.4, 8.0, 0.0], 4.0).unwrap().unwrap().sample.to_array(),
-        [3, 4, 0]
-    );
+    assert_eq!(nav.nearest([3.4, 8.0, 0.0], 4.0).unwrap().unwrap().sample.to_array(), [3, 4, 0]);
     assert_eq!(nav.find_path(WEST, [10.0, -4.5, 0.0]).unwrap().status(), Status::Unreachable);
 }
 
@@ -150,7 +147,7 @@ fn each_reason_for_no_route_has_its_own_status_and_a_partial_route() {
         end(with(&nav, WEST, [-20.0, 15.0, 3.0], partial())),
         (Status::Unreachable, Some([-20, 0, 3]))
     );
-    assert_eq!(end(with(&nav, [-10.0, 9.0, 0.0], WEST, partial())), (Status::Stranded, None));
+    assert_eq!(end(with(&nav, [-10.0, 9.0, 0.0], WEST, partial())), (Status::NoStart, None));
     assert_eq!(
         end(with(&nav, WEST, [-20.0, 0.5, 0.0], partial().budget(4))),
         (Status::OutOfBudget, Some([-13, 0, 0]))
@@ -275,7 +272,7 @@ fn nan_points_and_impossible_profiles_are_named() {
     let cases = [
         (Profile::new().height(f64::NAN), "height is NaN"),
         (Profile::new().height(17.0), "height is 17.0, but must be from 0.0 to 16.0"),
-        (Profile::new().max_climb(3.0), "climb (at most its height) is 3.0"),
+        (Profile::new().max_step(3.0), "step (at most its height) is 3.0"),
         (Profile::new().max_drop(-1.0), "drop is -1.0"),
         (Profile::new().radius(9.0), "radius is 9.0"),
         (Profile::new().max_slope(91.0), "slope is 91.0"),
@@ -304,4 +301,26 @@ fn nan_points_and_impossible_profiles_are_named() {
             .to_array(),
         [24, 0, 24]
     );
+}
+
+#[test]
+fn a_path_is_valid_until_a_dig_breaks_it_and_its_ends_reachable_until_one_is_cut_off() {
+    let mut world = World::new(Terrain::flat(0.5));
+    world.load_around([0.0; 3], 40.0).unwrap();
+    let mut nav = NavGrid::new(&world, Profile::new()).unwrap();
+    let (start, goal) = ([-20.0, 0.5, 0.0], [20.0, 0.5, 0.0]);
+    let path = nav.find_path(start, goal).unwrap();
+    let disc = |radius| Shape::cylinder([20.0, -9.0, 0.0], [20.0, 9.0, 0.0], radius);
+    for (shape, expected) in [
+        (Shape::sphere([0.0, 0.0, 9.0], 5.0), (true, true)),
+        (Shape::sphere([0.0; 3], 5.0), (false, true)),
+        (disc(8.0).subtract(disc(4.0)), (false, false)),
+    ] {
+        world.apply(Brush::new(shape)).unwrap();
+        assert!(!nav.is_current(&world));
+        nav.update(&world).unwrap();
+        assert!(nav.is_current(&world));
+        assert_eq!((path.is_valid(&nav), nav.is_reachable(start, goal).unwrap()), expected);
+    }
+    assert_eq!(nav.find_path(start, [0.0, 9.0, 20.0]).unwrap().status(), Status::NoGoal);
 }

@@ -30,7 +30,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("Dug a trench, and meshed {triangles} triangles again");
     nav.update(&world)?;
     live.update(&world)?;
-    assert!(triangles > 0 && !navmesh_before.is_valid(live.navmesh()));
+    assert!(
+        triangles > 0 && !graph_before.is_valid(&nav) && !navmesh_before.is_valid(live.navmesh())
+    );
 
     let graph_after = nav.find_path(start, goal)?;
     let navmesh_after = live.navmesh().find_path(&walker, start, goal)?;
@@ -53,7 +55,7 @@ fn upload(meshes: &mut ChunkMeshes, world: &World) -> Result<usize, Box<dyn Erro
                 let mesh: &Mesh = chunk.mesh();
                 triangles += mesh.triangles().len();
             }
-            MeshEvent::Failed(_, error) => return Err(error.to_string().into()),
+            MeshEvent::Failed(_, error) => return Err(error.clone().into()),
             _ => {}
         }
     }

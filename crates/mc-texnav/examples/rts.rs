@@ -6,7 +6,7 @@ fn main() -> Result<(), Error> {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
     let (level, rules) =
         (Level::open(folder.join("rts.obj"))?, Rules::open(folder.join("rts.toml"))?);
-    let mesh = NavMesh::build(&level, rules, NavMeshSettings::new().radius(1.0).step(0.4))?;
+    let mesh = NavMesh::build(&level, rules, NavMeshSettings::new().radius(1.0).max_step(0.4))?;
 
     let (bases, river) =
         ([[10.0, 0.0, 64.0], [110.0, 0.0, 64.0]], [[59.0, 0.0, 77.0], [59.0, 0.0, 3.0]]);

@@ -16,12 +16,12 @@ fn main() -> Result<(), Error> {
         )?;
     }
     let rules = Rules::new()
-        .group(Group::new("road").keywords(["road"]).methods(["drive", "cycle"]))
-        .group(Group::new("sidewalk").keywords(["sidewalk"]).methods(["walk", "cycle"]))
-        .group(Group::new("crosswalk").keywords(["zebra"]).methods(["walk", "drive", "cycle"]))
-        .boundary(Boundary::between("road", "sidewalk").method("cycle").action("hop").cost(2.0))
+        .add_group(Group::new("road").keywords(["road"]).methods(["drive", "cycle"]))
+        .add_group(Group::new("sidewalk").keywords(["sidewalk"]).methods(["walk", "cycle"]))
+        .add_group(Group::new("crosswalk").keywords(["zebra"]).methods(["walk", "drive", "cycle"]))
+        .add_boundary(Boundary::between("road", "sidewalk").method("cycle").action("hop").cost(2.0))
         .default_group("sidewalk");
-    let mesh = NavMesh::build(&level, rules, NavMeshSettings::new().radius(0.4).step(0.3))?;
+    let mesh = NavMesh::build(&level, rules, NavMeshSettings::new().radius(0.4).max_step(0.3))?;
 
     let (across, along) =
         ([[10.0, 0.15, 2.0], [14.0, 0.15, 14.0]], [[2.0, 0.0, 6.0], [58.0, 0.0, 6.0]]);

@@ -1,9 +1,9 @@
 //! The crate's error type and the checks that produce it.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use glam::DVec3;
+use mc_field::internal::checked_point;
 
 /// The farthest from the origin that anything may be, in metres.
 pub(crate) const MAX_COORDINATE: f64 = 1e9;
@@ -14,9 +14,8 @@ pub(crate) const MAX_COORDINATE: f64 = 1e9;
 #[allow(missing_docs, reason = "each variant's message explains its fields")]
 pub enum Error {
     /// A setting or an argument is NaN or out of its range.
-    #[error("{name} is {value:?}, but must be from {min:?} to {max:?}")]
-    #[non_exhaustive]
-    Setting { name: &'static str, value: f64, min: f64, max: f64 },
+    #[error(transparent)]
+    Setting(#[from] mc_field::SettingError),
     /// Triangles that were given are not valid.
     #[error("{reason}")]
     #[non_exhaustive]
@@ -36,19 +35,21 @@ pub enum Error {
     )]
     #[non_exhaustive]
     NothingWalkable { triangles: usize, floors: usize, size: DVec3 },
-    /// The level covers more tiles than one call builds.
-    #[error(
-        "the level covers about {tiles:.3e} tiles, and the limit is {limit}; check its scale, or use larger tiles"
-    )]
+    /// The level is past one of the limits on its size.
+    #[error("the level has {count:.0} {what}, and the limit is {limit}; {advice}")]
     #[non_exhaustive]
-    TooLarge { tiles: f64, limit: usize },
+    TooLarge { what: &'static str, count: f64, limit: usize, advice: &'static str },
+    /// The allocator refused a level's triangles.
+    #[error("there is not enough memory for {triangles} triangles")]
+    #[non_exhaustive]
+    OutOfMemory { triangles: usize },
     /// A tile or a filter was made for another navmesh, or a world is unlike the one followed.
     #[error("this {what} belongs to another navmesh")]
     #[non_exhaustive]
     Foreign { what: &'static str },
-    /// The world's samples could not be read, or an agent could not find its feet in them.
+    /// The world could not be read.
     #[error(transparent)]
-    World(#[from] mc_nav::Error),
+    World(#[from] mc_chunks::Error),
     /// A file cannot be read or written. The reason names the place in it.
     #[error("{}: {reason}", path.display())]
     #[non_exhaustive]
@@ -68,45 +69,17 @@ impl Error {
     }
 }
 
-/// The bytes of a regular file. Anything else, such as a device that a level names, may never end.
-#[cfg(any(
-    feature = "obj",
-    feature = "gltf",
-    feature = "toml",
-    feature = "navmesh",
-    feature = "json"
-))]
-pub(crate) fn read_file(path: &std::path::Path) -> Result<Vec<u8>, Error> {
-    match std::fs::metadata(path) {
-        Ok(metadata) if !metadata.is_file() => Err(Error::file(path, "it is not a regular file")),
-        _ => std::fs::read(path).map_err(|error| Error::file(path, error)),
-    }
-}
-
-impl From<mc_chunks::Error> for Error {
-    fn from(error: mc_chunks::Error) -> Self {
-        Self::World(error.into())
-    }
-}
-
-pub(crate) fn check_setting(
-    name: &'static str,
-    value: f64,
-    range: RangeInclusive<f64>,
-) -> Result<f64, Error> {
-    if range.contains(&value) {
-        Ok(value)
-    } else {
-        Err(Error::Setting { name, value, min: *range.start(), max: *range.end() })
-    }
+pub(crate) fn check_count(
+    what: &'static str,
+    count: f64,
+    limit: usize,
+    advice: &'static str,
+) -> Result<(), Error> {
+    if count <= limit as f64 { Ok(()) } else { Err(Error::TooLarge { what, count, limit, advice }) }
 }
 
 pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<DVec3, Error> {
-    point
-        .to_array()
-        .into_iter()
-        .try_for_each(|c| check_setting(name, c, -MAX_COORDINATE..=MAX_COORDINATE).map(drop))?;
-    Ok(point)
+    Ok(checked_point(name, point, MAX_COORDINATE)?)
 }
 
 pub(crate) fn is_in_range(point: DVec3) -> bool {

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, PoisonError, RwLock};
 
-use crate::error::check_setting;
+use mc_field::internal::checked_setting;
+
 use crate::history::next_version;
 use crate::off_mesh::Jump;
 use crate::parts::Parts;
@@ -25,6 +26,8 @@ pub struct Filter {
     crossings: Vec<(f64, Option<usize>)>,
     /// Whether any group or boundary is closed to it.
     pub(crate) is_restricted: bool,
+    /// Whether it may cross some boundary in one direction only, as one that changes method there can.
+    pub(crate) has_one_way_boundary: bool,
     parts: RwLock<Parts>,
 }
 
@@ -71,7 +74,14 @@ impl NavMesh {
         let crossings: Vec<_> =
             (0..count * count).map(|pair| crossing(pair / count, pair % count)).collect();
         let is_restricted = crossings.iter().any(|crossing| crossing.0.is_infinite());
+        let is_one_way = |pair: usize| {
+            let (from, to) = (pair / count, pair % count);
+            costs[from].is_finite()
+                && crossings[pair].0.is_finite()
+                && crossings[to * count + from].0.is_infinite()
+        };
         Ok(Filter {
+            has_one_way_boundary: (0..count * count).any(is_one_way),
             id: next_version(),
             methods: implied.into_iter().flatten().collect(),
             rules,
@@ -89,7 +99,7 @@ impl Filter {
     pub fn cost(mut self, group: &str, cost: f64) -> Result<Self, Error> {
         let (slot, cost) = (
             &mut self.costs[self.rules.group_named(group)?],
-            check_setting("the group's cost", cost, 1e-3..=1e6)?,
+            checked_setting("the group's cost", cost, 1e-3..=1e6)?,
         );
         *slot = if slot.is_finite() { cost } else { *slot };
         Ok(Self { id: next_version(), parts: RwLock::default(), ..self })

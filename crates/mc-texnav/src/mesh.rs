@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
-use mc_mesh::mc_field::Material;
+use mc_field::Material;
 use mc_mesh::{Mesh, MeshParts};
 use rustc_hash::FxHashMap;
 
@@ -62,16 +62,15 @@ impl NavMesh {
         })
     }
 
-    /// Builds every tile of `level`, on the current rayon pool. It is an error if nothing in it
-    /// is walkable.
+    /// Builds every tile of `level`. It is an error if nothing in it is walkable.
     pub fn build(level: &Level, rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
         let mut mesh = Self::new(rules, settings)?;
-        mesh.insert(mesh.builder.build_all(level)?)?;
+        mesh.insert_tiles(mesh.builder.build_all(level)?)?;
         if mesh.slots.is_empty() {
             let size = level.extent().map_or(DVec3::ZERO, |[low, high]| high - low);
             return Err(Error::NothingWalkable {
                 triangles: level.triangles.len(),
-                floors: count_floors(level, &settings),
+                floors: count_floors(level, mesh.settings()),
                 size,
             });
         }
@@ -79,12 +78,12 @@ impl NavMesh {
     }
 
     /// What builds this navmesh's tiles.
-    pub fn builder(&self) -> &TileBuilder {
+    pub fn tile_builder(&self) -> &TileBuilder {
         &self.builder
     }
 
     /// Puts tiles in, in place of any with the same keys, and links them to their neighbours.
-    pub fn insert(&mut self, tiles: impl IntoIterator<Item = Tile>) -> Result<(), Error> {
+    pub fn insert_tiles(&mut self, tiles: impl IntoIterator<Item = Tile>) -> Result<(), Error> {
         let tiles: Vec<Tile> = tiles.into_iter().collect();
         if tiles.iter().any(|tile| !Arc::ptr_eq(&tile.builder.rules, &self.builder.rules)) {
             return Err(Error::Foreign { what: "tile" });
@@ -100,7 +99,7 @@ impl NavMesh {
     }
 
     /// Takes a tile out, if it is there.
-    pub fn remove(&mut self, key: TileKey) {
+    pub fn remove_tile(&mut self, key: TileKey) {
         self.take_out(key);
         self.settle(&[key]);
     }
@@ -184,8 +183,8 @@ impl NavMesh {
     }
 
     /// The settings that it was made with.
-    pub fn settings(&self) -> NavMeshSettings {
-        self.builder.settings
+    pub fn settings(&self) -> &NavMeshSettings {
+        &self.builder.settings
     }
 
     /// The tiles that have regions, in order.

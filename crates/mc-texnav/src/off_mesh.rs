@@ -1,8 +1,9 @@
 //! Ways between places that the ground does not join: ladders, jumps, lifts.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use mc_field::internal::{Version, checked_setting};
 
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::geometry::{Rect, overlaps, rect_around};
 use crate::{Error, NavMesh};
 
@@ -23,7 +24,7 @@ const EVERYWHERE: Rect = [DVec2::MIN, DVec2::MAX];
 )]
 #[must_use]
 pub struct OffMeshLink {
-    version: crate::rules::Version,
+    version: Version,
     ends: [[f64; 3]; 2],
     pub(crate) action: String,
     pub(crate) methods: Option<Vec<String>>,
@@ -37,7 +38,7 @@ impl OffMeshLink {
     pub fn new(from: impl Into<DVec3>, to: impl Into<DVec3>, action: impl Into<String>) -> Self {
         let ends = [from.into().into(), to.into().into()];
         Self {
-            version: crate::rules::Version,
+            version: Version,
             ends,
             action: action.into(),
             methods: None,
@@ -64,7 +65,7 @@ impl OffMeshLink {
 
 /// Names an off-mesh link of one navmesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct OffMeshId(u32);
+pub struct OffMeshLinkId(u32);
 
 /// An off-mesh link, and where it meets the regions.
 #[derive(Clone, Debug)]
@@ -76,13 +77,13 @@ pub(crate) struct Jump {
 
 impl NavMesh {
     /// Adds an off-mesh link. It stays through changes of tiles.
-    pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshId, Error> {
+    pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshLinkId, Error> {
         let [from, to] = [
             check_point("the link's start", link.ends[0].into())?,
             check_point("the link's end", link.ends[1].into())?,
         ];
         let cost =
-            check_setting("the link's cost", link.cost.unwrap_or(from.distance(to)), 0.0..=1e12)?;
+            checked_setting("the link's cost", link.cost.unwrap_or(from.distance(to)), 0.0..=1e12)?;
         link.methods
             .iter()
             .flatten()
@@ -91,11 +92,11 @@ impl NavMesh {
         self.jumps.insert(self.jumps_added, Jump { link, cost, ends: None });
         self.attach_jump(self.jumps_added);
         self.history.commit(vec![EVERYWHERE]);
-        Ok(OffMeshId(self.jumps_added))
+        Ok(OffMeshLinkId(self.jumps_added))
     }
 
     /// Takes an off-mesh link out, if it is there.
-    pub fn remove_off_mesh_link(&mut self, id: OffMeshId) -> Option<OffMeshLink> {
+    pub fn remove_off_mesh_link(&mut self, id: OffMeshLinkId) -> Option<OffMeshLink> {
         self.detach_jump(id.0);
         self.history.commit(Vec::new());
         self.jumps.remove(&id.0).map(|jump| jump.link)
@@ -104,10 +105,10 @@ impl NavMesh {
     /// Every off-mesh link, with the points of the surface that it joins, if it joins two.
     pub fn off_mesh_links(
         &self,
-    ) -> impl Iterator<Item = (OffMeshId, &OffMeshLink, Option<[DVec3; 2]>)> {
+    ) -> impl Iterator<Item = (OffMeshLinkId, &OffMeshLink, Option<[DVec3; 2]>)> {
         self.jumps.iter().map(|(&id, jump)| {
             (
-                OffMeshId(id),
+                OffMeshLinkId(id),
                 &jump.link,
                 jump.ends.map(|ends| ends.map(|(region, at)| self.lift(region, at))),
             )

@@ -176,14 +176,13 @@ impl Parts {
             steps.push([from.0, to.0]);
             steps.extend((!jump.link.one_way).then_some([to.0, from.0]));
         }
-        // An agent that changes method at a boundary may be barred in one direction only.
+
         let is_one_way = |from: u8, to: u8| {
             filter.allows(from)
                 && filter.crossing(from, to).is_finite()
                 && filter.crossing(to, from).is_infinite()
         };
-        let groups = (0..filter.costs.len()).map(|group| group as u8);
-        if groups.clone().any(|from| groups.clone().any(|to| is_one_way(from, to))) {
+        if filter.has_one_way_boundary {
             for (region, slot) in (0..).zip(&mesh.slots) {
                 steps.extend(
                     slot.portals

@@ -1,7 +1,8 @@
 //! The agent that a navmesh is built for, and how it is cut up.
 
-use crate::Error;
-use crate::error::check_setting;
+use mc_field::internal::{Version, check_setting};
+
+use mc_field::SettingError;
 
 /// How walkable ground is cut into convex regions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -24,7 +25,7 @@ pub enum Decomposer {
 }
 
 /// The settings of a [`NavMesh`](crate::NavMesh), in metres and degrees.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
@@ -32,7 +33,7 @@ pub enum Decomposer {
 )]
 #[must_use]
 pub struct NavMeshSettings {
-    version: crate::rules::Version,
+    version: Version,
     pub(crate) radius: f64,
     pub(crate) height: f64,
     pub(crate) step: f64,
@@ -40,6 +41,8 @@ pub struct NavMeshSettings {
     pub(crate) tolerance: Option<f64>,
     pub(crate) tile_size: Option<f64>,
     pub(crate) decomposer: Decomposer,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) is_serial: bool,
 }
 
 impl Default for NavMeshSettings {
@@ -51,9 +54,8 @@ impl Default for NavMeshSettings {
 impl NavMeshSettings {
     /// An agent 0.6 in radius and 2 high, that steps up 0.9 and climbs 45°.
     pub const fn new() -> Self {
-        let version = crate::rules::Version;
         Self {
-            version,
+            version: Version,
             radius: 0.6,
             height: 2.0,
             step: 0.9,
@@ -61,6 +63,7 @@ impl NavMeshSettings {
             tolerance: None,
             tile_size: None,
             decomposer: Decomposer::HertelMehlhorn,
+            is_serial: false,
         }
     }
 
@@ -76,12 +79,12 @@ impl NavMeshSettings {
 
     /// Sets the highest step up or down, which must be less than the height. What is lower than
     /// this is no obstacle.
-    pub fn step(self, step: f64) -> Self {
+    pub fn max_step(self, step: f64) -> Self {
         Self { step, ..self }
     }
 
     /// Sets the steepest walkable slope: 0° to 85°.
-    pub fn slope(self, degrees: f64) -> Self {
+    pub fn max_slope(self, degrees: f64) -> Self {
         Self { slope: degrees, ..self }
     }
 
@@ -102,11 +105,17 @@ impl NavMeshSettings {
         Self { decomposer, ..self }
     }
 
+    /// Sets whether tiles are built on the current rayon pool. Default `true`; with `false` everything
+    /// runs on the calling thread. It does not change the navmesh, and is not saved with it.
+    pub fn parallel(self, parallel: bool) -> Self {
+        Self { is_serial: !parallel, ..self }
+    }
+
     pub(crate) fn outline_tolerance(&self) -> f64 {
         self.tolerance.unwrap_or(self.radius / 8.0)
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), SettingError> {
         check_setting("the agent's radius", self.radius, 0.0..=100.0)?;
         check_setting("the agent's height", self.height, 0.05..=1000.0)?;
         check_setting(
@@ -116,6 +125,6 @@ impl NavMeshSettings {
         )?;
         check_setting("the agent's slope", self.slope, 0.0..=85.0)?;
         check_setting("the tolerance", self.outline_tolerance(), 0.0..=100.0)?;
-        check_setting("the tile size", self.tile_size.unwrap_or(1.0), 1.0..=16_384.0).map(drop)
+        check_setting("the tile size", self.tile_size.unwrap_or(1.0), 1.0..=16_384.0)
     }
 }

@@ -24,7 +24,7 @@ impl Scene {
         let (world, mut agent) = (plain(), Agent::new([-30.0, 0.5, 1.0], 5.0).unwrap());
         agent.set_goal([30.0, 0.5, 1.0]).unwrap();
         let live = follow(&world);
-        Self { filter: live.mesh().filter(["walk"]).unwrap(), world, live, agent }
+        Self { filter: live.navmesh().filter(["walk"]).unwrap(), world, live, agent }
     }
 
     fn run(&mut self, seconds: f64) -> AgentState {
@@ -67,7 +67,7 @@ fn it_waits_at_a_trench_and_takes_a_shortcut_that_opens_away_from_its_route() {
     assert_eq!(scene.run(1.6), AgentState::Moving);
     scene.apply(block([-5.0, -1.5, 4.5], [5.0, 0.5, 9.5]).fill(GRASS));
     scene.run(0.05);
-    assert!(scene.agent.route().iter().all(|point| point.z > -5.0));
+    assert!(scene.agent.waypoints().iter().all(|point| point.z > -5.0));
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn it_stands_on_a_bridge_steps_aside_for_an_obstacle_and_falls_when_the_bridge_g
     scene.live.add_obstacle(&Obstacle::cylinder(at + DVec3::new(0.5, 0.0, 0.3), 0.3, 1.0)).unwrap();
     assert_eq!(scene.run(0.2), AgentState::Moving);
     assert!(scene.agent.position().x.abs() < 2.0 && (scene.agent.position().y - 0.7).abs() < 1e-6);
-    scene.live.remove(id);
+    scene.live.remove_prop(id);
     assert_eq!(scene.run(0.5), AgentState::Falling);
 }
 
@@ -119,7 +119,7 @@ fn under_constant_digging_no_agent_is_in_rock_unless_it_says_so() {
     world.set_parallel(false);
     let mut live = follow(&world);
     let (filter, places) =
-        (live.mesh().filter(["walk"]).unwrap(), points(live.mesh(), 30, &mut random));
+        (live.navmesh().filter(["walk"]).unwrap(), points(live.navmesh(), 30, &mut random));
     let mut agents: Vec<Agent> =
         places.iter().map(|&place| Agent::new(place, 4.0).unwrap()).collect();
     let (mut moves, mut burials) = (0, 0);
@@ -138,7 +138,7 @@ fn under_constant_digging_no_agent_is_in_rock_unless_it_says_so() {
             (moves, burials) =
                 (moves + u32::from(state == AgentState::Moving), burials + u32::from(is_in_rock));
             if state != AgentState::Moving && frame % 20 == 0 {
-                let places = points(live.mesh(), 2, &mut random);
+                let places = points(live.navmesh(), 2, &mut random);
                 if frame % 100 == 0 {
                     *agent = Agent::new(places[0], 4.0).unwrap();
                 }

@@ -117,7 +117,7 @@ fn stairs_join_two_floors_and_the_path_keeps_to_them() {
     let mesh = build(&level, 0.4);
     assert_eq!([0.5, 3.5].map(|y| mesh.height([3.0, y, 8.0]).unwrap()), [Some(0.0), Some(4.0)]);
     let path = walk(&mesh, [3.0, 0.0, 8.0], [3.0, 4.0, 8.0]);
-    assert!(path.is_found() && path.length() > 25.0);
+    assert!(path.is_found() && path.plan_length() > 25.0);
     for point in along(&path) {
         assert!(
             under(&level, [point.x, point.z].into(), 0.01).any(|(y, _)| (y - point.y).abs() < 0.8),
@@ -166,7 +166,7 @@ fn floors_that_touch_at_a_point_are_not_joined() {
         )
         .unwrap();
     level.add_polygon(&[[0.0, 0.0, 5.0], [1.0, 0.0, 5.0], [0.0, 0.0, 3.0]], "floor").unwrap();
-    assert!(walk(&build(&level, 0.0), [0.5, 0.0, 1.0], [6.5, 0.0, 1.0]).length() > 12.0);
+    assert!(walk(&build(&level, 0.0), [0.5, 0.0, 1.0], [6.5, 0.0, 1.0]).plan_length() > 12.0);
 }
 
 #[test]
@@ -184,7 +184,7 @@ fn a_level_far_from_the_origin_or_mirrored_is_the_same() {
         );
         assert!(
             (area(&mesh) - 81.0).abs() < 1e-6
-                && (walk(&mesh, from, to).length() - 10.0).abs() < 1e-6
+                && (walk(&mesh, from, to).plan_length() - 10.0).abs() < 1e-6
         );
     }
 }
@@ -196,18 +196,18 @@ fn a_removed_tile_cuts_the_route_and_a_foreign_one_is_refused() {
         NavMeshSettings::new().tile_size(10.0),
     );
     let [mut mesh, other] =
-        [0; 2].map(|_| NavMesh::build(&level, Rules::built_in(), settings).unwrap());
+        [0; 2].map(|_| NavMesh::build(&level, Rules::built_in(), settings.clone()).unwrap());
     let (key, filter) = (TileKey::new([1, 0]), mesh.filter(["walk"]).unwrap());
     let is_joined =
         |mesh: &NavMesh| mesh.is_reachable(&filter, [2.0, 0.0, 4.0], [28.0, 0.0, 4.0]).unwrap();
     assert!(is_joined(&mesh));
-    mesh.remove(key);
+    mesh.remove_tile(key);
     assert!(matches!(
-        mesh.insert([other.builder().build(key, &level)]),
+        mesh.insert_tiles([other.tile_builder().build(key, &level).unwrap()]),
         Err(Error::Foreign { .. })
     ));
     assert!(!is_joined(&mesh));
-    mesh.insert([mesh.builder().build(key, &level)]).unwrap();
+    mesh.insert_tiles([mesh.tile_builder().build(key, &level).unwrap()]).unwrap();
     assert!(is_joined(&mesh));
 }
 
@@ -229,8 +229,20 @@ fn bad_input_is_refused_with_its_cause() {
     for settings in [
         NavMeshSettings::new().radius(-1.0),
         NavMeshSettings::new().height(f64::NAN),
-        NavMeshSettings::new().step(5.0),
+        NavMeshSettings::new().max_step(5.0),
     ] {
         assert!(matches!(NavMesh::new(Rules::built_in(), settings), Err(Error::Setting { .. })));
     }
+}
+
+#[test]
+fn a_build_on_the_calling_thread_gives_the_same_regions() {
+    let level =
+        floors(&[([0.0, 30.0], [0.0, 9.0], 0.0, "road"), ([30.0, 50.0], [2.0, 40.0], 0.2, "mud")]);
+    let [pooled, alone] = [true, false].map(|parallel| {
+        let settings = NavMeshSettings::new().tile_size(8.0).parallel(parallel);
+        let mesh = NavMesh::build(&level, Rules::built_in(), settings).unwrap();
+        mesh.regions().flat_map(|region| region.vertices()).collect::<Vec<_>>()
+    });
+    assert!(pooled.len() > 40 && pooled == alone);
 }

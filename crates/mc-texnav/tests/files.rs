@@ -31,11 +31,45 @@ fn obj_reads_the_same_however_it_was_saved() {
         ELL.trim_end().replace('\n', "\r").into_bytes(),
         ELL.chars().map(|letter| letter as u8).collect(),
         format!("\u{feff}{ELL}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        ELL.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        format!("\u{feff}{ELL}")
+            .chars()
+            .flat_map(|letter| u32::from(letter).to_le_bytes())
+            .collect(),
+        ELL.replace("v 5 0 5", "\u{feff}\tV\t5,0  0 5e0 0.2 0.4 1 # a colour\n\n").into_bytes(),
+        format!("{}\u{1a}", ELL.replace(" 6 -6", " \\\r\n  6 -6").replace("2 3\n", "2 3# end\\\n"))
+            .into_bytes(),
+        ELL.replace("my level.mtl", "C:\\Art\\My Level.MTL # exported").into_bytes(),
+        ELL.replace("my level.mtl", "\"my level.mtl\"\nmtllib my level.mtl").into_bytes(),
     ];
     for bytes in variants {
         assert_eq!(open(&[("A.OBJ", &bytes), mtl]).unwrap(), clean);
     }
-    assert_eq!(open(&[("a.obj", ELL.as_bytes())]).unwrap().textures(), ["Straße".into()]);
+    let alone = Level::parse("a.obj", ELL.as_bytes()).unwrap();
+    assert_eq!(
+        (alone.textures(), alone.missing_files()),
+        (&["Straße".into()][..], &["my level.mtl".to_owned()][..])
+    );
+    assert_eq!(open(&[("a.obj", ELL.as_bytes())]).unwrap(), alone);
+}
+
+#[test]
+fn a_material_library_reads_the_same_however_it_was_saved() {
+    let text = "newmtl Straße\nmap_Kd maps\\old road.png\n";
+    let variants = [
+        text.chars().map(|letter| letter as u8).collect(),
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\u{feff}{}", text.replace("\n", " \r\n\r\n\t")).into_bytes(),
+        text.replace("map_Kd ", "MAP_KD\t-o 1 2 -clamp on ")
+            .replace(".png", ".png # was water")
+            .into_bytes(),
+    ];
+    for bytes in variants {
+        let obj = ELL.replace("my level.mtl", "other.mtl ÉTÉ.mtl");
+        let level = open(&[("a.obj", obj.as_bytes()), ("été.MTL", &bytes)]).unwrap();
+        assert_eq!(level.textures(), [Texture::with_image("Straße", "maps\\old road.png")]);
+        assert_eq!(level.missing_files(), ["other.mtl"]);
+    }
 }
 
 #[test]
@@ -106,6 +140,31 @@ fn gltf_and_glb_apply_their_nodes_and_need_no_images() {
     assert!((0..glb.len()).step_by(7).all(|length| open(&[("a.glb", &glb[..length])]).is_err()));
 }
 
+#[test]
+fn strips_fans_and_sparse_accessors_give_the_triangles_of_the_specification() {
+    let corners =
+        [[0.0_f32, 0.0, 0.0], [0.0, 0.0, 4.0], [4.0, 0.0, 0.0], [4.0, 0.0, 4.0], [7.0, 8.0, 9.0]];
+    let data: Vec<u8> =
+        corners.as_flattened().iter().flat_map(|c| c.to_le_bytes()).chain([3]).collect();
+    let read = |mode: u8| {
+        let json = format!(
+            r#"{{"nodes":[{{"mesh":0}}],"meshes":[{{"primitives":[{{"attributes":{{"POSITION":0}},"mode":{mode}}}]}}],
+            "accessors":[{{"bufferView":0,"componentType":5126,"count":4,"sparse":{{"count":1,
+            "indices":{{"bufferView":0,"byteOffset":60,"componentType":5121}},"values":{{"bufferView":0,"byteOffset":48}}}}}}],
+            "bufferViews":[{{"buffer":0,"byteLength":61}}],"buffers":[{{"uri":"data\\MY%20FILE.BIN"}}]}}"#
+        );
+        let level = open(&[("a.gltf", json.as_bytes()), ("my file.bin", &data)]).unwrap();
+        level
+            .triangles()
+            .map(|(corners, _)| corners.map(|corner| corner.as_vec3().to_array()))
+            .collect::<Vec<_>>()
+    };
+    let triangles =
+        |numbers: [[usize; 3]; 2]| numbers.map(|triangle| triangle.map(|number| corners[number]));
+    assert_eq!(read(5), triangles([[0, 1, 2], [1, 4, 2]]));
+    assert_eq!(read(6), triangles([[0, 1, 2], [0, 2, 4]]));
+}
+
 /// What the fixtures hold.
 fn sample() -> NavMesh {
     let level = floors(&[
@@ -114,7 +173,7 @@ fn sample() -> NavMesh {
         ([14.0, 16.0], [0.0, 4.0], 3.0, "mud"),
     ]);
     let rules = Rules::built_in()
-        .boundary(Boundary::between("road", "sidewalk").action("step \"up\"").cost(1.0));
+        .add_boundary(Boundary::between("road", "sidewalk").action("step \"up\"").cost(1.0));
     let mut mesh =
         NavMesh::build(&level, rules, NavMeshSettings::new().radius(0.5).tile_size(8.0)).unwrap();
     mesh.add_off_mesh_link(
@@ -156,22 +215,20 @@ fn damage_is_found_and_a_later_version_is_named() {
         let mut flipped = bytes.clone();
         flipped[at] ^= 1 << (at % 8);
         assert!(
-            NavMesh::from_bytes("a.navmesh", &flipped).is_err()
-                && NavMesh::from_bytes("a.navmesh", &bytes[..at]).is_err(),
+            NavMesh::parse("a.navmesh", &flipped).is_err()
+                && NavMesh::parse("a.navmesh", &bytes[..at]).is_err(),
             "{at}"
         );
     }
     let later = [&bytes[..8], &[2, 0, 0, 0], &bytes[12..]].concat();
-    assert!(
-        NavMesh::from_bytes("a.navmesh", &later).unwrap_err().to_string().contains("version 2")
-    );
+    assert!(NavMesh::parse("a.navmesh", &later).unwrap_err().to_string().contains("version 2"));
 }
 
 #[test]
 fn json_with_any_digit_changed_is_refused_or_answers_queries() {
     let (bytes, mut refused) = (sample().to_bytes("a.json").unwrap(), 0);
     for at in (0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()) {
-        match NavMesh::from_bytes("a.json", &[&bytes[..at], b"9", &bytes[at + 1..]].concat()) {
+        match NavMesh::parse("a.json", &[&bytes[..at], b"9", &bytes[at + 1..]].concat()) {
             Ok(mesh) => assert!([false, true].into_iter().all(|exact| {
                 route(
                     &mesh,
@@ -180,7 +237,7 @@ fn json_with_any_digit_changed_is_refused_or_answers_queries() {
                     [15.0, 3.0, 3.0],
                     SearchSettings::new().shortest(exact),
                 )
-                .length()
+                .plan_length()
                 .is_finite()
             })),
             Err(_) => refused += 1,

@@ -90,14 +90,15 @@ fn verdicts_agree_with_recast_and_routes_are_no_longer() {
             let [path, shortest] = [false, true]
                 .map(|exact| route(&mesh, "walk", from, to, SearchSettings::new().shortest(exact)));
             assert!(
-                path.status() == shortest.status() && shortest.length() < path.length() + 0.01,
+                path.status() == shortest.status()
+                    && shortest.plan_length() < path.plan_length() + 0.01,
                 "{name}, {decomposer:?}: {from} to {to}: {} {}",
-                path.length(),
-                shortest.length()
+                path.plan_length(),
+                shortest.plan_length()
             );
             agreed += usize::from(path.is_found() == expected.is_some());
             if let Some(expected) = expected.filter(|_| path.is_found()) {
-                totals = [totals[0] + path.length(), totals[1] + expected];
+                totals = [totals[0] + path.plan_length(), totals[1] + expected];
             }
         }
         println!(
@@ -121,7 +122,7 @@ fn the_shortest_routes_are_the_optima_of_iron_harvest() {
     let mesh = build(&open(name), 0.0);
     for (from, to, optimum) in queries(name) {
         let (length, optimum) = (
-            route(&mesh, "walk", from, to, SearchSettings::new().shortest(true)).length(),
+            route(&mesh, "walk", from, to, SearchSettings::new().shortest(true)).plan_length(),
             optimum.unwrap(),
         );
         assert!(

@@ -141,9 +141,9 @@ fn paths_stay_on_allowed_ground_and_none_beats_the_shortest() {
                     "{case}"
                 );
                 assert!(
-                    paths[1].length() <= paths[0].length() + 0.01,
+                    paths[1].plan_length() <= paths[0].plan_length() + 0.01,
                     "{case}: {:?}",
-                    paths.each_ref().map(|path| path.length())
+                    paths.each_ref().map(|path| path.plan_length())
                 );
                 found += usize::from(paths[0].is_found());
                 for at in paths.iter().flat_map(along).map(DVec3::xz) {
@@ -213,9 +213,9 @@ fn the_shortest_path_matches_a_visibility_graph() {
             );
             // Walls are given 8 mm of thickness on each side.
             assert!(
-                expected.is_infinite() || (-0.01..0.08).contains(&(path.length() - expected)),
+                expected.is_infinite() || (-0.01..0.08).contains(&(path.plan_length() - expected)),
                 "seed {seed}: {} for {expected}",
-                path.length()
+                path.plan_length()
             );
             assert_eq!(path.is_found(), expected.is_finite());
             bent += usize::from(expected > from.distance(to) + 0.1);
@@ -229,12 +229,13 @@ fn replacing_tiles_gives_what_a_new_build_does() {
     for seed in 0..8 {
         let (mut level, _) = scene(seed, 5);
         let settings = NavMeshSettings::new().tile_size(8.0);
-        let mut mesh = NavMesh::build(&level, Rules::built_in(), settings).unwrap();
+        let mut mesh = NavMesh::build(&level, Rules::built_in(), settings.clone()).unwrap();
         let ids: Vec<_> = mesh.regions().map(|region| (region.id(), region.tile())).collect();
         floor(&mut level, [10.0, 15.7], [9.0, 13.0], 1.5, "road");
-        let keys = mesh.builder().tiles_near([10.0, 1.5, 9.0], [15.7, 1.5, 13.0]).unwrap();
-        let tiles: Vec<_> = keys.iter().map(|&key| mesh.builder().build(key, &level)).collect();
-        mesh.insert(tiles).unwrap();
+        let keys = mesh.tile_builder().tiles_near([10.0, 1.5, 9.0], [15.7, 1.5, 13.0]).unwrap();
+        let tiles: Vec<_> =
+            keys.iter().map(|&key| mesh.tile_builder().build(key, &level).unwrap()).collect();
+        mesh.insert_tiles(tiles).unwrap();
         assert!(
             keys.len() <= 4
                 && ids.iter().all(|(id, tile)| mesh.region(*id).is_none() == keys.contains(tile))

@@ -16,8 +16,12 @@ fn street(boundary: Boundary) -> NavMesh {
         ([0.0, 60.0], [4.0, 12.0], 0.0, "road"),
         ([40.0, 44.0], [4.0, 12.0], 0.0, "zebra"),
     ]);
-    NavMesh::build(&level, Rules::built_in().boundary(boundary), NavMeshSettings::new().radius(0.0))
-        .unwrap()
+    NavMesh::build(
+        &level,
+        Rules::built_in().add_boundary(boundary),
+        NavMeshSettings::new().radius(0.0),
+    )
+    .unwrap()
 }
 
 fn pond(texture: &str, radius: f64) -> NavMesh {
@@ -43,7 +47,10 @@ fn a_boundary_action_is_listed_where_it_happens_and_only_for_its_method() {
         .iter()
         .map(|action| (&action.name[..], path.points()[action.index].z))
         .collect();
-    assert_eq!((hops, path.length(), path.cost()), (vec![("hop", 4.0), ("hop", 12.0)], 12.0, 16.0));
+    assert_eq!(
+        (hops, path.plan_length(), path.cost()),
+        (vec![("hop", 4.0), ("hop", 12.0)], 12.0, 16.0)
+    );
     assert_eq!(walk(&mesh, ACROSS[0], ACROSS[1]).actions(), []);
 }
 
@@ -51,7 +58,7 @@ fn a_boundary_action_is_listed_where_it_happens_and_only_for_its_method() {
 fn a_forbidden_or_costly_boundary_sends_the_route_to_the_crosswalk() {
     let kerb = || Boundary::between("sidewalk", "road").method("walk");
     for (boundary, exact) in
-        [(kerb().forbidden(), false), (kerb().forbidden(), true), (kerb().cost(100.0), false)]
+        [(kerb().forbid(), false), (kerb().forbid(), true), (kerb().cost(100.0), false)]
     {
         let length = route(
             &street(boundary),
@@ -60,7 +67,7 @@ fn a_forbidden_or_costly_boundary_sends_the_route_to_the_crosswalk() {
             ACROSS[1],
             SearchSettings::new().shortest(exact),
         )
-        .length();
+        .plan_length();
         assert!((length - 8.0 - 2.0 * 904_f64.sqrt()).abs() < 1e-6, "{length}");
     }
 }
@@ -84,8 +91,11 @@ fn a_path_keeps_its_radius_from_forbidden_ground_where_there_is_room() {
     let gap = along(&path)
         .map(|at| at.xz().distance(at.xz().clamp(DVec2::splat(10.0), DVec2::splat(20.0))))
         .fold(f64::INFINITY, f64::min);
-    assert!((0.98..1.1).contains(&gap) && path.length() < 25.0, "{gap} {path:?}");
-    assert_eq!(route(&mesh, "fly", SHORES[0], SHORES[1], SearchSettings::new()).length(), 20.0);
+    assert!((0.98..1.1).contains(&gap) && path.plan_length() < 25.0, "{gap} {path:?}");
+    assert_eq!(
+        route(&mesh, "fly", SHORES[0], SHORES[1], SearchSettings::new()).plan_length(),
+        20.0
+    );
 
     let causeway = build(
         &floors(&[
@@ -145,7 +155,7 @@ fn failures_are_told_apart_and_give_a_partial_path_on_request() {
     let mesh = pond("water", 0.0);
     let lake = walk(&mesh, SHORES[0], [14.0, 0.0, 15.0]);
     assert_eq!((lake.status(), lake.expanded(), lake.points().len()), (Status::Unreachable, 0, 0));
-    assert_eq!(walk(&mesh, SHORES[0], [5.0, 9.0, 5.0]).status(), Status::OffMesh);
+    assert_eq!(walk(&mesh, SHORES[0], [5.0, 9.0, 5.0]).status(), Status::NoGoal);
     let shore =
         route(&mesh, "walk", SHORES[0], [14.0, 0.0, 15.0], SearchSettings::new().partial(true));
     assert_eq!(
@@ -160,7 +170,7 @@ fn failures_are_told_apart_and_give_a_partial_path_on_request() {
             SHORES[1],
             SearchSettings::new().shortest(exact).budget(1).partial(true),
         );
-        assert!(cut.status() == Status::OutOfBudget && cut.length() > 1.0);
+        assert!(cut.status() == Status::OutOfBudget && cut.plan_length() > 1.0);
     }
     assert!(mesh.find_path(&mesh.filter(["walk"]).unwrap(), [f64::NAN; 3], SHORES[0]).is_err());
 }
@@ -170,7 +180,7 @@ fn rays_and_nearest_points_see_forbidden_ground_as_a_wall() {
     let mesh = pond("water", 0.0);
     let [walker, flyer] = ["walk", "fly"].map(|method| mesh.filter([method]).unwrap());
     let hit = mesh.raycast(&walker, SHORES[0], SHORES[1]).unwrap().unwrap();
-    assert_eq!((hit.end.point, hit.normal), (DVec3::new(10.0, 0.0, 14.0), Some(DVec3::NEG_X)));
+    assert_eq!((hit.location.point, hit.normal), (DVec3::new(10.0, 0.0, 14.0), Some(DVec3::NEG_X)));
     assert_eq!(mesh.raycast(&flyer, SHORES[0], SHORES[1]).unwrap().unwrap().normal, None);
     let nearest = |filter, radius| {
         mesh.nearest(filter, [12.0, 1.0, 15.0], radius).unwrap().map(|place| place.point.x)
@@ -218,4 +228,39 @@ fn threads_share_a_navmesh_and_warm_queries_allocate_nothing() {
         query();
         assert_eq!(allocation_counter::measure(query).count_total, 0);
     }
+}
+
+#[test]
+fn a_long_exact_route_is_the_same_from_either_end_as_when_it_may_be_searched_only_forwards() {
+    let mut level = floors(&[([0.0, 90.0], [0.0, 90.0], 0.0, "road")]);
+    let mut random = random(5);
+    for _ in 0..250 {
+        let [x, z] = [random(), random()].map(|share| 3.0 + 80.0 * share);
+        wall(&mut level, [x, z], [x + 6.0 * random() - 3.0, z + 4.0 * random()], 3.0);
+    }
+    let (mesh, mut most) = (build(&level, 0.3), 0);
+    // A link that joins nothing, but that no search may assume to be two-way.
+    let mut linked = mesh.clone();
+    linked.add_off_mesh_link(OffMeshLink::new([0.0, 50.0, 0.0], [0.0, 60.0, 0.0], "fly")).unwrap();
+    for _ in 0..30 {
+        let ends = [[1.0, 0.0, 1.0 + 88.0 * random()], [89.0, 0.0, 1.0 + 88.0 * random()]];
+        for [start, goal] in [ends, [ends[1], ends[0]]] {
+            let [either, forwards] = [&mesh, &linked]
+                .map(|mesh| route(mesh, "walk", start, goal, SearchSettings::new().shortest(true)));
+            assert!(
+                either.is_found() && (either.plan_length() - forwards.plan_length()).abs() < 1e-6
+            );
+            assert_eq!(either.points().first(), forwards.points().first());
+            let regions = either.regions().windows(2);
+            assert!(
+                regions.into_iter().all(|pair| mesh
+                    .region(pair[0])
+                    .unwrap()
+                    .links()
+                    .any(|link| link.to == pair[1]))
+            );
+            most = most.max(either.expanded());
+        }
+    }
+    assert!(most > 1000, "no search went on long after its trial: {most}");
 }

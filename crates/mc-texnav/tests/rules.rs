@@ -27,8 +27,8 @@ fn names_are_matched_by_words() {
 #[test]
 fn exact_names_win_and_doubts_are_reported() {
     let rules = Rules::new()
-        .group(Group::new("road").keywords(["road"]))
-        .group(Group::new("mud").keywords(["mud"]).textures(["road_0042.png"]))
+        .add_group(Group::new("road").keywords(["road"]))
+        .add_group(Group::new("mud").keywords(["mud"]).textures(["road_0042.png"]))
         .default_group("mud");
     assert_eq!(rules.classify("ROAD_0042.PNG").unwrap().matches, ["mud"]);
     assert_eq!(rules.classify("mud_road").unwrap().matches, ["road", "mud"]);
@@ -41,11 +41,11 @@ fn exact_names_win_and_doubts_are_reported() {
 #[test]
 fn mistakes_are_named() {
     for (rules, word) in [
-        (Rules::built_in().group(Group::new("road")), "road"),
+        (Rules::built_in().add_group(Group::new("road")), "road"),
         (Rules::built_in().default_group("lawn"), "lawn"),
-        (Rules::built_in().group(Group::new("tar").cost(-1.0)), "tar"),
-        (Rules::built_in().boundary(Boundary::between("road", "kerb")), "kerb"),
-        (Rules::built_in().boundary(Boundary::between("road", "mud").method("skate")), "skate"),
+        (Rules::built_in().add_group(Group::new("tar").cost(-1.0)), "tar"),
+        (Rules::built_in().add_boundary(Boundary::between("road", "kerb")), "kerb"),
+        (Rules::built_in().add_boundary(Boundary::between("road", "mud").method("skate")), "skate"),
         (Rules::built_in().implies("hover", ["swim"]), "swim"),
     ] {
         let message = NavMesh::new(rules, NavMeshSettings::new()).unwrap_err().to_string();
@@ -58,13 +58,14 @@ fn mistakes_are_named() {
 fn toml_gives_the_same_rules_as_code_and_its_errors_name_the_line() {
     let text = "default = 'a'\n[[group]]\nname = 'a'\nmethods = ['walk']\ncost = 2\n[implies]\nfly = ['walk']\n";
     assert_eq!(
-        Rules::from_toml(text).unwrap(),
+        Rules::parse("a.toml", text.as_bytes()).unwrap(),
         Rules::new()
             .default_group("a")
-            .group(Group::new("a").methods(["walk"]).cost(2.0))
+            .add_group(Group::new("a").methods(["walk"]).cost(2.0))
             .implies("fly", ["walk"])
     );
-    let message = Rules::from_toml(&text.replace("cost", "cots")).unwrap_err().to_string();
+    let message =
+        Rules::parse("a.toml", text.replace("cost", "cots").as_bytes()).unwrap_err().to_string();
     assert!(message.contains("line 5") && message.contains("cots"), "{message}");
 }
 
@@ -81,4 +82,20 @@ fn latin_1_lines_among_utf_8_ones_are_read_and_other_code_pages_are_refused() {
     assert!(
         open(b"\xf2\xf0\xe0\xe2\xe0").unwrap_err().contains("line 4 is neither UTF-8 nor Latin-1")
     );
+}
+
+#[cfg(feature = "toml")]
+#[test]
+fn backslashes_in_a_texture_s_name_match_or_are_explained() {
+    let parse = |name: &str| {
+        Rules::parse(
+            "a.toml",
+            format!("[[group]]\nname = 'a'\nmethods = []\ntextures = [{name}]").as_bytes(),
+        )
+    };
+    for name in [r#""maps\tiles\red.png""#, r"'maps\tiles\Red.png'", r#""maps/tiles/red.png""#] {
+        assert_eq!(parse(name).unwrap().classify(r"maps\tiles\red.png").unwrap().group, "a");
+    }
+    let message = parse(r#""maps\grass.png""#).unwrap_err().to_string();
+    assert!(message.contains("line 4") && message.contains("single quotes"), "{message}");
 }

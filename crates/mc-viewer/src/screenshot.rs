@@ -1,10 +1,12 @@
 //! A finished scene as a PNG file, with no window.
 
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use glam::{DVec2, DVec3};
 use mc_chunks::{Brush, Shape, World};
+use mc_field::internal::files;
 
 use crate::game::{Kind, LevelScene, Sandbox, Scene};
 use crate::render::{Gpu, Renderer, instance};
@@ -41,7 +43,8 @@ pub(crate) fn save(scene: Scene, path: &Path) -> Result<()> {
     let mut encoder = png::Encoder::new(&mut bytes, SIZE[0], SIZE[1]);
     encoder.set_color(png::ColorType::Rgb);
     encoder.write_header()?.write_image_data(pixels(&mut stage)?.as_flattened())?;
-    std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+    files::replace(path, |mut file| file.write_all(&bytes))
+        .with_context(|| format!("cannot write {}", path.display()))
 }
 
 fn headless(scene: Scene) -> Result<Stage> {
@@ -95,12 +98,10 @@ fn populate(sandbox: &mut Sandbox) -> Result<()> {
             14.0 - 26.0 * share - 24.0 * (share * std::f64::consts::PI).sin(),
         )
     });
-    if let Some(road) =
-        sandbox.world.materials().iter().position(|material| material.name() == "road")
-    {
+    if let Some(road) = sandbox.world.material_id("road") {
         for step in 0..=60 {
             if let Some(point) = ground(&sandbox.world, home, bend(f64::from(step) / 60.0))? {
-                sandbox.world.apply(Brush::sphere(point, 2.8).paint(road as u8))?;
+                sandbox.world.apply(Brush::sphere(point, 2.8).paint(road))?;
             }
         }
     }
@@ -169,7 +170,7 @@ mod on_an_adapter {
         let look = |stage: &mut Stage| {
             stage.step(0.0, true).unwrap();
             let length: f64 = sandbox(stage).agents[0]
-                .route()
+                .waypoints()
                 .windows(2)
                 .map(|pair| pair[0].distance(pair[1]))
                 .sum();

@@ -105,7 +105,7 @@ impl Stage {
             match sandbox.meshes.get(key) {
                 Some(chunk) => self.chunks.insert(
                     key,
-                    Model::new(&self.renderer.gpu, chunk.mesh(), sandbox.world.materials()),
+                    Model::new(&self.renderer.gpu, chunk.mesh(), sandbox.world.palette()),
                 ),
                 None => self.chunks.remove(&key),
             };
@@ -248,7 +248,7 @@ fn body(shape: &Shape, gpu: &Gpu) -> Result<Model> {
     Mesher::new().mesh_field(
         shape,
         Region::new([-13, -2, -13], [27; 3])?,
-        &MeshSettings::new().cell_size([0.1; 3]),
+        &MeshSettings::new().cell_size(0.1),
         &mut mesh,
     )?;
     Ok(Model::new(gpu, &mesh, &[]))

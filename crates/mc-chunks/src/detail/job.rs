@@ -150,7 +150,7 @@ impl Job {
         };
         let settings = MeshSettings::new()
             .normals(normals)
-            .cell_size([sources.layout.cell_size as f32 * step as f32; 3])
+            .cell_size(sources.layout.cell_size as f32 * step as f32)
             .padding(1)
             .parallel(false);
         Ok(Some(Part { region, grid, settings }))

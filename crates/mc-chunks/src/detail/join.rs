@@ -28,7 +28,7 @@ impl DetailMeshes {
             }
             joined.append(&Mesh::from_parts(parts)?, Vec3::ZERO)?;
         }
-        joined.weld();
+        joined.weld()?;
         Ok(joined)
     }
 }

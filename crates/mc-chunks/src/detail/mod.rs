@@ -12,11 +12,12 @@ mod sampling;
 mod settings;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use mc_field::internal::check_setting;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::error::check_setting;
 use crate::jobs::{self, Jobs, RETRY_AFTER};
 use crate::meshes::making::{Maker, around};
 use crate::{Change, ChunkKey, ChunkMesh, Error, MeshEvent, Revision, SampleBox, World};
@@ -65,7 +66,7 @@ pub struct DetailMeshes {
     retry_at: Option<Instant>,
     /// The chunks to report, each with whether it had a mesh when the caller last heard.
     touched: BTreeMap<DetailKey, bool>,
-    failures: Vec<(DetailKey, Error)>,
+    failures: Vec<(DetailKey, Arc<Error>)>,
 }
 
 /// A plan whose meshes are being made.
@@ -89,7 +90,7 @@ impl DetailMeshes {
     /// Changes the settings. The meshes on show stay until the new ones are ready.
     pub fn set_settings(&mut self, settings: DetailSettings) -> Result<(), Error> {
         check_setting("the distance", settings.distance, 0.0..=f64::INFINITY)?;
-        if settings.distance(0.0) != self.settings.distance(0.0) {
+        if settings.clone().distance(self.settings.distance) != self.settings {
             self.start_again();
         }
         (self.must_plan, self.settings) = (self.must_plan || settings != self.settings, settings);
@@ -249,7 +250,7 @@ impl DetailMeshes {
         Job {
             orders,
             snapshot,
-            settings: self.settings,
+            settings: self.settings.clone(),
             maker: self.maker.clone(),
             parallel: world.parallel,
         }
@@ -261,7 +262,7 @@ impl DetailMeshes {
             next.iter_mut().flat_map(|next| next.made.drain(..)).chain(batch).collect();
         if made.values().any(Result::is_err) {
             self.failures
-                .extend(made.into_iter().filter_map(|(key, mesh)| Some((key, mesh.err()?))));
+                .extend(made.into_iter().filter_map(|(key, mesh)| Some((key, mesh.err()?.into()))));
             self.retry_at = Some(Instant::now() + RETRY_AFTER);
             return self.start_again();
         }

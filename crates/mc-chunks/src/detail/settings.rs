@@ -3,7 +3,7 @@
 use mc_mesh::Normals;
 
 /// The settings of [`DetailMeshes`](crate::DetailMeshes).
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct DetailSettings {
     pub(super) distance: f64,

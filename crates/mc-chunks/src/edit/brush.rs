@@ -2,11 +2,13 @@
 
 use glam::{DVec3, IVec3};
 use mc_field::Shape;
+use mc_field::internal::Version;
+use mc_field::internal::check_setting;
 
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::reading::with_buffer;
 use crate::samples::Samples;
-use crate::settings::Version;
+
 use crate::{Error, SampleBox, half};
 
 /// How many cells outside its shape a dig or a fill still sets values, though never signs. The

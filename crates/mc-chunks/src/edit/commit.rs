@@ -9,7 +9,7 @@ use crate::chunk::{Chunk, Data};
 use crate::reading::{ReadBuffer, with_buffer};
 use crate::samples::Samples;
 use crate::settings::with_cells;
-use crate::{Change, ChunkKey, EditReport, Error, Fill, SampleBox, World, jobs};
+use crate::{Change, ChunkKey, Contents, EditReport, Error, SampleBox, World, jobs};
 
 /// A changed sample moves normals one sample away, which belong to cells that reach one more.
 const REACH: u16 = 2;
@@ -113,12 +113,12 @@ impl World {
             *solid = *solid + after.count_solid(part) - samples.count_solid(part);
             // This copies the chunk if a background job is still reading it.
             Arc::make_mut(samples).copy_from(after, part);
-            chunk.fill = chunk.fill.map(|_| Fill::of(*solid, samples.values.len()));
+            chunk.contents = chunk.contents.map(|_| Contents::of(*solid, samples.values.len()));
         }
         (chunk.edited, chunk.unsaved) = (Some(self.log.now().count), true);
 
         self.hot.retain(|&other| other != key);
-        if chunk.fill != Some(Fill::Mixed) {
+        if chunk.contents != Some(Contents::Mixed) {
             self.hot.push_back(key);
         }
     }
@@ -186,7 +186,7 @@ fn samples_differ(part: SampleBox, before: &Samples, after: &Samples) -> bool {
 /// Whether the cells between `corners` have different triangles in the two copies.
 fn meshes_differ(corners: SampleBox, before: &Samples, after: &Samples) -> Result<bool, Error> {
     let solid = [before, after].map(|samples| samples.count_solid(corners));
-    if solid.iter().all(|&solid| Fill::of(solid, corners.count() as usize) != Fill::Mixed) {
+    if solid.iter().all(|&solid| Contents::of(solid, corners.count() as usize) != Contents::Mixed) {
         return Ok(false);
     }
     if solid[0] != solid[1] {

@@ -53,7 +53,8 @@ pub(crate) struct History {
     bytes: usize,
     limit: usize,
     stroke: u64,
-    is_open: bool,
+    /// What the stroke under way has changed so far, if there is one.
+    pub(super) open: Option<EditReport>,
     /// A stroke that outgrew the limit. Undoing only its end would be a surprise.
     forgotten: u64,
 }
@@ -65,7 +66,7 @@ impl History {
             bytes: 0,
             limit: DEFAULT_LIMIT,
             stroke: 0,
-            is_open: false,
+            open: None,
             forgotten: 0,
         }
     }
@@ -76,7 +77,7 @@ impl History {
 
     pub(super) fn record(&mut self, patch: Patch) {
         self.bytes -= self.stacks[UNDONE].drain(..).map(|(_, patch)| patch.size()).sum::<usize>();
-        self.stroke += u64::from(!self.is_open);
+        self.stroke += u64::from(self.open.is_none());
         if self.stroke != self.forgotten {
             self.bytes += patch.size();
             self.stacks[DONE].push_back((self.stroke, patch));
@@ -107,13 +108,13 @@ impl World {
     /// Outside a stroke, each edit is its own.
     pub fn begin_stroke(&mut self) {
         let history = &mut self.history;
-        (history.stroke, history.is_open) = (history.stroke + 1, true);
+        (history.stroke, history.open) = (history.stroke + 1, Some(EditReport::default()));
         history.trim();
     }
 
-    /// Ends the stroke, if one has begun.
-    pub fn end_stroke(&mut self) {
-        self.history.is_open = false;
+    /// Ends the stroke, if one has begun, and gives the sum of its edits' reports.
+    pub fn end_stroke(&mut self) -> EditReport {
+        self.history.open.take().unwrap_or_default()
     }
 
     /// Sets the memory kept for undo and redo, in bytes. Default 64 MiB; 0 turns them off. The

@@ -8,9 +8,9 @@ mod pieces;
 mod report;
 
 use glam::IVec3;
+use mc_field::internal::Version;
 use mc_field::{AnyGrid, GridView};
 
-use crate::settings::Version;
 use crate::{Error, SampleBox, World};
 pub use brush::Brush;
 pub(crate) use history::History;
@@ -99,6 +99,9 @@ impl World {
         };
         if let Some(patch) = patch {
             self.history.record(patch);
+        }
+        if let Some(stroke) = &mut self.history.open {
+            stroke.absorb(report.clone());
         }
         Ok(report)
     }

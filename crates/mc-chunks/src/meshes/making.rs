@@ -4,7 +4,7 @@ use mc_mesh::{Grid, Mesh, MeshSettings, Normals};
 
 use super::ChunkMesh;
 use crate::reading::{ReadBuffer, Source, Sources, with_buffer};
-use crate::{ChunkKey, Error, Fill, Revision, SampleBox, World, jobs};
+use crate::{ChunkKey, Contents, Error, Revision, SampleBox, World, jobs};
 
 /// A chunk's mesh, if it has one.
 pub(super) type Made = (ChunkKey, Result<Option<ChunkMesh>, Error>);
@@ -28,7 +28,10 @@ impl Maker {
         #[cfg(feature = "gpu")]
         return self.gpu.as_ref()?.mesh(grids);
         #[cfg(not(feature = "gpu"))]
-        return grids.map(|_| None).collect();
+        {
+            let _ = grids;
+            None
+        }
     }
 
     pub(crate) fn chunks_per_job(&self) -> usize {
@@ -48,7 +51,7 @@ impl Maker {
     ) -> Vec<Made> {
         let settings = MeshSettings::new()
             .normals(self.normals)
-            .cell_size([sources.layout.cell_size as f32; 3])
+            .cell_size(sources.layout.cell_size as f32)
             .padding(1)
             .parallel(false);
         let on_gpu = |keys: &[ChunkKey]| {
@@ -108,11 +111,11 @@ pub(crate) fn around(key: ChunkKey) -> impl Iterator<Item = ChunkKey> {
 
 /// Whether the chunks that hold the corners of `key`'s cells are all air or all solid.
 pub(crate) fn is_plainly_empty<'a>(find: &impl Fn(ChunkKey) -> Source<'a>, key: ChunkKey) -> bool {
-    let own = find(key).fill;
-    matches!(own, Some(Fill::Air | Fill::Solid))
+    let own = find(key).contents;
+    matches!(own, Some(Contents::Air | Contents::Solid))
         && SampleBox::new(key.coords(), key.coords() + 1)
             .points()
-            .all(|coords| find(ChunkKey::new(coords)).fill == own)
+            .all(|coords| find(ChunkKey::new(coords)).contents == own)
 }
 
 /// Reads a chunk's corners and a layer around them, unless it can tell that there is no surface.
@@ -127,8 +130,8 @@ fn read<'a>(
         return Ok(false);
     };
     // Without a surface in them, the padding around the corners is never needed.
-    let first = sources.fill_of(find(key), layout.samples_of(key))?;
-    if first != Fill::Mixed
+    let first = sources.contents_of(find(key), layout.samples_of(key))?;
+    if first != Contents::Mixed
         && layout.parts(corners).all(|(key, part)| sources.is_all(find(key), part, first))
     {
         return Ok(false);

@@ -6,6 +6,7 @@ mod gpu;
 pub(crate) mod making;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use mc_mesh::Normals;
@@ -27,11 +28,20 @@ pub enum MeshEvent<'a, K = ChunkKey> {
     Changed(&'a ChunkMesh<K>),
     /// A chunk was unloaded, or has no surface any more.
     Removed(K),
-    /// A chunk could not be meshed. It keeps its old mesh and will be tried again.
-    Failed(K, &'a Error),
+    /// A chunk could not be meshed. It keeps its old mesh and will be tried again. Clone the error to
+    /// pass it on.
+    Failed(K, &'a Arc<Error>),
 }
 
-impl<'a, K> MeshEvent<'a, K> {
+impl<'a, K: Copy> MeshEvent<'a, K> {
+    /// The chunk that it is about.
+    pub fn key(&self) -> K {
+        match *self {
+            Self::Added(chunk) | Self::Changed(chunk) => chunk.key(),
+            Self::Removed(key) | Self::Failed(key, _) => key,
+        }
+    }
+
     pub(crate) fn of(key: K, had_mesh: bool, mesh: Option<&'a ChunkMesh<K>>) -> Option<Self> {
         match mesh {
             Some(mesh) if had_mesh => Some(Self::Changed(mesh)),
@@ -56,7 +66,7 @@ pub struct ChunkMeshes {
     edit_jobs: Jobs<Batch>,
     /// The chunks to report, each with whether it had a mesh when the caller last heard.
     touched: BTreeMap<ChunkKey, bool>,
-    failures: Vec<(ChunkKey, Error)>,
+    failures: Vec<(ChunkKey, Arc<Error>)>,
 }
 
 #[derive(Debug, Default)]
@@ -201,12 +211,8 @@ impl ChunkMeshes {
         self.failures.clear();
         let seen = std::mem::replace(&mut self.seen, world.revision());
         let Some(changes) = world.changes_since(seen) else {
-            let gone: Vec<ChunkKey> = self
-                .entries
-                .keys()
-                .copied()
-                .filter(|&key| world.chunk_fill(key).is_none())
-                .collect();
+            let gone: Vec<ChunkKey> =
+                self.entries.keys().copied().filter(|&key| !world.is_loaded(key)).collect();
             gone.into_iter().for_each(|key| self.remove(key));
             self.fresh.clear();
             for key in world.nearest_first(world.loaded_chunks()) {
@@ -258,7 +264,7 @@ impl ChunkMeshes {
                     }
                 }
                 (Some(_), Err(error)) => {
-                    self.failures.push((key, error));
+                    self.failures.push((key, error.into()));
                     self.retries.push_back((Instant::now() + RETRY_AFTER, key));
                 }
             }

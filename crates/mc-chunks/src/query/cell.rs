@@ -1,7 +1,7 @@
 //! One cell's triangles, exactly as the mesher makes them.
 
 use glam::{DVec3, IVec3};
-use mc_mesh::{cell_triangles, edge_crossing};
+use mc_mesh::internal::{cell_triangles, edge_crossing};
 
 use super::Hit;
 use crate::half;

@@ -4,8 +4,8 @@ mod cell;
 mod ray;
 
 use glam::{DVec3, IVec3};
+use mc_field::internal::check_setting;
 
-use crate::error::check_setting;
 use crate::reading::with_buffer;
 use crate::settings::with_cells;
 use crate::{Error, SampleBox, World};

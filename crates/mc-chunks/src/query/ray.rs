@@ -42,7 +42,7 @@ impl Ray {
 
     fn cast_in_chunk(&self, world: &World, key: ChunkKey) -> Result<Option<Hit>, Error> {
         let source = world.source(key);
-        if source.fill.is_none() || is_plainly_empty(&|key| world.source(key), key) {
+        if source.contents.is_none() || is_plainly_empty(&|key| world.source(key), key) {
             return Ok(None);
         }
         let Some(corners) = world.layout().corners_of(key) else { return Ok(None) };

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use glam::IVec3;
+use mc_field::internal::files::Draft;
 use mc_field::{Block, Material, Region, Terrain};
 
 use super::sqlite::{SqliteStore, file_error};
@@ -111,11 +112,14 @@ impl World {
                 given if stored.matches(&given) => generator,
                 given => return Err(mismatch(given.describe())),
             },
-            (None, Identity::Terrain(terrain)) => Generator::new(terrain.clone()).palette([]),
+            (None, Identity::Terrain(terrain)) => Generator::new(terrain.clone()).with_palette([]),
             (None, _) => return Err(mismatch("a Terrain".into())),
         };
-        let generator =
-            if generator.palette.is_empty() { generator.palette(materials) } else { generator };
+        let generator = if generator.palette.is_empty() {
+            generator.with_palette(materials)
+        } else {
+            generator
+        };
         Self::with_store(generator, settings, Arc::new(store))
     }
 
@@ -125,26 +129,22 @@ impl World {
         let path = path.as_ref();
         // If that one failed, this one covers its chunks too.
         let _ = self.finish_save();
-        let draft = path.with_file_name(format!(
-            ".mc-chunks-{}-{}.tmp",
-            std::process::id(),
-            self.revision().world
-        ));
-        self.write_file(&draft, path).inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        self.write_file(path)?;
         self.sources.store = Arc::new(SqliteStore::open(path)?.0);
         self.mark_saved(self.revision().count);
         Ok(())
     }
 
-    fn write_file(&self, draft: &Path, path: &Path) -> Result<(), Error> {
+    fn write_file(&self, path: &Path) -> Result<(), Error> {
         let header = Header {
-            settings: self.settings,
-            materials: self.materials().to_vec(),
+            settings: self.settings.clone(),
+            materials: self.palette().to_vec(),
             generator: Identity::of(&self.generator)?,
         };
         let header = serde_json::to_vec(&header).map_err(|error| file_error(path, error))?;
-        fs::File::create(draft).map_err(|error| file_error(path, error))?;
-        let store = SqliteStore::create(draft, &header).map_err(|error| file_error(path, error))?;
+        let (draft, _) = Draft::create(path).map_err(|error| file_error(path, error))?;
+        let store =
+            SqliteStore::create(draft.path(), &header).map_err(|error| file_error(path, error))?;
         let mut keys: Vec<ChunkKey> = self.edited_chunks().collect();
         keys.sort_unstable();
         for batch in keys.chunks(BATCH) {
@@ -163,6 +163,6 @@ impl World {
             drop(SqliteStore::open(path));
             drop(fs::remove_file(journal));
         }
-        fs::rename(draft, path).map_err(|error| file_error(path, error))
+        draft.finish().map_err(|error| file_error(path, error))
     }
 }

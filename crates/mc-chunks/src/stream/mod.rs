@@ -1,18 +1,20 @@
-//! Loading and unloading chunks: by request, and around viewers.
+//! Loading and unloading chunks around viewers.
 
 mod ball;
+mod requests;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 use std::time::{Duration, Instant};
 
 use glam::DVec3;
+use mc_field::internal::check_setting;
 use rustc_hash::FxHashSet;
 
 use crate::chunk::Data;
-use crate::error::{check_count, check_setting};
+use crate::error::check_count;
 use crate::jobs::{self, Jobs, RETRY_AFTER};
-use crate::{Change, ChunkKey, Error, Fill, SampleBox, World};
+use crate::{Change, ChunkKey, Contents, Error, World};
 use ball::Ball;
 
 /// The most chunks in the box around one viewer or one request.
@@ -60,7 +62,7 @@ struct Viewer {
 }
 
 /// A chunk as it was after the edit with this revision.
-type Loaded = (ChunkKey, Option<u64>, Result<(Data, Fill), Error>);
+type Loaded = (ChunkKey, Option<u64>, Result<(Data, Contents), Error>);
 
 impl Streaming {
     /// Whether a chunk will be loaded soon.
@@ -79,40 +81,8 @@ impl Streaming {
 }
 
 impl World {
-    /// Loads the chunks within `radius` of `center` before it returns. They stay until
-    /// [`unload`](Self::unload).
-    pub fn load_around(&mut self, center: impl Into<DVec3>, radius: f64) -> Result<(), Error> {
-        let mut keys = Vec::new();
-        self.ball(center.into(), radius)?
-            .for_each_outside(None, self.layout(), |key| keys.push(key));
-        self.pin(keys)
-    }
-
-    /// Loads the chunks that own any of `area` before it returns. They stay until
-    /// [`unload`](Self::unload). `world.load(world.bounds())` loads all of a bounded world.
-    pub fn load(&mut self, area: impl Into<SampleBox>) -> Result<(), Error> {
-        let Some(area) = area.into().intersection(self.bounds()) else { return Ok(()) };
-        let span = self.layout().span(area);
-        check_count("the box", span.count(), "chunks", MAX_CHUNKS)?;
-        self.pin(span.points().map(ChunkKey::new).collect())
-    }
-
-    /// Unloads the chunks that own any of `area`, but for those that a viewer keeps. Their edits
-    /// stay in memory, compressed, until they are saved.
-    pub fn unload(&mut self, area: impl Into<SampleBox>) {
-        let span = self.layout().span(area.into());
-        let mut keys: Vec<ChunkKey> =
-            self.loaded_chunks().filter(|key| span.contains(key.coords())).collect();
-        keys.sort_unstable();
-        self.streaming.requests += 1;
-        for key in keys {
-            self.chunks.entry(key).and_modify(|chunk| chunk.pinned = false);
-            self.release(key);
-        }
-    }
-
-    /// Adds a viewer. [`stream`](Self::stream) loads the chunks within `distance` of it, and
-    /// unloads them once they are a chunk's width farther than that.
+    /// Adds a viewer, and loads nothing yet. [`stream`](Self::stream) loads the chunks within
+    /// `distance` of it, and unloads them once they are a chunk's width farther than that.
     pub fn add_viewer(
         &mut self,
         position: impl Into<DVec3>,
@@ -247,7 +217,7 @@ impl World {
             }
             let arrived = arrived.get_or_insert_with(Vec::new);
             now.for_each_outside(*planned, layout, |key| {
-                if self.chunks.get(&key).is_none_or(|chunk| chunk.fill.is_none())
+                if self.chunks.get(&key).is_none_or(|chunk| chunk.contents.is_none())
                     && coming.insert(key)
                 {
                     arrived.push(key);
@@ -310,18 +280,6 @@ impl World {
         Ok(true)
     }
 
-    fn pin(&mut self, mut keys: Vec<ChunkKey>) -> Result<(), Error> {
-        self.streaming.requests += 1;
-        keys.retain(|key| match self.chunks.get_mut(key) {
-            Some(chunk) if chunk.fill.is_some() => {
-                chunk.pinned = true;
-                false
-            }
-            _ => true,
-        });
-        keys.chunks(BATCH).try_for_each(|batch| self.load_now(batch, true))
-    }
-
     /// Loads as many of `keys` as can be, and reports the first that cannot.
     fn load_now(&mut self, keys: &[ChunkKey], pinned: bool) -> Result<(), Error> {
         let results = jobs::map_all(self.parallel, keys, |&key| {
@@ -334,9 +292,9 @@ impl World {
         outcome
     }
 
-    fn install(&mut self, key: ChunkKey, (data, fill): (Data, Fill), pinned: bool) {
+    fn install(&mut self, key: ChunkKey, (data, contents): (Data, Contents), pinned: bool) {
         let chunk = self.chunks.entry(key).or_default();
-        (chunk.data, chunk.fill, chunk.pinned) = (data, Some(fill), pinned);
+        (chunk.data, chunk.contents, chunk.pinned) = (data, Some(contents), pinned);
         chunk.settle();
         self.streaming.coming.remove(&key);
         self.log.push(Change::Loaded(key));
@@ -346,14 +304,14 @@ impl World {
     fn release(&mut self, key: ChunkKey) {
         let layout = &self.sources.layout;
         let Some(chunk) =
-            self.chunks.get_mut(&key).filter(|chunk| chunk.fill.is_some() && !chunk.pinned)
+            self.chunks.get_mut(&key).filter(|chunk| chunk.contents.is_some() && !chunk.pinned)
         else {
             return;
         };
         if self.streaming.plans().any(|ball| ball.with_rim(layout).contains(key, layout)) {
             return;
         }
-        chunk.fill = None;
+        chunk.contents = None;
         chunk.settle();
         if chunk.edited.is_none() {
             self.chunks.remove(&key);

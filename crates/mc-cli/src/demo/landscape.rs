@@ -17,21 +17,21 @@ pub(super) const GROUNDS: [(&str, [u8; 3]); 3] =
 
 pub(super) fn with_grounds(terrain: Terrain) -> Terrain {
     let palette: Vec<_> = terrain
-        .materials()
+        .palette()
         .iter()
         .cloned()
         .chain(GROUNDS.map(|(name, color)| Material::new(name, color)))
         .collect();
-    terrain.palette(palette)
+    terrain.with_palette(palette)
 }
 
 /// Cars keep to the road, and nobody swims.
 pub(super) fn rules() -> Rules {
     Rules::new()
-        .group(Group::new("road").keywords(["road"]).methods(["walk", "drive"]))
-        .group(Group::new("water").keywords(["water"]).methods(["boat"]))
-        .group(Group::new("mud").keywords(["mud"]).methods(["walk"]).cost(MUD_COST))
-        .group(Group::new("ground").methods(["walk"]))
+        .add_group(Group::new("road").keywords(["road"]).methods(["walk", "drive"]))
+        .add_group(Group::new("water").keywords(["water"]).methods(["boat"]))
+        .add_group(Group::new("mud").keywords(["mud"]).methods(["walk"]).cost(MUD_COST))
+        .add_group(Group::new("ground").methods(["walk"]))
         .default_group("ground")
 }
 

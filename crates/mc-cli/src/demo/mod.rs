@@ -13,7 +13,7 @@ use mc_texnav::{LiveNavMesh, NavMesh, NavMeshSettings};
 
 use crate::export;
 use crate::map::{self, Line};
-use crate::output::{self, grouped, say};
+use crate::output::{grouped, say};
 use landscape::{GROUNDS, Journey, MUD, MUD_COST, WATER};
 use scene::Preset;
 
@@ -35,7 +35,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE")]
     heightmap: Option<PathBuf>,
     /// Cells of height for each unit of the heightmap's values [default: 1]
-    #[arg(long, value_name = "K", requires = "heightmap", allow_hyphen_values = true, value_parser = output::finite)]
+    #[arg(long, value_name = "K", requires = "heightmap", allow_hyphen_values = true, value_parser = crate::values::finite)]
     height_scale: Option<f32>,
     /// The folder for terrain.glb, map.png, world.db and navmesh.json
     #[arg(long, value_name = "DIR", default_value = "out")]
@@ -69,25 +69,25 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     })?;
     step("mesh", || remesh(&mut meshes, &world))?;
     let mut nav = step("graph", || {
-        let nav = NavGrid::new(&world, Profile::new().ban(WATER).cost(MUD, MUD_COST))?;
+        let nav = NavGrid::new(&world, Profile::new().forbid(WATER).cost(MUD, MUD_COST))?;
         let summary = format!("{} places to stand", grouped(nav.node_count()));
         Ok((nav, summary))
     })?;
     let mut live = step("navmesh", || {
         let live = LiveNavMesh::new(&world, landscape::rules(), NavMeshSettings::new())?;
-        let summary = count_regions(live.mesh());
+        let summary = count_regions(live.navmesh());
         Ok((live, summary))
     })?;
-    let journey = scene::journey(&world, &nav, live.mesh())?;
+    let journey = scene::journey(&world, &nav, live.navmesh())?;
     step("paint", || {
-        journey.paint(&mut world, live.mesh())?;
+        journey.paint(&mut world, live.navmesh())?;
         remesh(&mut meshes, &world)?;
         nav.update(&world)?;
         live.update(&world)?;
         Ok(((), "a river, mud and two roads, with all of the above brought up to date".into()))
     })?;
     step("route", || route(&nav, journey))?;
-    let before = travel(live.mesh(), journey)?;
+    let before = travel(live.navmesh(), journey)?;
 
     step("dig", || {
         let report = world.apply(journey.trench(&world)?)?;
@@ -101,9 +101,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     step("regraph", || {
         Ok((nav.update(&world)?, format!("{} places to stand", grouped(nav.node_count()))))
     })?;
-    step("retile", || Ok((live.update(&world)?, count_regions(live.mesh()))))?;
+    step("retile", || Ok((live.update(&world)?, count_regions(live.navmesh()))))?;
     step("reroute", || route(&nav, journey))?;
-    let after = travel(live.mesh(), journey)?;
+    let after = travel(live.navmesh(), journey)?;
 
     step("write", || {
         let mut lines = Vec::new();
@@ -122,7 +122,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             }
         }
         let picture = map::draw(&world, &meshes, &title, &GROUNDS, &lines)?;
-        write_all(&arguments.out, &mut world, live.mesh(), &picture)
+        write_all(&arguments.out, &mut world, live.navmesh(), &picture)
             .with_context(|| format!("cannot write to {}", arguments.out.display()))?;
         Ok(((), FILES.map(|name| arguments.out.join(name).display().to_string()).join(", ")))
     })
@@ -175,7 +175,7 @@ fn remesh(meshes: &mut ChunkMeshes, world: &World) -> Result<((), String)> {
             MeshEvent::Added(chunk) | MeshEvent::Changed(chunk) => {
                 (chunks, triangles) = (chunks + 1, triangles + chunk.mesh().triangles().len())
             }
-            MeshEvent::Failed(_, error) => anyhow::bail!("{error}"),
+            MeshEvent::Failed(_, error) => return Err(error.clone().into()),
             _ => {}
         }
     }

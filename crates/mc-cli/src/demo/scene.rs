@@ -67,7 +67,7 @@ pub(super) fn journey(world: &World, nav: &NavGrid, mesh: &NavMesh) -> Result<Jo
         let share = (DVec2::new(f64::from(index % 16), f64::from(index / 16)) + 0.5) / 16.0;
         let sky = DVec3::new(share.x * size.x, size.y, share.y * size.z);
         if let Some(ground) = world.ground_below(sky, f64::INFINITY)? {
-            places.extend(nav.nearest_node(ground.point, 2.0)?.map(|node| (share, node.point)));
+            places.extend(nav.nearest(ground.point, 2.0)?.map(|node| (share, node.point)));
         }
     }
     let mut pairs: Vec<_> =
@@ -76,11 +76,9 @@ pub(super) fn journey(world: &World, nav: &NavGrid, mesh: &NavMesh) -> Result<Jo
         a.0.distance(DVec2::new(0.1, 0.85)) + b.0.distance(DVec2::new(0.9, 0.15))
     };
     pairs.sort_by(|a, b| miss(a).total_cmp(&miss(b)));
-    // With no budget, "out of budget" is how a query says that a route exists.
-    let probe = mc_nav::SearchSettings::new().budget(0);
     let (walker, mut on_the_grid_alone) = (mesh.filter(["walk"])?, None);
     for (&(_, start), &(_, goal)) in pairs {
-        if nav.find_paths(&[(start, goal)], &probe)?[0].status() == mc_nav::Status::OutOfBudget {
+        if nav.is_reachable(start, goal)? {
             if mesh.is_reachable(&walker, start, goal)? {
                 return Ok(Journey { start, goal });
             }

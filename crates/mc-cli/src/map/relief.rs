@@ -64,9 +64,7 @@ impl<'a> Surface<'a> {
     fn rasterised(view: &'a View, world: &World, meshes: &ChunkMeshes) -> Self {
         let nothing = Texel { height: f32::NEG_INFINITY, normal: Vec3::Y, color: Vec3::ZERO };
         let mut surface = Self { view, texels: vec![nothing; view.size[0] * view.size[1]] };
-        let color_of = |id: u8| {
-            world.materials().get(usize::from(id)).map_or([150; 3], |material| material.color())
-        };
+        let color_of = |id: u8| world.material(id).map_or([150; 3], |material| material.color());
         let palette: Vec<Vec3> = (0..=255)
             .map(|id| color_of(id).map(|channel| (f32::from(channel) / 255.0).powf(2.2)).into())
             .collect();

@@ -51,8 +51,12 @@ impl Array {
 
     /// The length of the packed data, once the array is known to be within the limits.
     pub(super) fn byte_len(&self, reader: &Reader) -> Result<u64, ReadErrorKind> {
-        let kept_as_is = self.sides.len() == 3 && matches!(self.number, Number('i' | 'u', 1 | 2));
-        let count = reader.admit(self.dims()?, if kept_as_is { self.number.1 } else { 4 })?;
+        let count = match (&self.sides[..], self.number) {
+            (&[columns, rows], _) => reader.admit_heightmap([columns, rows], 0)?,
+            (_, Number('i' | 'u', 2) | Number('i', 1)) => reader.admit(self.dims()?, 2)?,
+            (_, Number('u', 1)) => reader.admit(self.dims()?, 1)?,
+            _ => reader.admit(self.dims()?, 4)?,
+        };
         Ok((count as u64).saturating_mul(self.number.1 as u64))
     }
 
@@ -72,6 +76,10 @@ impl Array {
                 actual: len,
             });
         }
+        if let [columns, rows] = self.sides[..] {
+            let heights = self.decode_floats(data)?.into_parts().0;
+            return Ok(Dataset::Heightmap(Heightmap::new([columns, rows], heights)?));
+        }
         let samples = match self.number {
             Number('u', 1) => Samples::U8(self.decode(data, u8::from_le_bytes)?),
             Number('i', 1) => {
@@ -79,33 +87,26 @@ impl Array {
             }
             Number('u', 2) => Samples::U16(self.decode(data, u16::from_le_bytes)?),
             Number('i', 2) => Samples::I16(self.decode(data, i16::from_le_bytes)?),
-            Number('u', 4) => {
-                Samples::F32(self.decode(data, |bytes| u32::from_le_bytes(bytes) as f32)?)
-            }
-            Number('i', 4) => {
-                Samples::F32(self.decode(data, |bytes| i32::from_le_bytes(bytes) as f32)?)
-            }
-            Number('u', 8) => {
-                Samples::F32(self.decode(data, |bytes| u64::from_le_bytes(bytes) as f32)?)
-            }
-            Number('i', 8) => {
-                Samples::F32(self.decode(data, |bytes| i64::from_le_bytes(bytes) as f32)?)
-            }
-            Number('f', 2) => Samples::F32(self.decode(data, half_from_le_bytes)?),
-            Number('f', 4) => Samples::F32(self.decode(data, f32::from_le_bytes)?),
-            Number('f', 8) => {
-                Samples::F32(self.decode(data, |bytes| f64::from_le_bytes(bytes) as f32)?)
-            }
-            other => return Err(unsupported(format!("its samples are {other}; save them as f32"))),
+            _ => Samples::F32(self.decode_floats(data)?),
         };
-        let volume = Volume { samples, spacing: self.spacing };
-        Ok(match self.sides[..] {
-            [columns, rows] => Dataset::Heightmap(Heightmap::new(
-                [columns, rows],
-                volume.grid().to_f32().into_parts().0,
-            )?),
-            _ => Dataset::Volume(volume),
-        })
+        Ok(Dataset::Volume(Volume { samples, spacing: self.spacing }))
+    }
+
+    fn decode_floats(&self, data: &mut dyn Read) -> Result<Grid, ReadErrorKind> {
+        match self.number {
+            Number('u', 1) => self.decode(data, |bytes| u8::from_le_bytes(bytes).into()),
+            Number('i', 1) => self.decode(data, |bytes| i8::from_le_bytes(bytes).into()),
+            Number('u', 2) => self.decode(data, |bytes| u16::from_le_bytes(bytes).into()),
+            Number('i', 2) => self.decode(data, |bytes| i16::from_le_bytes(bytes).into()),
+            Number('u', 4) => self.decode(data, |bytes| u32::from_le_bytes(bytes) as f32),
+            Number('i', 4) => self.decode(data, |bytes| i32::from_le_bytes(bytes) as f32),
+            Number('u', 8) => self.decode(data, |bytes| u64::from_le_bytes(bytes) as f32),
+            Number('i', 8) => self.decode(data, |bytes| i64::from_le_bytes(bytes) as f32),
+            Number('f', 2) => self.decode(data, half_from_le_bytes),
+            Number('f', 4) => self.decode(data, f32::from_le_bytes),
+            Number('f', 8) => self.decode(data, |bytes| f64::from_le_bytes(bytes) as f32),
+            other => Err(unsupported(format!("its samples are {other}; save them as f32"))),
+        }
     }
 
     fn decode<const N: usize, T: Sample>(

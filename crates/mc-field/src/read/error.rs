@@ -1,9 +1,9 @@
 //! Why a file could not be read.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::error::Dims;
+use crate::internal::Grouped;
 
 /// A file that could not be read, and why.
 #[derive(Debug, thiserror::Error)]
@@ -63,16 +63,4 @@ pub enum ReadErrorKind {
     /// Its samples do not make a valid grid or heightmap.
     #[error(transparent)]
     Grid(#[from] crate::Error),
-}
-
-/// Displays a number as `1,234,567`.
-struct Grouped(u64);
-
-impl fmt::Display for Grouped {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 / 1000 {
-            0 => write!(f, "{}", self.0),
-            thousands => write!(f, "{},{:03}", Self(thousands), self.0 % 1000),
-        }
-    }
 }

@@ -13,10 +13,10 @@ mod png;
 mod raw;
 mod volume;
 
-use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
+use crate::internal::files;
 use crate::{Heightmap, SampleType};
 pub use error::{ReadError, ReadErrorKind};
 pub use volume::Volume;
@@ -24,6 +24,9 @@ pub use volume::Volume;
 /// Deflate cannot shrink data by more than this.
 #[cfg(any(feature = "nrrd", feature = "png"))]
 const MAX_COMPRESSION: u64 = 1032;
+
+/// The most pixels in a heightmap file: those of a 16K terrain, with its extra row and column.
+const MAX_PIXELS: u64 = 16_385 * 16_385;
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -46,7 +49,7 @@ pub enum Dataset {
 /// | `.png` | `png` | a heightmap of 1 to 16 bits |
 ///
 /// Numbers of a type that a grid cannot hold become `f32`. A header's sizes are checked against
-/// the file's length before anything is allocated.
+/// the file's length before anything is allocated. A heightmap has at most 16,385² pixels.
 ///
 /// ```no_run
 /// use mc_field::{Reader, SampleType};
@@ -153,7 +156,7 @@ impl Reader {
         if source.len == 0 {
             return Err(malformed("the file is empty"));
         }
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        let extension = files::extension(path);
         match extension.as_str() {
             #[cfg(feature = "raw")]
             "raw" => raw::volume(self, source),
@@ -162,7 +165,7 @@ impl Reader {
             #[cfg(feature = "npy")]
             "npy" => npy::read(self, source),
             #[cfg(feature = "nrrd")]
-            "nrrd" | "nhdr" => nrrd::read(self, source, path.parent().filter(|_| on_disk)),
+            "nrrd" | "nhdr" => nrrd::read(self, source, path, on_disk),
             #[cfg(feature = "png")]
             "png" => png::read(self, source),
             _ => {
@@ -182,6 +185,20 @@ impl Reader {
         }
     }
 
+    /// [`admit`](Self::admit) for a heightmap, each of whose pixels takes a float and `more` bytes.
+    fn admit_heightmap(
+        &self,
+        [columns, rows]: [usize; 2],
+        more: usize,
+    ) -> Result<usize, ReadErrorKind> {
+        if (columns as u64).saturating_mul(rows as u64) > MAX_PIXELS {
+            return Err(unsupported(format!(
+                "it claims {columns}x{rows} pixels, and the limit is 16385x16385; cut it into tiles"
+            )));
+        }
+        self.admit([columns, rows, 1], size_of::<f32>() + more)
+    }
+
     /// Checks that a grid of `dims` is allowed and fits the memory limit, and counts its samples.
     fn admit(&self, dims: [usize; 3], bytes_each: usize) -> Result<usize, ReadErrorKind> {
         let count = crate::error::sample_count(dims)?;
@@ -197,12 +214,8 @@ fn with_file<T>(
     path: &Path,
     read: impl FnOnce(Source<'_>) -> Result<T, ReadErrorKind>,
 ) -> Result<T, ReadErrorKind> {
-    // Checked before opening, which would block on a pipe.
-    let metadata = std::fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(unsupported("it is not a regular file"));
-    }
-    read(Source { stream: &mut BufReader::new(File::open(path)?), len: metadata.len() })
+    let (file, len) = files::open(path)?;
+    read(Source { stream: &mut BufReader::new(file), len })
 }
 
 fn malformed(reason: impl Into<String>) -> ReadErrorKind {

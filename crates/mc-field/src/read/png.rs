@@ -3,20 +3,22 @@
 use png::{BitDepth, ColorType, Decoder, DecodingError, Transformations};
 
 use super::{Dataset, MAX_COMPRESSION, ReadErrorKind, Reader, Source, malformed};
+use crate::error::allocate;
 use crate::{Error, Heightmap};
 
 pub(super) fn read(reader: &Reader, source: Source<'_>) -> Result<Dataset, ReadErrorKind> {
     let mut decoder = Decoder::new(source.stream);
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
     let mut image = decoder.read_info().map_err(damaged)?;
 
     let (columns, rows) = (image.info().width as usize, image.info().height as usize);
-    let dims = [columns, 1, rows];
+
     let (color, depth) = image.output_color_type();
     let channel_bytes = if depth == BitDepth::Sixteen { 2 } else { 1 };
     let pixel_bytes = color.samples() * channel_bytes;
-    let count = reader.admit(dims, pixel_bytes + size_of::<f32>())?;
+    let count = reader.admit_heightmap([columns, rows], pixel_bytes)?;
     if count as u64 * image.info().bits_per_pixel() as u64 / 8
         > source.len.saturating_mul(MAX_COMPRESSION)
     {
@@ -25,28 +27,28 @@ pub(super) fn read(reader: &Reader, source: Source<'_>) -> Result<Dataset, ReadE
             source.len
         )));
     }
+    // Both before decoding, so that a picture too large for memory is refused at once.
+    let dims = [columns, rows, 1];
+    let mut heights: Vec<f32> = allocate(dims)?;
     let mut pixels: Vec<u8> =
         bytemuck::try_zeroed_vec(count * pixel_bytes).map_err(|()| Error::OutOfMemory { dims })?;
     image.next_frame(&mut pixels).map_err(damaged)?;
 
-    let heights = pixels.chunks_exact(pixel_bytes).map(|pixel| {
+    for (height, pixel) in heights.iter_mut().zip(pixels.chunks_exact(pixel_bytes)) {
         let channel = |index: usize| {
             pixel[index * channel_bytes..][..channel_bytes]
                 .iter()
                 .fold(0, |sum, &byte| sum << 8 | u64::from(byte))
         };
-        match color {
+        *height = match color {
             // Rec. 709 luma in integers, so that a grey pixel keeps its exact value.
             ColorType::Rgb | ColorType::Rgba => {
                 ((2126 * channel(0) + 7152 * channel(1) + 722 * channel(2)) as f64 / 1e4) as f32
             }
             _ => channel(0) as f32,
-        }
-    });
-    Ok(Dataset::Heightmap(Heightmap::new(
-        [columns, rows],
-        heights.collect::<std::sync::Arc<[f32]>>(),
-    )?))
+        };
+    }
+    Ok(Dataset::Heightmap(Heightmap::new([columns, rows], heights)?))
 }
 
 fn damaged(error: DecodingError) -> ReadErrorKind {

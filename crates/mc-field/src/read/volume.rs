@@ -35,7 +35,7 @@ impl Volume {
     }
 
     /// The distance between samples along each axis: 1 unless the file gives it.
-    pub fn spacing(&self) -> Vec3 {
+    pub fn cell_sizes(&self) -> Vec3 {
         self.spacing
     }
 }

@@ -6,10 +6,10 @@ use std::ops::RangeInclusive;
 
 use glam::{DQuat, DVec3};
 
-use crate::error::check_setting;
 use crate::field::{UNBOUNDED, widened};
-use crate::version::Version;
-use crate::{Block, Error, Field, Region};
+use crate::internal::Version;
+use crate::setting::check_setting;
+use crate::{Block, Error, Field, Region, SettingError};
 
 const MAX_NESTING: usize = 32;
 const COORDINATES: RangeInclusive<f64> = -1e12..=1e12;
@@ -255,7 +255,7 @@ impl Shape {
     }
 }
 
-fn check_points(points: &[[f64; 3]]) -> Result<(), Error> {
+fn check_points(points: &[[f64; 3]]) -> Result<(), SettingError> {
     points
         .as_flattened()
         .iter()

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::check_setting;
-use crate::{Error, Noise};
+use crate::setting::check_setting;
+use crate::{Noise, SettingError};
 
 /// Heights and amplitudes, in cells, that an `f32` still resolves to an eighth of a cell.
 pub(super) const HEIGHTS: RangeInclusive<f64> = -1e6..=1e6;
@@ -21,7 +21,7 @@ pub(super) struct Scaled {
 }
 
 impl Scaled {
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), SettingError> {
         check_setting("a layer's amplitude", self.amplitude, HEIGHTS)?;
         self.noise.check()
     }
@@ -83,7 +83,7 @@ impl Caves {
         Self { depth: depth.into_inner().into(), ..self }
     }
 
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), SettingError> {
         check_setting("the caves' radius", self.radius, 0.0..=1e6)?;
         check_setting("the caves' least depth", self.depth[0], HEIGHTS)?;
         check_setting("the caves' greatest depth", self.depth[1], self.depth[0].into()..=1e6)?;
@@ -162,7 +162,7 @@ impl Islands {
         Self { threshold, ..self }
     }
 
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), SettingError> {
         check_setting("the islands' altitude", self.altitude, HEIGHTS)?;
         check_setting("the islands' thickness", self.thickness, 0.0..=1e6)?;
         check_setting("the islands' threshold", self.threshold, -1.0..=1.0)?;

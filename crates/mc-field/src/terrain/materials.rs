@@ -3,8 +3,8 @@
 use std::ops::{Bound, RangeBounds};
 
 use crate::block::Scratch;
-use crate::error::check_setting;
-use crate::{Error, Noise, Region};
+use crate::setting::check_setting;
+use crate::{Noise, Region, SettingError};
 
 /// What a material id stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,12 +35,12 @@ impl Material {
     }
 }
 
-/// Paints a material wherever all of the rule's conditions hold. Ranges include both ends.
+/// Paints a material wherever all of the rule's conditions hold.
 ///
 /// ```
 /// use mc_field::{MaterialRule, Noise};
 ///
-/// let snow = MaterialRule::new(4).height(60.0..).slope(..40.0).depth(..2.0);
+/// let snow = MaterialRule::new(4).height(60.0..).slope(..=40.0).depth(..=2.0);
 /// let ore = MaterialRule::new(5).depth(8.0..).veins(Noise::perlin(9).period(12.0), 0.5);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -73,13 +73,14 @@ struct Limits {
 
 impl Limits {
     fn new(range: impl RangeBounds<f32>) -> Self {
-        let end = |bound: Bound<&f32>, open: f32| match bound {
-            Bound::Included(&value) | Bound::Excluded(&value) if value != open => Some(value),
+        let end = |bound: Bound<&f32>, open: f32, inwards: fn(f32) -> f32| match bound {
+            Bound::Included(&value) if value != open => Some(value),
+            Bound::Excluded(&value) if value != open => Some(inwards(value)),
             _ => None,
         };
         Self {
-            min: end(range.start_bound(), f32::NEG_INFINITY),
-            max: end(range.end_bound(), f32::INFINITY),
+            min: end(range.start_bound(), f32::NEG_INFINITY, f32::next_up),
+            max: end(range.end_bound(), f32::INFINITY, f32::next_down),
         }
     }
 
@@ -87,7 +88,7 @@ impl Limits {
         [self.min.unwrap_or(f32::NEG_INFINITY), self.max.unwrap_or(f32::INFINITY)]
     }
 
-    fn check(self, name: &'static str, lowest: f64, highest: f64) -> Result<(), Error> {
+    fn check(self, name: &'static str, lowest: f64, highest: f64) -> Result<(), SettingError> {
         self.min.map_or(Ok(()), |min| check_setting(name, min, lowest..=highest))?;
         self.max.map_or(Ok(()), |max| {
             check_setting(name, max, self.min.map_or(lowest, f64::from)..=highest)
@@ -140,7 +141,7 @@ impl MaterialRule {
         Self { jitter: Some((noise, amplitude)), ..self }
     }
 
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), SettingError> {
         self.height.check("a limit of a rule's height", -1e10, 1e10)?;
         self.depth.check("a limit of a rule's depth", -1e10, 1e10)?;
         self.slope.check("a limit of a rule's slope", 0.0, 90.0)?;

@@ -7,10 +7,10 @@ mod sampling;
 
 use std::ops::RangeInclusive;
 
-use crate::error::check_setting;
 use crate::field::UNBOUNDED;
-use crate::version::Version;
-use crate::{Block, Error, Field, Heightmap, Noise, Region};
+use crate::internal::Version;
+use crate::setting::check_setting;
+use crate::{Block, Error, Field, Heightmap, Noise, Region, SettingError};
 pub use layers::{Caves, Islands};
 use layers::{HEIGHTS, Scaled};
 pub use materials::{Material, MaterialRule};
@@ -27,8 +27,8 @@ pub use materials::{Material, MaterialRule};
 ///     .add_height(Noise::ridged(1).period(200.0), 40.0)
 ///     .add_overhangs(Noise::fbm(2).period(24.0), 6.0)
 ///     .add_caves(Caves::new(3).radius(4.0))
-///     .palette([Material::new("rock", [120, 116, 110]), Material::new("grass", [90, 140, 60])])
-///     .add_rule(MaterialRule::new(1).depth(..2.0).slope(..35.0));
+///     .with_palette([Material::new("rock", [120, 116, 110]), Material::new("grass", [90, 140, 60])])
+///     .add_rule(MaterialRule::new(1).depth(..=2.0).slope(..=35.0));
 /// ```
 ///
 /// Away from caves and islands, its value is the height above the ground in cells.
@@ -60,7 +60,7 @@ impl Default for Terrain {
 }
 
 impl Terrain {
-    /// Level ground at `height`, with no materials.
+    /// Level ground `height` cells up, with no materials.
     pub fn flat(height: f32) -> Self {
         Self {
             version: Version,
@@ -108,7 +108,7 @@ impl Terrain {
     }
 
     /// Names the materials: a material's id is its position here. At most 256.
-    pub fn palette(self, materials: impl IntoIterator<Item = Material>) -> Self {
+    pub fn with_palette(self, materials: impl IntoIterator<Item = Material>) -> Self {
         Self { palette: materials.into_iter().collect(), ..self }
     }
 
@@ -145,8 +145,8 @@ impl Terrain {
             .chain(self.caves.iter_mut().flat_map(|caves| &mut caves.noises))
     }
 
-    /// The [`palette`](Self::palette).
-    pub fn materials(&self) -> &[Material] {
+    /// What each material id stands for.
+    pub fn palette(&self) -> &[Material] {
         &self.palette
     }
 
@@ -156,7 +156,7 @@ impl Terrain {
         Ok(sampling::surface_range(self))
     }
 
-    fn check(&self) -> Result<(), Error> {
+    fn check(&self) -> Result<(), SettingError> {
         check_setting("the terrain's height", self.base, HEIGHTS)?;
         if let Some((map, scale)) = &self.heightmap {
             check_setting("the height scale", *scale, HEIGHTS)?;

@@ -80,15 +80,15 @@ impl Terrain {
         let rules = vec![
             MaterialRule::new(ORE).depth(6.0..).veins(fbm(seed, 9, 11.0, 1), 0.5),
             ragged(
-                MaterialRule::new(DIRT).depth(..4.5).slope(..46.0).height(..snow_line - 8.0),
+                MaterialRule::new(DIRT).depth(..=4.5).slope(..=46.0).height(..=snow_line - 8.0),
                 8.0,
             ),
             ragged(
-                MaterialRule::new(GRASS).depth(..2.0).slope(..42.0).height(..snow_line - 14.0),
+                MaterialRule::new(GRASS).depth(..=2.0).slope(..=42.0).height(..=snow_line - 14.0),
                 10.0,
             ),
-            ragged(MaterialRule::new(SAND).depth(..3.0).slope(..30.0).height(..shore), 3.0),
-            ragged(MaterialRule::new(SNOW).depth(..2.5).slope(..56.0).height(snow_line..), 8.0),
+            ragged(MaterialRule::new(SAND).depth(..=3.0).slope(..=30.0).height(..=shore), 3.0),
+            ragged(MaterialRule::new(SNOW).depth(..=2.5).slope(..=56.0).height(snow_line..), 8.0),
         ];
         Self { palette, rules, ..self }
     }

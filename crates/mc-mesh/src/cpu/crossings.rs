@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::Counts;
 use super::layout::{Job, SEGMENT, WORDS};
 use crate::Error;
-use crate::mesh::{check_counts, reshape};
+use crate::mesh::{check_counts, reserve, reshape};
 use crate::table::CASES;
 
 /// The crossings of a whole grid.
@@ -85,7 +85,7 @@ impl Crossings {
             part.cases.clear();
             for (segment, record) in (index * length..).zip(records) {
                 *record =
-                    dispatch!(job.level, simd => part.scan(simd, job, stencil, signs, segment));
+                    dispatch!(job.level, simd => part.scan(simd, job, stencil, signs, segment))?;
                 // Checked as it goes, so that a hopeless grid is refused before its lists fill memory.
                 let added = record.start.indices;
                 if added > 0 {
@@ -217,14 +217,17 @@ impl Part {
         stencil: &Stencil,
         signs: &[u64],
         segment: usize,
-    ) -> Record {
+    ) -> Result<Record, Error> {
         if is_uniform(job, signs, segment) {
-            return Record::default();
+            return Ok(Record::default());
         }
         let work = self.work.get_or_insert_with(Work::new);
         work.mark(job, stencil, signs, segment);
         let counts = work.list(simd);
 
+        reserve(&mut self.edges, counts[0] + counts[1] + counts[2])?;
+        reserve(&mut self.cells, counts[3])?;
+        reserve(&mut self.cases, counts[3])?;
         let mut edges = [self.edges.len(); 4];
         for axis in 0..3 {
             self.edges.extend_from_slice(&work.lists[axis][..counts[axis]]);
@@ -234,11 +237,11 @@ impl Part {
         self.cells.extend_from_slice(&work.lists[3][..counts[3]]);
         self.cases.extend_from_slice(cases);
         let indices = cases.iter().map(|&case| usize::from(CASES[usize::from(case)].len)).sum();
-        Record {
+        Ok(Record {
             edges,
             cells: first..self.cells.len(),
             start: Counts { vertices: edges[3] - edges[0], indices },
-        }
+        })
     }
 }
 

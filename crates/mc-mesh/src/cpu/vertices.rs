@@ -308,7 +308,7 @@ impl Batch {
 }
 
 /// How far along its edge, from 0 to 1, the mesher puts the vertex between two samples on either
-/// side of zero. With [`cell_triangles`](crate::cell_triangles) it gives one cell's exact triangles.
+/// side of zero. With [`cell_triangles`](crate::internal::cell_triangles) it gives one cell's exact triangles.
 ///
 /// It holds for the default settings, in grids of up to 4,096 samples a side.
 #[inline]

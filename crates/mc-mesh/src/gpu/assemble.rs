@@ -8,7 +8,7 @@ use super::context::guarded;
 use super::page::Span;
 use super::plan::Piece;
 use super::run::Run;
-use crate::mesh::{MAX_COUNT, check_counts};
+use crate::mesh::{MAX_COUNT, check_counts, reserve};
 use crate::{Error, Mesh, MeshParts, Normals};
 
 /// As in vertex.wgsl.
@@ -110,10 +110,4 @@ impl Assembler {
         }
         Ok(())
     }
-}
-
-fn reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<(), Error> {
-    buffer.try_reserve(more).map_err(|_| Error::OutOfMemory {
-        bytes: (buffer.len() + more) as u64 * size_of::<T>() as u64,
-    })
 }

@@ -5,6 +5,7 @@
 
 use glam::UVec3;
 use mc_field::AnyGrid;
+use mc_field::internal::check_setting;
 
 use super::GpuError;
 use super::context::BINDINGS;
@@ -90,13 +91,7 @@ impl Limits {
         workgroup_size: u32,
         table_bytes: usize,
     ) -> Result<Self, Error> {
-        if workgroup_size == 0 {
-            return Err(Error::Setting {
-                name: "the workgroup size",
-                value: 0.0,
-                expected: "at least 1",
-            });
-        }
+        check_setting("the workgroup size", workgroup_size, 1.0..=u32::MAX.into())?;
         let (size, one_cell) = (u64::from(workgroup_size), UVec3::splat(2));
         let invocations = most_triangles(one_cell).max(most_vertices(one_cell));
         let workgroups = device.max_compute_workgroups_per_dimension.into();

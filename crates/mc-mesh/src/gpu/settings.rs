@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 /// The settings of a [`GpuMesher`](super::GpuMesher). None of them changes the surface.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct GpuSettings {
     pub(super) workgroup_size: u32,

@@ -7,9 +7,6 @@ use mc_field::{AnyGrid, Solid};
 use super::plan::{Input, Piece};
 use crate::{Error, Normals, Placement};
 
-/// Positions are `f32`, and the shader's sample coordinates pass through them.
-const MAX_SIDE: usize = 1 << 24;
-
 /// What the shader knows of a piece. Offsets count `u32`s.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -44,13 +41,6 @@ pub(super) struct Header {
 pub(super) fn check(Input { grid, settings, .. }: Input<'_>) -> Result<(), Error> {
     let dims = grid.dims();
     settings.check(dims)?;
-    if let Some(&side) = dims.iter().find(|&&side| side > MAX_SIDE) {
-        return Err(Error::Setting {
-            name: "the grid's side",
-            value: side as f64,
-            expected: "at most 16777216",
-        });
-    }
     if let AnyGrid::F32(grid) = grid {
         let samples = grid.samples();
         // With no early exit, so that it is vectorised.

@@ -34,13 +34,13 @@ const BEND: f32 = 1.0 / 8.0;
 /// let (mut coarse, mut fine, settings) = (Mesh::new(), Mesh::new(), MeshSettings::new().padding(1));
 /// Mesher::new().mesh(block.sample(&ball, Region::new([-1; 3], [19; 3])?)?, &settings, &mut fine)?;
 ///
-/// let (region, settings) = (Region::new([-18, -2, -2], [11; 3])?.with_step(2)?, settings.cell_size([2.0; 3]));
+/// let (region, settings) = (Region::new([-18, -2, -2], [11; 3])?.with_step(2)?, settings.cell_size(2.0));
 /// let grid = block.sample_coarse(&ball, region)?;
 /// Mesher::new().mesh(grid, &settings, &mut coarse)?;
 /// Stitcher::new().stitch(&ball, region, grid, |towards| towards.x == 1, &settings, &mut coarse)?;
 ///
 /// fine.append(&coarse, [-16.0, 0.0, 0.0])?;
-/// fine.weld();
+/// fine.weld()?;
 /// assert!(fine.check().is_watertight());
 /// # Ok::<(), mc_mesh::Error>(())
 /// ```
@@ -83,7 +83,7 @@ impl Stitcher {
             (IVec3::from(grid.dims().map(|side| side as i32 - 3)), region.step() as i32);
         let fine = settings
             .clone()
-            .cell_size(settings.cell_size / 2.0)
+            .cell_sizes(settings.cell_size / 2.0)
             .require_surface(false)
             .parallel(false);
         self.seams.clear(cells);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::cell::{Corner, Loops, Point, Segment, Signs, face_segments, index};
-use crate::cell_triangles;
+use crate::table::cell_triangles;
 
 fn points() -> impl Iterator<Item = Point> + Clone {
     (0..27).map(|number| [number % 3, number / 3 % 3, number / 9])

@@ -9,13 +9,12 @@ mod ply;
 #[cfg(feature = "stl")]
 mod stl;
 
-use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use glam::DVec3;
 use mc_field::Material;
+use mc_field::internal::files;
 
 use crate::Mesh;
 
@@ -82,7 +81,7 @@ pub enum WriteError {
 ///
 /// ```no_run
 /// # let (mesh, terrain) = (mc_mesh::Mesh::new(), mc_mesh::mc_field::Terrain::hills(1));
-/// mc_mesh::Export::new(&mesh).palette(terrain.materials()).save("terrain.glb")?;
+/// mc_mesh::Export::new(&mesh).with_palette(terrain.palette()).save("terrain.glb")?;
 /// # Ok::<(), mc_mesh::WriteError>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
@@ -100,7 +99,7 @@ impl<'a> Export<'a> {
     }
 
     /// Colours each vertex by its material. An id past the palette's end is grey.
-    pub fn palette(self, palette: &'a [Material]) -> Self {
+    pub fn with_palette(self, palette: &'a [Material]) -> Self {
         Self { palette, ..self }
     }
 
@@ -135,22 +134,9 @@ impl<'a> Export<'a> {
     /// Saves to `path` in the format of its extension. If that fails, whatever was at `path` is
     /// untouched and nothing else is left behind.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), WriteError> {
-        static SAVES: AtomicU32 = AtomicU32::new(0);
-        let path = path.as_ref();
-        let format = Format::from_path(path)?;
-        let draft = path.with_file_name(format!(
-            ".mc-mesh-{}-{}.tmp",
-            std::process::id(),
-            SAVES.fetch_add(1, Ordering::Relaxed)
-        ));
-        let written = File::create(&draft)
-            .and_then(|file| self.write(format, file))
-            .and_then(|()| fs::rename(&draft, path));
-        written.map_err(|cause| {
-            // The first error is the one to report, and the draft may never have been made.
-            let _ = fs::remove_file(&draft);
-            WriteError::Io { path: path.to_owned(), cause }
-        })
+        let (path, format) = (path.as_ref(), Format::from_path(&path)?);
+        files::replace(path, |file| self.write(format, file))
+            .map_err(|cause| WriteError::Io { path: path.to_owned(), cause })
     }
 
     /// The sRGB colour of each material id, if the mesh has materials and there is a palette.

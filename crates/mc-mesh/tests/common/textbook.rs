@@ -26,7 +26,7 @@ pub fn march(grid: GridView<'_>, iso: f32, out: &mut Vec<[[f32; 3]; 3]>) {
                         (iso - values[low]) / (values[high] - values[low]);
                     position
                 };
-                for [a, b, c] in mc_mesh::cell_triangles(case) {
+                for [a, b, c] in mc_mesh::internal::cell_triangles(case) {
                     out.push([vertex(a), vertex(b), vertex(c)]);
                 }
             }

@@ -1,11 +1,11 @@
 //! Finding the surface under an agent, and falling to it.
 
 use glam::DVec3;
-use mc_chunks::World;
+use mc_chunks::{Error, World};
+use mc_field::internal::{check_setting, checked_point, checked_setting};
 
-use crate::error::{check_point, check_setting};
 use crate::profile::Rules;
-use crate::{AgentState, Error, Status};
+use crate::{AgentState, Status};
 
 /// A gap under the feet smaller than this, in cells, is not a fall.
 const SLACK: f64 = 0.02;
@@ -16,7 +16,7 @@ const ANKLE: f64 = 0.25;
 const GRAVITY: f64 = 9.81;
 
 /// Where an agent stands, and how it falls or is buried when the ground changes. It is the part of
-/// an [`Agent`](crate::Agent) that needs no graph, for building other kinds of agent on.
+/// an [`Agent`](crate::Agent) that needs no graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Feet {
     /// In metres.
@@ -48,11 +48,11 @@ impl Feet {
         floor: Option<f64>,
         seconds: f64,
     ) -> Result<Option<AgentState>, Error> {
-        check_point("the agent's position", self.position)?;
+        checked_point("the agent's position", self.position, 1e15)?;
         check_setting("the step", step, 0.0..=1e9)?;
         check_setting("the time step", seconds, 0.0..=1e9)?;
         let floor = floor.map_or(Ok(f64::MIN), |floor| {
-            check_setting("the floor's height", floor, -1e15..=1e15)
+            checked_setting("the floor's height", floor, -1e15..=1e15)
         })?;
         let speed = self.fall.take().unwrap_or(0.0);
         let reach = (speed + GRAVITY * seconds / 2.0) * seconds;
@@ -85,7 +85,7 @@ fn ground_under(
     // It never falls into a chunk that is not loaded, and only just out of the world.
     let lowest = (feet.y - reach - 2.0 * SLACK * cell).max(f64::from(bounds.min().y - 1) * cell);
     let (mut sample, mut limit) = (below.clamp(bounds.min(), bounds.max()), f64::INFINITY);
-    while limit > lowest && world.chunk_fill(world.chunk_of(sample)).is_some() {
+    while limit > lowest && world.is_loaded(world.chunk_of(sample)) {
         sample.y = world.chunk_box(world.chunk_of(sample)).min().y - 1;
         limit = if sample.y < bounds.min().y {
             lowest

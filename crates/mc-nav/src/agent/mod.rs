@@ -5,8 +5,9 @@ mod route;
 
 use glam::DVec3;
 use mc_chunks::{Revision, World};
+use mc_field::internal::{check_setting, checked_setting};
 
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::grid::Version;
 use crate::{Error, NavGrid, SearchSettings, Status};
 pub use footing::Feet;
@@ -87,13 +88,13 @@ impl Agent {
 
     /// Sets its speed along the ground, in metres a second.
     pub fn set_speed(&mut self, speed: f64) -> Result<(), Error> {
-        self.speed = check_setting("the agent's speed", speed, 0.0..=1e9)?;
+        self.speed = checked_setting("the agent's speed", speed, 0.0..=1e9)?;
         Ok(())
     }
 
     /// Sets how it searches from now on. With partial routes, it goes as near as it can and is
     /// then [`Blocked`](AgentState::Blocked).
-    pub fn set_search(&mut self, settings: SearchSettings) {
+    pub fn set_search_settings(&mut self, settings: SearchSettings) {
         (self.settings, self.must_plan) = (settings, true);
     }
 
@@ -126,7 +127,7 @@ impl Agent {
     }
 
     /// The points of its route that it has yet to reach.
-    pub fn route(&self) -> &[DVec3] {
+    pub fn waypoints(&self) -> &[DVec3] {
         self.route.ahead()
     }
 
@@ -196,7 +197,7 @@ impl Agent {
         Ok(match self.route.status() {
             _ if !self.route.ahead().is_empty() => AgentState::Moving,
             Status::Found => AgentState::Arrived,
-            Status::Stranded => AgentState::Stranded,
+            Status::NoStart => AgentState::Stranded,
             status => AgentState::Blocked(status),
         })
     }

@@ -99,7 +99,7 @@ impl Route {
                 self.next = 1
             }
             (None, [_, ..]) if !can_join(world, graph, position, self.path.points[0])? => {
-                self.path.reset(Status::Stranded, 0)
+                self.path.reset(Status::NoStart, 0)
             }
             _ => {}
         }

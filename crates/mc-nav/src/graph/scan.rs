@@ -4,7 +4,7 @@
 //! clearance runs on a whole column at once.
 
 use glam::{IVec3, Vec3};
-use mc_chunks::mc_mesh::edge_crossing;
+use mc_chunks::mc_mesh::internal::edge_crossing;
 use mc_chunks::{ReadBuffer, SampleBox, World};
 
 use super::{Ground, widened};

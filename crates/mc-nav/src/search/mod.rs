@@ -145,14 +145,14 @@ impl Search {
         };
         let verdict = match nodes {
             [None, _] if is_unloaded(0) => Status::NotLoaded,
-            [None, _] => Status::Stranded,
+            [None, _] => Status::NoStart,
             [Some(start), None]
                 if is_unloaded(1)
                     && nav.connected(|parts| parts.can_leave(graph, start, &mut self.marks)) =>
             {
                 Status::NotLoaded
             }
-            [Some(_), None] => Status::Unreachable,
+            [Some(_), None] => Status::NoGoal,
             [Some(start), Some(goal)] => {
                 nav.connected(|parts| parts.verdict(graph, start, goal, &mut self.marks))
             }
@@ -204,6 +204,21 @@ impl NavGrid {
         goal: impl Into<DVec3>,
     ) -> Result<Path, Error> {
         self.find_with(start.into(), goal.into(), &SearchSettings::new())
+    }
+
+    /// Whether there is a route between two points through what is loaded. It takes no search.
+    pub fn is_reachable(
+        &self,
+        start: impl Into<DVec3>,
+        goal: impl Into<DVec3>,
+    ) -> Result<bool, Error> {
+        let ends = [check_point("the start", start.into())?, check_point("the goal", goal.into())?];
+        let radius = self.snap_radius(None)?;
+        let [Some(start), Some(goal)] = ends.map(|end| self.graph.nearest(end, radius)) else {
+            return Ok(false);
+        };
+        Ok(self.connected(|parts| parts.verdict(&self.graph, start, goal, &mut Marks::default()))
+            == Status::Found)
     }
 
     /// A path for each pair of a start and a goal, in order. They are found in parallel unless the

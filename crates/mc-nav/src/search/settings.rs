@@ -1,7 +1,8 @@
 //! How to search.
 
-use crate::Error;
-use crate::error::check_setting;
+use mc_field::internal::check_setting;
+
+use mc_field::SettingError;
 
 /// A search's estimate of the cost still to come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -75,10 +76,10 @@ impl SearchSettings {
         Self { smooth, ..self }
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), SettingError> {
         match self.heuristic {
             Heuristic::Weighted(weight) => {
-                check_setting("the heuristic's weight", weight, 1.0..=100.0).map(drop)
+                check_setting("the heuristic's weight", weight, 1.0..=100.0)
             }
             _ => Ok(()),
         }

@@ -31,7 +31,7 @@ pub fn dijkstra(nav: &NavGrid, start: IVec3) -> BTreeMap<[i32; 3], f64> {
         let cost = f64::from_bits(bits);
         costs.entry(at).or_insert_with(|| {
             heap.extend(
-                nav.edges(at)
+                nav.links(at)
                     .map(|edge| Reverse(((cost + edge.cost).to_bits(), edge.to.sample.to_array()))),
             );
             cost
@@ -46,7 +46,7 @@ pub fn cost_along(nav: &NavGrid, samples: &[IVec3]) -> f64 {
     samples
         .windows(2)
         .map(|pair| {
-            nav.edges(pair[0])
+            nav.links(pair[0])
                 .find(|edge| edge.to.sample == pair[1])
                 .expect("the route uses a missing edge")
                 .cost

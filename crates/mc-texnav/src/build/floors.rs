@@ -5,11 +5,12 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::Source;
 use super::blockers::Blockers;
-use crate::NavMeshSettings;
+use crate::error::check_count;
 use crate::geometry::convex::{self, HalfPlane, Piece};
-use crate::geometry::outline::{Contour, snap};
-use crate::geometry::{Grid, Rect, corners as rect_corners, edges, rect_around};
+use crate::geometry::outline::{Contour, metres, snap};
+use crate::geometry::{Grid, Rect, corners as rect_corners, edges, overlaps, rect_around};
 use crate::surface::Plane;
+use crate::{Error, NavMeshSettings};
 
 /// How far in plan, in metres, the floors of a step may be from the corners of its bevel.
 pub(super) const BEVEL_REACH: f64 = 0.15;
@@ -17,6 +18,7 @@ pub(super) const BEVEL_REACH: f64 = 0.15;
 const BEVEL_SLACK: f64 = 0.05;
 /// A bevel whose normal points up less than this is laid level, since its plane is of little use.
 const UPRIGHT: f64 = 0.3;
+const MAX_LAYERS: usize = 1024;
 
 pub(super) struct Floor {
     /// Its number among the tile's triangles, which breaks ties.
@@ -73,6 +75,24 @@ pub(super) fn find(sources: &[Source], window: Rect, settings: &NavMeshSettings)
         .collect();
     floors.extend(bevels);
     floors
+}
+
+/// Refuses floors that are heaped on each other, each of which would have to meet all the rest. Such a
+/// heap has many floors, so looking at a spread of them finds it.
+pub(super) fn check_layers(floors: &[Floor]) -> Result<(), Error> {
+    let probes = floors.iter().step_by(floors.len() / 32 + 1).filter(|_| floors.len() > MAX_LAYERS);
+    probes.map(|probe| &probe.contours[0]).try_for_each(|plan| {
+        let at = plan.iter().copied().map(metres).sum::<DVec2>() / plan.len() as f64;
+        let over = floors.iter().filter(|floor| {
+            overlaps(floor.rect, [at; 2]) && convex::contains(&floor.corners.map(DVec3::xz), at)
+        });
+        check_count(
+            "floors over one point",
+            over.count() as f64,
+            MAX_LAYERS,
+            "remove its duplicated geometry",
+        )
+    })
 }
 
 /// The height of a steep triangle's top, if it lies between two floors that are a step apart.

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 use rayon::prelude::*;
 
-use crate::error::check_point;
+use crate::error::{check_count, check_point};
 use crate::geometry::outline;
 use crate::geometry::{Rect, rect_around};
 use crate::rules::Compiled;
@@ -25,7 +25,10 @@ use crate::{Error, Level, NavMeshSettings};
 pub(crate) use visible::TIE;
 
 /// The most tiles that one call covers.
-const MAX_TILES: usize = 1 << 20;
+const MAX_TILES: usize = 1 << 18;
+/// The most triangles in all tiles together, each counted in every tile that it is near.
+const MAX_PIECES: usize = 1 << 26;
+const TILE_ADVICE: &str = "check its scale, or use larger tiles";
 
 /// Names a tile: a square of the plan, at every height. Tile `[1, -1]` starts at x = one tile's
 /// size and ends at z = 0.
@@ -56,7 +59,7 @@ pub(crate) struct Polygon {
     pub(crate) group: u8,
 }
 
-/// The regions of one tile, ready for [`NavMesh::insert`](crate::NavMesh::insert).
+/// The regions of one tile, ready for [`NavMesh::insert_tiles`](crate::NavMesh::insert_tiles).
 #[derive(Clone, Debug)]
 pub struct Tile {
     pub(crate) builder: TileBuilder,
@@ -97,7 +100,7 @@ impl TileBuilder {
     }
 
     /// Builds one tile from `level`, which need hold only what is [near](Self::tiles_near) it.
-    pub fn build(&self, key: TileKey, level: &Level) -> Tile {
+    pub fn build(&self, key: TileKey, level: &Level) -> Result<Tile, Error> {
         let members = (0..level.triangles.len() as u32).filter(|&index| {
             let [first, last] = self.span_of(level, index);
             key.coords().cmpge(first).all() && key.coords().cmple(last).all()
@@ -105,24 +108,35 @@ impl TileBuilder {
         self.build_from(key, level, &self.rules.groups_of(level), &members.collect::<Vec<_>>())
     }
 
-    /// Builds every tile that `level` reaches, on the current rayon pool.
+    /// Builds every tile that `level` reaches.
     pub(crate) fn build_all(&self, level: &Level) -> Result<Vec<Tile>, Error> {
         let spans =
             || (0..level.triangles.len() as u32).map(|index| (index, self.span_of(level, index)));
         check_tile_count(spans().map(|(_, span)| count(span)).fold(0.0, f64::max))?;
+        let pieces = spans().map(|(_, span)| count(span)).sum();
+        check_count("pieces of triangles in its tiles", pieces, MAX_PIECES, TILE_ADVICE)?;
         let mut members: BTreeMap<TileKey, Vec<u32>> = BTreeMap::new();
         for (index, span) in spans() {
             keys(span).for_each(|key| members.entry(key).or_default().push(index));
             check_tile_count(members.len() as f64)?;
         }
         let groups = self.rules.groups_of(level);
-        Ok(members
-            .par_iter()
-            .map(|(&key, members)| self.build_from(key, level, &groups, members))
-            .collect())
+        let build =
+            |(&key, members): (&TileKey, &Vec<u32>)| self.build_from(key, level, &groups, members);
+        if self.settings.is_serial {
+            members.iter().map(build).collect()
+        } else {
+            members.par_iter().map(build).collect()
+        }
     }
 
-    fn build_from(&self, key: TileKey, level: &Level, groups: &[u8], members: &[u32]) -> Tile {
+    fn build_from(
+        &self,
+        key: TileKey,
+        level: &Level,
+        groups: &[u8],
+        members: &[u32],
+    ) -> Result<Tile, Error> {
         let (settings, corner) = (&self.settings, self.rect(key)[0]);
         let shift = DVec3::new(corner.x, 0.0, corner.y);
         let source = |&index: &u32| {
@@ -134,6 +148,7 @@ impl TileBuilder {
         let window = rect_around(own, self.margin());
 
         let mut floors = floors::find(&sources, window, settings);
+        floors::check_layers(&floors)?;
         let contacts = visible::clear(&mut floors, &sources, window, settings);
         let sheets = sheets::gather(&floors, &contacts);
         let heights =
@@ -160,7 +175,7 @@ impl TileBuilder {
             sheets::triangles(&floors, &sheets, |number| is_used[number], shift),
             self.rect(key),
         );
-        Tile { builder: self.clone(), key, polygons, surface }
+        Ok(Tile { builder: self.clone(), key, polygons, surface })
     }
 
     fn size(&self) -> f64 {
@@ -196,11 +211,7 @@ pub(crate) fn count([first, last]: [IVec2; 2]) -> f64 {
 }
 
 pub(crate) fn check_tile_count(tiles: f64) -> Result<(), Error> {
-    if tiles <= MAX_TILES as f64 {
-        Ok(())
-    } else {
-        Err(Error::TooLarge { tiles, limit: MAX_TILES })
-    }
+    check_count("tiles", tiles, MAX_TILES, TILE_ADVICE)
 }
 
 /// How many of `level`'s triangles are level enough to stand on.

@@ -4,11 +4,16 @@
 mod binary;
 mod stored;
 
+use std::io::Write;
 use std::path::Path;
 
-use crate::error::read_file;
+use mc_field::internal::files;
+
 use crate::{Error, NavMesh};
 use stored::Stored;
+
+/// The largest file that is opened.
+const MAX_BYTES: u64 = 1 << 32;
 
 enum Format {
     #[cfg(feature = "navmesh")]
@@ -18,7 +23,7 @@ enum Format {
 }
 
 fn format_of(path: &Path) -> Result<Format, Error> {
-    match path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().as_str() {
+    match files::extension(path).as_str() {
         #[cfg(feature = "navmesh")]
         "navmesh" => Ok(Format::Binary),
         #[cfg(feature = "json")]
@@ -45,12 +50,12 @@ impl NavMesh {
     }
 
     /// Reads a file that is already in memory. `name` gives its format, and names it in errors.
-    pub fn from_bytes(name: impl AsRef<Path>, bytes: &[u8]) -> Result<Self, Error> {
+    pub fn parse(name: impl AsRef<Path>, bytes: &[u8]) -> Result<Self, Error> {
         let stored = match format_of(name.as_ref())? {
             #[cfg(feature = "navmesh")]
             Format::Binary => binary::decode(bytes),
             #[cfg(feature = "json")]
-            Format::Json => serde_json::from_str(&crate::text::decode(bytes))
+            Format::Json => serde_json::from_str(&mc_field::internal::text::decode(bytes))
                 .map_err(|error| format!("it is not a saved navmesh: {error}")),
         };
         stored.and_then(Stored::restore).map_err(|reason| Error::file(name.as_ref(), reason))
@@ -60,23 +65,14 @@ impl NavMesh {
     /// is untouched and nothing else is left behind.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (path, bytes) = (path.as_ref(), self.to_bytes(&path)?);
-        let draft = path.with_file_name(format!(
-            ".mc-texnav-{}-{:?}.tmp",
-            std::process::id(),
-            std::thread::current().id()
-        ));
-        std::fs::write(&draft, bytes).and_then(|()| std::fs::rename(&draft, path)).map_err(
-            |error| {
-                // The first error is the one to report, and the draft may never have been made.
-                let _ = std::fs::remove_file(&draft);
-                Error::file(path, error)
-            },
-        )
+        files::replace(path, |mut file| file.write_all(&bytes))
+            .map_err(|error| Error::file(path, error))
     }
 
     /// Opens a `.navmesh` or a `.json` file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        format_of(path.as_ref())?;
-        Self::from_bytes(&path, &read_file(path.as_ref())?)
+        let path = path.as_ref();
+        format_of(path)?;
+        Self::parse(path, &files::read(path, MAX_BYTES).map_err(|error| Error::file(path, error))?)
     }
 }

@@ -3,14 +3,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DVec3, Vec3Swizzles};
+use mc_field::internal::Version;
 use rustc_hash::FxHashMap;
 
 use crate::build::Polygon;
 use crate::error::is_in_range;
 use crate::geometry::{area, edges, overlaps, rect_around};
-use crate::rules::Version;
+
 use crate::surface::Surface;
 use crate::{NavMesh, NavMeshSettings, OffMeshLink, Rules, Tile, TileKey};
+
+/// More than a convex region as wide as the largest tile can have.
+const MAX_CORNERS: usize = 1 << 14;
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub(super) struct Stored {
@@ -64,7 +68,7 @@ impl Stored {
         });
         Self {
             version: Version,
-            settings: mesh.settings(),
+            settings: mesh.settings().clone(),
             rules: mesh.rules().clone(),
             regions: regions.collect(),
             tiles: tiles.collect(),
@@ -119,6 +123,9 @@ impl Stored {
             }) {
                 return Err(wrong("a vertex is outside its tile"));
             }
+            if points.len() > MAX_CORNERS {
+                return Err(wrong(&format!("it has over {MAX_CORNERS} vertices")));
+            }
             if area(&points) <= 0.0
                 || edges(&points).any(|(a, b)| {
                     a == b || points.iter().any(|&point| (b - a).perp_dot(point - a) < -1e-9)
@@ -132,7 +139,7 @@ impl Stored {
                 .ok_or_else(|| wrong("its tile has no triangles on its sheet"))?;
             tile.polygons.push(Polygon { points, sheet, group });
         }
-        mesh.insert(tiles.into_values()).map_err(|error| error.to_string())?;
+        mesh.insert_tiles(tiles.into_values()).map_err(|error| error.to_string())?;
         for (number, link) in self.off_mesh_links.into_iter().enumerate() {
             mesh.add_off_mesh_link(link)
                 .map_err(|error| format!("off-mesh link {number}: {error}"))?;

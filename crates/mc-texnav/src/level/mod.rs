@@ -1,16 +1,24 @@
 //! A level: triangles, each with a texture.
 
+#[cfg(any(feature = "obj", feature = "gltf"))]
+mod file;
 #[cfg(feature = "gltf")]
 mod gltf;
+#[cfg(feature = "obj")]
+mod mtl;
 #[cfg(feature = "obj")]
 mod obj;
 mod polygon;
 
 use glam::{DAffine3, DVec3};
+use mc_field::internal::check_setting;
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::error::{MAX_COORDINATE, is_in_range};
+use crate::error::{MAX_COORDINATE, check_count, is_in_range};
+
+/// The most triangles in a level, and the most vertices in a file.
+const MAX_TRIANGLES: usize = 1 << 24;
 
 /// What a triangle is covered with: a material's name, and perhaps its image's. Rules match either.
 /// A string converts into one with no image.
@@ -50,13 +58,14 @@ impl std::fmt::Display for Texture {
     }
 }
 
-/// Triangles in any state: they need not be welded, and may overlap or have no area.
+/// Up to 2²⁴ triangles in any state: they need not be welded, and may overlap or have no area.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Level {
     /// Each with the number of its texture.
     pub(crate) triangles: Vec<([DVec3; 3], u32)>,
     textures: Vec<Texture>,
     numbers: FxHashMap<Texture, u32>,
+    missing_files: Vec<String>,
 }
 
 fn invalid(reason: String) -> Error {
@@ -101,8 +110,7 @@ impl Level {
             ))),
         };
         let corners = indices.iter().enumerate().map(corner).collect::<Result<Vec<_>, _>>()?;
-        self.extend(corners.as_chunks().0.iter().copied(), texture.into());
-        Ok(())
+        self.extend(corners.as_chunks().0.iter().copied(), texture.into())
     }
 
     /// Adds one face, which may be concave and have up to 4,096 corners.
@@ -118,27 +126,50 @@ impl Level {
             .collect::<Result<Vec<_>, _>>()?;
         let mut triangles = Vec::new();
         polygon::triangulate(&corners, &mut triangles).map_err(invalid)?;
-        self.extend(triangles, texture.into());
-        Ok(())
+        self.extend(triangles.into_iter(), texture.into())
     }
 
     /// Adds all of `other`, moved by `transform`. One that mirrors keeps floors facing up.
     pub fn add_level(&mut self, other: &Self, transform: impl Into<DAffine3>) -> Result<(), Error> {
         let transform = transform.into();
-        let moved = other
-            .triangles
-            .iter()
-            .map(|&(corners, _)| transformed(corners, &transform))
-            .collect::<Result<Vec<_>, _>>()?;
+        other.check_transform(&transform)?;
+        self.reserve(other.triangles.len())?;
         let numbers: Vec<u32> =
             other.textures.iter().map(|texture| self.number_of(texture.clone())).collect();
-        self.triangles.extend(
-            moved
-                .into_iter()
-                .zip(&other.triangles)
-                .map(|(corners, &(_, texture))| (corners, numbers[texture as usize])),
-        );
+        let moved = |&(corners, texture): &([DVec3; 3], u32)| {
+            (transformed(corners, &transform), numbers[texture as usize])
+        };
+        self.triangles.extend(other.triangles.iter().map(moved));
         Ok(())
+    }
+
+    /// The level in metres, given how many of those each of its units is.
+    pub fn scaled(self, factor: f64) -> Result<Self, Error> {
+        check_setting("the level's scale", factor, 1e-12..=1e12)?;
+        self.moved(&DAffine3::from_scale(DVec3::splat(factor)))
+    }
+
+    /// The level with Y up, if it was made with Z up: (x, y, z) becomes (x, z, −y).
+    #[must_use]
+    pub fn z_up_to_y_up(mut self) -> Self {
+        let corners = self.triangles.iter_mut().flat_map(|triangle| &mut triangle.0);
+        // Subtracting keeps zero from becoming −0.
+        corners.for_each(|corner| *corner = DVec3::new(corner.x, corner.z, 0.0 - corner.y));
+        self
+    }
+
+    fn moved(mut self, transform: &DAffine3) -> Result<Self, Error> {
+        self.check_transform(transform)?;
+        self.triangles
+            .iter_mut()
+            .for_each(|(corners, _)| *corners = transformed(*corners, transform));
+        Ok(self)
+    }
+
+    fn check_transform(&self, transform: &DAffine3) -> Result<(), Error> {
+        self.triangles
+            .iter()
+            .try_for_each(|&(corners, _)| check_moved(transformed(corners, transform)).map(drop))
     }
 
     /// The textures that its triangles use, in the order they first came.
@@ -160,33 +191,30 @@ impl Level {
             .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
 
-    /// Reads an `.obj`, `.gltf` or `.glb` file, by its extension in either case. Only the names of
-    /// images are read, and a missing `.mtl` file is no obstacle.
-    #[cfg(any(feature = "obj", feature = "gltf"))]
-    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-        let read = match extension.as_str() {
-            #[cfg(feature = "obj")]
-            "obj" => obj::read,
-            #[cfg(feature = "gltf")]
-            "gltf" | "glb" => gltf::read,
-            _ => {
-                return Err(Error::file(
-                    path,
-                    "a level is an .obj file (feature `obj`), or a .gltf or .glb file (feature `gltf`)",
-                ));
-            }
-        };
-        read(&crate::error::read_file(path)?, path).map_err(|reason| Error::file(path, reason))
+    /// The files that it names and that could not be read, such as an OBJ's material library. Its
+    /// textures then have no images, and rules see only the names of their materials.
+    pub fn missing_files(&self) -> &[String] {
+        &self.missing_files
     }
 
-    fn extend(&mut self, triangles: impl IntoIterator<Item = [DVec3; 3]>, texture: Texture) {
-        let mut triangles = triangles.into_iter().peekable();
-        if triangles.peek().is_some() {
+    /// Makes room for more triangles, if it may have them.
+    fn reserve(&mut self, more: usize) -> Result<(), Error> {
+        let triangles = self.triangles.len().saturating_add(more);
+        check_size("triangles", triangles)?;
+        self.triangles.try_reserve(more).map_err(|_| Error::OutOfMemory { triangles })
+    }
+
+    fn extend(
+        &mut self,
+        triangles: impl ExactSizeIterator<Item = [DVec3; 3]>,
+        texture: Texture,
+    ) -> Result<(), Error> {
+        if triangles.len() > 0 {
+            self.reserve(triangles.len())?;
             let number = self.number_of(texture);
             self.triangles.extend(triangles.map(|corners| (corners, number)));
         }
+        Ok(())
     }
 
     fn number_of(&mut self, texture: Texture) -> u32 {
@@ -197,13 +225,25 @@ impl Level {
     }
 }
 
-fn transformed(corners: [DVec3; 3], transform: &DAffine3) -> Result<[DVec3; 3], Error> {
+fn transformed(corners: [DVec3; 3], transform: &DAffine3) -> [DVec3; 3] {
     let [a, b, c] = corners.map(|corner| transform.transform_point3(corner));
-    match [a, b, c].into_iter().find(|&corner| !is_in_range(corner)) {
+    if transform.matrix3.determinant() < 0.0 { [a, c, b] } else { [a, b, c] }
+}
+
+fn check_moved(corners: [DVec3; 3]) -> Result<[DVec3; 3], Error> {
+    match corners.into_iter().find(|&corner| !is_in_range(corner)) {
         Some(corner) => Err(invalid(format!(
             "a vertex ends up at {corner}, but must be within ±{MAX_COORDINATE:e}"
         ))),
-        None if transform.matrix3.determinant() < 0.0 => Ok([a, c, b]),
-        None => Ok([a, b, c]),
+        None => Ok(corners),
     }
+}
+
+fn check_size(what: &'static str, count: usize) -> Result<(), Error> {
+    check_count(
+        what,
+        count as f64,
+        MAX_TRIANGLES,
+        "export its collision geometry, or build it a part at a time",
+    )
 }

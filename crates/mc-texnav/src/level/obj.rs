@@ -1,31 +1,101 @@
-//! Wavefront OBJ and MTL: positions, faces, and the names of materials and their images.
+//! Wavefront OBJ: positions, faces, and the names of materials.
 //!
 //! It is read here because the usual crates fan concave faces, name no line in their errors, and
-//! take only UTF-8.
-
-use std::path::{Path, PathBuf};
+//! take only UTF-8. One pass counts, so that a level past the limits is refused before it is held;
+//! the next reads the vertices, and the last the faces, which may come before their vertices.
 
 use glam::DVec3;
-use rustc_hash::FxHashMap;
+use mc_field::internal::text::{self, excerpt};
 
-use super::{Level, Texture, check_vertex, polygon};
-use crate::error::read_file;
-use crate::text::decode;
+use super::file::Neighbours;
+use super::mtl::Materials;
+use super::{Level, Texture, check_size, check_vertex, polygon};
+use crate::Error;
 
-/// Visits each statement with its line number, its keyword and the rest, continued lines joined.
-fn for_each_statement(
+pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, String> {
+    let (text, mut level) = (text::decode(bytes), Level::new());
+    let mut positions = make_room(&text, &mut level)?;
+
+    let mut materials = Materials::default();
+    for_each_statement(&text, |keyword, rest| {
+        if keyword.eq_ignore_ascii_case("v") {
+            positions.push(vertex(positions.len() + 1, rest)?);
+        } else if keyword.eq_ignore_ascii_case("mtllib") {
+            materials.add(rest, files)?;
+        }
+        Ok(())
+    })?;
+
+    // A material gets its number with its first triangle.
+    let (mut texture, mut number, mut seen) = (Texture::default(), None, 0);
+    let (mut corners, mut triangles) = (Vec::new(), Vec::new());
+    for_each_statement(&text, |keyword, rest| {
+        if keyword.eq_ignore_ascii_case("v") {
+            seen += 1;
+        } else if keyword.eq_ignore_ascii_case("usemtl") {
+            (texture, number) = (
+                Texture { material: rest.to_owned(), image: materials.images.get(rest).cloned() },
+                None,
+            );
+        } else if keyword.eq_ignore_ascii_case("f") {
+            corners.clear();
+            for word in fields(rest) {
+                corners.push(corner(word, &positions, seen)?);
+            }
+            // Exporters write the odd edge or point as a face.
+            if corners.len() > 2 {
+                polygon::triangulate(&corners, &mut triangles)?;
+                let number = *number.get_or_insert_with(|| level.number_of(texture.clone()));
+                level.triangles.extend(triangles.drain(..).map(|corners| (corners, number)));
+            }
+        }
+        Ok(())
+    })?;
+    level.missing_files = materials.missing_files;
+    Ok(level)
+}
+
+/// Makes room in `level` for the file's triangles, and gives room for its vertices.
+fn make_room(text: &str, level: &mut Level) -> Result<Vec<DVec3>, String> {
+    let (mut vertices, mut triangles) = (0, 0);
+    for_each_statement(text, |keyword, rest| {
+        vertices += usize::from(keyword.eq_ignore_ascii_case("v"));
+        if keyword.eq_ignore_ascii_case("f") {
+            triangles += fields(rest).count().saturating_sub(2);
+        }
+        Ok(())
+    })?;
+    if triangles == 0 {
+        return Err("it has no faces".into());
+    }
+    let mut positions = Vec::new();
+    check_size("vertices", vertices)
+        .and_then(|()| level.reserve(triangles))
+        .and_then(|()| {
+            positions.try_reserve_exact(vertices).map_err(|_| Error::OutOfMemory { triangles })
+        })
+        .map_err(|error| error.to_string())?;
+    Ok(positions)
+}
+
+/// Visits each statement's keyword and the rest, continued lines joined, and puts the line's number
+/// before any error.
+pub(super) fn for_each_statement(
     text: &str,
-    mut visit: impl FnMut(usize, &str, &str) -> Result<(), String>,
+    mut visit: impl FnMut(&str, &str) -> Result<(), String>,
 ) -> Result<(), String> {
     let mut joined = String::new();
-    for (number, line) in (1..).zip(text.lines().chain([""]).map(str::trim)) {
-        if let Some(start) = line.strip_suffix('\\').filter(|_| !line.starts_with('#')) {
+    for (number, mut line) in (1_u64..).zip(text.lines().chain([""]).map(str::trim)) {
+        if let Some(start) = line.strip_suffix('\\').filter(|start| !start.contains('#')) {
             joined.extend([start, " "]);
             continue;
         }
-        joined.push_str(line);
-        let (keyword, rest) = joined.split_once(char::is_whitespace).unwrap_or((&joined, ""));
-        visit(number, keyword, rest.trim()).map_err(|reason| format!("line {number}: {reason}"))?;
+        if !joined.is_empty() {
+            joined.push_str(line);
+            line = joined.trim_start();
+        }
+        let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        visit(keyword, rest.trim()).map_err(|reason| format!("line {number}: {reason}"))?;
         joined.clear();
     }
     Ok(())
@@ -33,133 +103,32 @@ fn for_each_statement(
 
 /// The words of a statement of numbers, up to any comment.
 fn fields(rest: &str) -> impl Iterator<Item = &str> {
-    rest.split_whitespace().take_while(|word| !word.starts_with('#'))
+    rest.split('#').next().unwrap_or(rest).split_whitespace()
 }
 
-pub(super) fn read(bytes: &[u8], path: &Path) -> Result<Level, String> {
-    let (mut positions, mut libraries) = (Vec::new(), Vec::new());
-    // Each face's line, its vertex numbers, and the number of its material.
-    let (mut faces, mut indices, mut materials) = (Vec::new(), Vec::new(), vec![String::new()]);
-    for_each_statement(&decode(bytes), |line, keyword, rest| {
-        match keyword {
-            "v" => {
-                let mut numbers = fields(rest)
-                    .map(|word| word.parse().map_err(|_| format!("{word:?} is not a number")));
-                let mut next = || {
-                    numbers.next().unwrap_or_else(|| Err("a vertex needs three coordinates".into()))
-                };
-                positions.push(
-                    check_vertex(positions.len() + 1, DVec3::new(next()?, next()?, next()?))
-                        .map_err(|error| error.to_string())?,
-                );
-            }
-            "f" => {
-                let first = indices.len();
-                for word in fields(rest) {
-                    let index: i64 = word
-                        .split('/')
-                        .next()
-                        .unwrap_or(word)
-                        .parse()
-                        .map_err(|_| format!("{word:?} is not a vertex number"))?;
-                    indices.push((
-                        index,
-                        if index < 0 { positions.len() as i64 + index } else { index - 1 },
-                    ));
-                }
-                faces.push((line, first..indices.len(), materials.len() - 1));
-            }
-            "usemtl" => materials.push(rest.to_owned()),
-            "mtllib" => libraries.push(rest.to_owned()),
-            _ => {}
-        }
-        Ok(())
-    })?;
-    if faces.is_empty() {
-        return Err("it has no faces".into());
-    }
-
-    let (images, mut level, mut corners, mut triangles) =
-        (images(path, &libraries), Level::new(), Vec::new(), Vec::new());
-    for run in faces.chunk_by(|a, b| a.2 == b.2) {
-        for (line, span, _) in run {
-            corners.clear();
-            for &(written, index) in &indices[span.clone()] {
-                let missing = || {
-                    format!(
-                        "line {line}: a face uses vertex {written}, but there are {}",
-                        positions.len()
-                    )
-                };
-                corners.push(
-                    *usize::try_from(index)
-                        .ok()
-                        .and_then(|index| positions.get(index))
-                        .ok_or_else(missing)?,
-                );
-            }
-            // Exporters write the odd edge or point as a face.
-            if corners.len() > 2 {
-                polygon::triangulate(&corners, &mut triangles)
-                    .map_err(|reason| format!("line {line}: {reason}"))?;
-            }
-        }
-        let material = &materials[run[0].2];
-        level.extend(
-            triangles.drain(..),
-            Texture { material: material.clone(), image: images.get(material).cloned() },
-        );
-    }
-    Ok(level)
-}
-
-/// Each material's diffuse image, from whichever of the libraries can be found.
-fn images(obj: &Path, libraries: &[String]) -> FxHashMap<String, String> {
-    // A statement is one name with spaces in it, or several names.
-    let names = libraries.iter().flat_map(|line| {
-        std::iter::once(line.as_str())
-            .chain(line.split_whitespace().filter(move |word| word != line))
-    });
-    let mut images = FxHashMap::default();
-    for bytes in names.filter_map(|name| read_file(&find_beside(obj, name)?).ok()) {
-        let mut material = String::new();
-        let _ = for_each_statement(&decode(&bytes), |_, keyword, rest| {
-            match keyword.to_ascii_lowercase().as_str() {
-                "newmtl" => rest.clone_into(&mut material),
-                "map_kd" => drop(images.insert(material.clone(), without_options(rest).to_owned())),
-                _ => {}
-            }
-            Ok(())
-        });
-    }
-    images
-}
-
-/// The file that an OBJ names, which was often written on a system with other rules for paths.
-fn find_beside(obj: &Path, name: &str) -> Option<PathBuf> {
-    let (folder, name) = (obj.parent()?.join("."), name.trim_matches('"').replace('\\', "/"));
-    let file = name.rsplit('/').next()?;
-    let in_any_case = || {
-        folder
-            .read_dir()
-            .ok()?
-            .flatten()
-            .find(|entry| entry.file_name().eq_ignore_ascii_case(file))
-            .map(|entry| entry.path())
+/// What follows the three coordinates is a weight or a colour.
+fn vertex(number: usize, rest: &str) -> Result<DVec3, String> {
+    let mut words = fields(rest);
+    let mut next = || {
+        let word = words.next().ok_or("a vertex needs three coordinates")?;
+        // Some exporters write decimal commas where their users do. None writes thousands.
+        let parsed = word.parse().or_else(|_| word.replacen(',', ".", 1).parse());
+        parsed.map_err(|_| format!("{:?} is not a number", excerpt(word)))
     };
-    Some(folder.join(&name)).filter(|path| path.is_file()).or_else(in_any_case)
+    check_vertex(number, DVec3::new(next()?, next()?, next()?)).map_err(|error| error.to_string())
 }
 
-/// An image's name, after options such as `-s 2 2 1` and `-clamp on`.
-fn without_options(mut rest: &str) -> &str {
-    let mut in_option = false;
-    while let Some((word, after)) = rest.split_once(char::is_whitespace) {
-        in_option = word.starts_with('-')
-            || in_option && (word.parse::<f64>().is_ok() || matches!(word, "on" | "off"));
-        if !in_option {
-            break;
-        }
-        rest = after.trim_start();
-    }
-    rest.trim_matches('"')
+/// The position that a face's `v/vt/vn` names. A negative number counts back from the `seen` so far.
+fn corner(word: &str, positions: &[DVec3], seen: usize) -> Result<DVec3, String> {
+    let number = word.split('/').next().unwrap_or(word);
+    let number: isize =
+        number.parse().map_err(|_| format!("{:?} is not a vertex number", excerpt(word)))?;
+    let index =
+        if number < 0 { seen.checked_add_signed(number) } else { (number as usize).checked_sub(1) };
+    index.and_then(|index| positions.get(index).copied()).ok_or_else(|| {
+        format!(
+            "a face uses vertex {number}, but there are {}",
+            if number < 0 { seen } else { positions.len() }
+        )
+    })
 }

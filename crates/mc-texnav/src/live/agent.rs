@@ -2,10 +2,11 @@
 
 use glam::{DVec3, Vec3Swizzles};
 use mc_chunks::{Revision, World};
-use mc_nav::Feet;
+use mc_field::internal::{check_setting, checked_setting};
+use mc_nav::internal::Feet;
 
 use super::LiveNavMesh;
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::geometry::Rect;
 use crate::query::with_search;
 use crate::{Action, AgentState, Error, Filter, NavMesh, Path, SearchSettings, Status};
@@ -24,7 +25,7 @@ const PATIENCE: f64 = 1.0;
 /// # let mut world = World::new(Terrain::flat(0.5));
 /// # world.load_around([0.0; 3], 40.0)?;
 /// # let live = LiveNavMesh::new(&world, Rules::built_in(), NavMeshSettings::new())?;
-/// let driver = live.mesh().filter(["drive"])?;
+/// let driver = live.navmesh().filter(["drive"])?;
 /// let mut car = Agent::new([0.0, 3.0, 0.0], 12.0)?;
 /// car.set_goal([12.0, 0.5, 5.0])?;
 /// while car.update(&world, &live, &driver, 1.0 / 60.0)? != AgentState::Arrived {}
@@ -88,7 +89,7 @@ impl Agent {
     }
 
     /// Sets how it searches from now on.
-    pub fn set_search(&mut self, settings: SearchSettings) {
+    pub fn set_search_settings(&mut self, settings: SearchSettings) {
         (self.settings, self.must_plan) = (settings, true);
     }
 
@@ -120,7 +121,7 @@ impl Agent {
     }
 
     /// The points of its route that it has yet to reach.
-    pub fn route(&self) -> &[DVec3] {
+    pub fn waypoints(&self) -> &[DVec3] {
         &self.path.points()[self.next..]
     }
 
@@ -217,7 +218,7 @@ impl Agent {
             }
             self.checked = now;
         }
-        if !self.route().is_empty() {
+        if !self.waypoints().is_empty() {
             let is_joining = self.next == 0;
             self.advance(mesh, self.speed * seconds);
             // Off the navmesh, or on one that lags behind the world, a step may end anywhere.
@@ -232,9 +233,9 @@ impl Agent {
             }
         }
         Ok(match self.path.status() {
-            _ if !self.route().is_empty() => AgentState::Moving,
+            _ if !self.waypoints().is_empty() => AgentState::Moving,
             Status::Found => AgentState::Arrived,
-            Status::Stranded => AgentState::Stranded,
+            Status::NoStart => AgentState::Stranded,
             status => AgentState::Blocked(status),
         })
     }
@@ -273,13 +274,8 @@ impl Agent {
                 let climb =
                     settings.step.max(way.xz().length() * settings.slope.to_radians().tan());
                 if way.y > climb || world.raycast(position + lift, way, way.length())?.is_some() {
-                    self.abandon(Status::Stranded);
+                    self.abandon(Status::NoStart);
                 }
-            }
-            None if self.path.status() == Status::OffMesh
-                && mesh.locate(position, mesh.default_snap_radius(), |_| true).is_none() =>
-            {
-                self.abandon(Status::Stranded)
             }
             None => {}
         }
@@ -294,7 +290,7 @@ impl Agent {
     /// Whether as much of the path as it covers in `seconds` is still there.
     fn can_go_on(&self, mesh: &NavMesh, seconds: f64) -> bool {
         let (mut left, mut at) = (self.speed * seconds, self.at);
-        let reached = self.route().iter().take_while(|&&point| {
+        let reached = self.waypoints().iter().take_while(|&&point| {
             left -= std::mem::replace(&mut at, point).distance(point);
             left >= 0.0
         });
@@ -331,7 +327,7 @@ impl Agent {
     }
 
     fn advance(&mut self, mesh: &NavMesh, mut distance: f64) {
-        while let Some(&point) = self.route().first() {
+        while let Some(&point) = self.waypoints().first() {
             let (gap, from) = (self.at.distance(point), self.at);
             self.at = if gap > distance { from.lerp(point, distance / gap) } else { point };
             self.walked += if self.next > 0 { from.xz().distance(self.at.xz()) } else { 0.0 };
@@ -348,5 +344,5 @@ impl Agent {
 }
 
 fn check_speed(speed: f64) -> Result<f64, Error> {
-    check_setting("the agent's speed", speed, 0.0..=1e9)
+    Ok(checked_setting("the agent's speed", speed, 0.0..=1e9)?)
 }

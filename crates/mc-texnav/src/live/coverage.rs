@@ -6,7 +6,8 @@ use glam::{DVec3, IVec2, IVec3, Vec3Swizzles};
 use mc_chunks::{ChunkKey, SampleBox, World};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Filter, NavMesh, Region, Status};
+use crate::query::Miss;
+use crate::{Filter, NavMesh, Region};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Coverage {
@@ -19,16 +20,15 @@ pub(crate) struct Coverage {
 }
 
 /// A query's start or goal, and the region and point that it snapped to.
-type End = (DVec3, Result<(u32, DVec3), Status>);
+type End = (DVec3, Result<(u32, DVec3), Miss>);
 
 impl Coverage {
     /// Nothing loaded, in a world of this shape.
     pub(super) fn new(world: &World) -> Self {
         let [first, last] = [world.bounds().min(), world.bounds().max()]
             .map(|sample| world.chunk_of(sample).coords());
-        let chunk_size = world.chunk_box(ChunkKey::new(IVec3::ZERO)).max() + 1;
         Self {
-            chunk_size,
+            chunk_size: world.chunk_size(),
             cell_size: world.cell_size(),
             span: SampleBox::new(first, last),
             columns: FxHashMap::default(),
@@ -81,7 +81,7 @@ impl Coverage {
         let chunks: f64 = self.span.dims().iter().map(|&side| side as f64).product();
         let is_open = |(point, found): End| match found {
             Ok((region, _)) => self.leads_out(mesh, filter, region),
-            Err(status) => status == Status::OffMesh && self.is_missing(point),
+            Err(miss) => miss == Miss::OffMesh && self.is_missing(point),
         };
         (self.count as f64) < chunks && ends.into_iter().rev().all(is_open)
     }

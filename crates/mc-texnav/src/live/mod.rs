@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::build::keys;
 use crate::terrain::Lattice;
-use crate::{Error, Level, NavMesh, NavMeshSettings, OffMeshId, OffMeshLink, Rules, TileKey};
+use crate::{Error, Level, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, Rules, TileKey};
 pub use agent::Agent;
 pub(crate) use coverage::Coverage;
 pub(crate) use props::Prop;
@@ -33,13 +33,13 @@ use schedule::{Built, Schedule};
 /// let mut world = World::new(Terrain::flat(0.5));
 /// world.load_around([0.0, 0.0, 0.0], 48.0)?;
 /// let mut live = LiveNavMesh::new(&world, Rules::built_in(), NavMeshSettings::new())?;
-/// let walker = live.mesh().filter(["walk"])?;
-/// let path = live.mesh().find_path(&walker, [-20.0, 0.5, 0.0], [20.0, 0.5, 0.0])?;
+/// let walker = live.navmesh().filter(["walk"])?;
+/// let path = live.navmesh().find_path(&walker, [-20.0, 0.5, 0.0], [20.0, 0.5, 0.0])?;
 /// assert_eq!(path.length(), 40.0);
 ///
 /// world.apply(Brush::sphere([0.0, 0.0, 0.0], 6.0).dig())?;
 /// live.update(&world)?;
-/// assert!(!path.is_valid(live.mesh()));
+/// assert!(!path.is_valid(live.navmesh()));
 /// # Ok::<(), mc_texnav::Error>(())
 /// ```
 #[derive(Debug)]
@@ -55,14 +55,14 @@ pub struct LiveNavMesh {
 impl LiveNavMesh {
     /// Builds the navmesh of what is loaded now.
     pub fn new(world: &World, rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
-        let mut mesh = NavMesh::new(rules, settings)?;
+        let mut mesh = NavMesh::new(rules, settings.clone())?;
         let lattice = Arc::new(Lattice::new(world, &mesh.builder.rules, &settings)?);
         mesh.builder.settings = settings.tile_size(f64::from(lattice.cells) * lattice.cell_size);
         mesh.builder.settings.check()?;
         let mut live = Self {
             mesh,
             lattice,
-            layout: world.settings(),
+            layout: world.settings().clone(),
             props: Props::default(),
             schedule: Schedule::default(),
             seen: Revision::default(),
@@ -72,7 +72,7 @@ impl LiveNavMesh {
     }
 
     /// The navmesh, for queries. It changes only inside `update` and `poll`, and by whole edits.
-    pub fn mesh(&self) -> &NavMesh {
+    pub fn navmesh(&self) -> &NavMesh {
         &self.mesh
     }
 
@@ -90,7 +90,7 @@ impl LiveNavMesh {
         let build = |keys: &Vec<TileKey>| {
             (keys.clone(), self.survey(world, keys).and_then(|job| job.run()))
         };
-        let built = if world.is_parallel() && groups.len() > 1 {
+        let built = if self.is_parallel(world) && groups.len() > 1 {
             groups.par_iter().map(build).collect()
         } else {
             groups.iter().map(build).collect()
@@ -103,7 +103,7 @@ impl LiveNavMesh {
     ///
     /// Edited tiles go first, and those of one edit go in together.
     pub fn poll(&mut self, world: &World, budget: Duration) -> Result<(), Error> {
-        let (start, parallel) = (Instant::now(), world.is_parallel());
+        let (start, parallel) = (Instant::now(), self.is_parallel(world));
         self.catch_up(world)?;
         loop {
             let mut keys = self.schedule.take_edited();
@@ -136,18 +136,22 @@ impl LiveNavMesh {
     }
 
     /// Takes a level or an obstacle away, from the next update on. Says whether it was there.
-    pub fn remove(&mut self, id: PropId) -> bool {
+    pub fn remove_prop(&mut self, id: PropId) -> bool {
         self.props.remove(id).map(|tiles| self.schedule.mark_edited(tiles)).is_some()
     }
 
     /// See [`NavMesh::add_off_mesh_link`].
-    pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshId, Error> {
+    pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshLinkId, Error> {
         self.mesh.add_off_mesh_link(link)
     }
 
     /// See [`NavMesh::remove_off_mesh_link`].
-    pub fn remove_off_mesh_link(&mut self, id: OffMeshId) -> Option<OffMeshLink> {
+    pub fn remove_off_mesh_link(&mut self, id: OffMeshLinkId) -> Option<OffMeshLink> {
         self.mesh.remove_off_mesh_link(id)
+    }
+
+    fn is_parallel(&self, world: &World) -> bool {
+        world.is_parallel() && !self.mesh.settings().is_serial
     }
 
     fn margin(&self) -> f64 {
@@ -179,7 +183,7 @@ impl LiveNavMesh {
         } else {
             let lattice =
                 Lattice::new(world, &self.mesh.builder.rules, &self.mesh.builder.settings);
-            if world.settings() != self.layout
+            if *world.settings() != self.layout
                 || lattice.is_ok_and(|lattice| lattice.groups != self.lattice.groups)
             {
                 return Err(Error::Foreign { what: "world" });
@@ -219,7 +223,7 @@ impl LiveNavMesh {
             }
         }
         if !changed.is_empty() {
-            self.mesh.insert(changed)?;
+            self.mesh.insert_tiles(changed)?;
         }
         result
     }

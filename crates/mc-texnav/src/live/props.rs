@@ -5,10 +5,11 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use mc_field::internal::{check_setting, checked_setting};
 use rustc_hash::FxHashMap;
 
 use crate::build::{check_tile_count, count, keys};
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::geometry::{convex, corners, rect_around};
 use crate::surface::Plane;
 use crate::{Error, Level, TileBuilder, TileKey};
@@ -51,10 +52,11 @@ impl Obstacle {
     fn to_prop(&self) -> Result<Prop, Error> {
         let &Self { center, half_size, is_round, yaw } = self;
         check_point("the obstacle's centre", center)?;
-        half_size.to_array().into_iter().try_for_each(|half| {
-            check_setting("half the obstacle's size", half, 1e-6..=1e6).map(drop)
-        })?;
-        let turn = DVec2::from_angle(-check_setting("the obstacle's yaw", yaw, -1e6..=1e6)?);
+        half_size
+            .to_array()
+            .into_iter()
+            .try_for_each(|half| check_setting("half the obstacle's size", half, 1e-6..=1e6))?;
+        let turn = DVec2::from_angle(-checked_setting("the obstacle's yaw", yaw, -1e6..=1e6)?);
         let sides = f64::from(CYLINDER_SIDES);
         let rim = (0..CYLINDER_SIDES).map(|side| {
             DVec2::from_angle(TAU * f64::from(side) / sides) * half_size.x / (PI / sides).cos()

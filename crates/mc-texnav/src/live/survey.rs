@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{IVec2, IVec3};
-use mc_chunks::{ChunkKey, Fill, SampleBox, World};
+use mc_chunks::{ChunkKey, Contents, SampleBox, World};
 
 use super::{Coverage, LiveNavMesh};
 use crate::terrain::Job;
@@ -61,15 +61,15 @@ impl LiveNavMesh {
         let props = heights.fold([f64::MAX, f64::MIN], |[low, high], y| [low.min(y), high.max(y)]);
         let ([under, over], mut ranges) = (self.lattice.padding(), Vec::<[i32; 2]>::new());
         for layer in layers {
-            let (bottom, top, fill) =
-                (layer * size, (layer + 1) * size, fill_of(world, coverage, window, layer));
-            let first = match fill {
+            let (bottom, top, contents) =
+                (layer * size, (layer + 1) * size, contents_of(world, coverage, window, layer));
+            let first = match contents {
                 Some(_) if props[0] > f64::from(top) || props[1] < f64::from(bottom) => top - 1,
                 _ => bottom,
             };
             if first == bottom
                 || layer < coverage.span.max().y
-                    && fill_of(world, coverage, window, layer + 1) != fill
+                    && contents_of(world, coverage, window, layer + 1) != contents
             {
                 let joined = ranges.pop_if(|range| range[1] >= first - under);
                 ranges.push([joined.map_or(first - under, |range| range[0]), top + over]);
@@ -101,9 +101,16 @@ impl LiveNavMesh {
 }
 
 /// `Air` or `Solid`, if a whole layer of chunks under a window is known to be that.
-fn fill_of(world: &World, coverage: &Coverage, window: [IVec2; 2], layer: i32) -> Option<Fill> {
-    let mut fills = coverage
+fn contents_of(
+    world: &World,
+    coverage: &Coverage,
+    window: [IVec2; 2],
+    layer: i32,
+) -> Option<Contents> {
+    let mut layer_contents = coverage
         .columns_over(window)
-        .map(|column| world.chunk_fill(ChunkKey::new([column.x, layer, column.y])));
-    fills.next()?.filter(|&first| first != Fill::Mixed && fills.all(|fill| fill == Some(first)))
+        .map(|column| world.chunk_contents(ChunkKey::new([column.x, layer, column.y])));
+    layer_contents.next()?.filter(|&first| {
+        first != Contents::Mixed && layer_contents.all(|contents| contents == Some(first))
+    })
 }

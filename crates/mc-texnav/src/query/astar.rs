@@ -1,7 +1,7 @@
 //! The quick search: A* over regions, entering each at one point.
 
 use glam::{DVec2, Vec3Swizzles};
-use mc_nav::OpenList;
+use mc_nav::internal::OpenList;
 
 use super::corridor::{Corridor, Gate};
 use super::{KEYS_PER_METRE, Request};

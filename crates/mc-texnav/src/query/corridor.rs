@@ -102,6 +102,19 @@ impl Corridor {
         }
     }
 
+    /// Makes it the same taut line from its other end. It must take no off-mesh link.
+    pub(super) fn reverse(&mut self) {
+        let last = self.gates.len() - 1;
+        self.gates.reverse();
+        for index in 1..last {
+            self.gates[index].ends.reverse();
+            self.gates[index].to = self.gates[index + 1].to;
+        }
+        self.points.reverse();
+        self.corners.reverse();
+        self.corners.iter_mut().for_each(|corner| corner.0 = last - corner.0);
+    }
+
     /// What the line costs from gate `first` to gate `last`.
     pub(super) fn cost(&self, mesh: &NavMesh, filter: &Filter, first: usize, last: usize) -> f64 {
         cost_through(

@@ -2,6 +2,7 @@
 
 mod astar;
 mod clearance;
+mod cones;
 mod corridor;
 mod path;
 mod places;
@@ -11,14 +12,16 @@ mod shortest;
 use std::cell::RefCell;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use mc_field::internal::checked_setting;
 
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::live::Coverage;
 use crate::{Error, Filter, NavMesh, Status};
 use corridor::Corridor;
 pub use path::{Action, Path};
 pub use places::Location;
-pub use ray::RayHit;
+pub(crate) use places::Miss;
+pub use ray::RayEnd;
 
 /// The open list's keys count in 1/64 of the least that a metre can cost.
 const KEYS_PER_METRE: f64 = 64.0;
@@ -117,7 +120,7 @@ impl Search {
         filter.check(mesh)?;
         let (start, goal) =
             (check_point("the start", start.into())?, check_point("the goal", goal.into())?);
-        let radius = check_setting(
+        let radius = checked_setting(
             "the snap radius",
             settings.snap_radius.unwrap_or(mesh.default_snap_radius()),
             0.0..=1e4,
@@ -125,7 +128,8 @@ impl Search {
         let (from, to) = (mesh.snap(filter, start, radius), mesh.snap(filter, goal, radius));
         let (verdict, cheapest) = filter.connected(mesh, |parts| {
             let verdict = match (from, to) {
-                (Err(Status::OffMesh), _) | (_, Err(Status::OffMesh)) => Status::OffMesh,
+                (Err(Miss::OffMesh), _) => Status::NoStart,
+                (_, Err(Miss::OffMesh)) => Status::NoGoal,
                 (Ok(from), Ok(to)) if parts.joins(from.0, to.0, &mut self.reached) => Status::Found,
                 _ => Status::Unreachable,
             };
@@ -169,8 +173,8 @@ impl Search {
             expanded,
         );
         if arrived || settings.partial {
-            self.corridor.pull_taut();
             if !(is_exact && arrived) {
+                self.corridor.pull_taut();
                 self.corridor.take_shortcuts(mesh, filter);
                 self.clearance.keep_off_forbidden_ground(mesh, filter, &mut self.corridor);
             }

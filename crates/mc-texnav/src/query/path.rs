@@ -41,7 +41,7 @@ impl Path {
         Self::default()
     }
 
-    /// How the query ended: `Found`, `Unreachable`, `OffMesh` or `OutOfBudget`, or on a world `NotLoaded`.
+    /// How the query ended. An end on ground that the filter forbids is `Unreachable`.
     pub fn status(&self) -> Status {
         self.status
     }
@@ -67,8 +67,13 @@ impl Path {
         &self.regions
     }
 
-    /// Its length in plan, in metres.
+    /// The distance along its points, in metres.
     pub fn length(&self) -> f64 {
+        self.points.windows(2).fold(0.0, |length, pair| length + pair[0].distance(pair[1]))
+    }
+
+    /// Its length seen from above, which is what costs and the shortest route go by.
+    pub fn plan_length(&self) -> f64 {
         self.points
             .windows(2)
             .fold(0.0, |length, pair| length + pair[0].xz().distance(pair[1].xz()))

@@ -1,13 +1,14 @@
 //! Finding points of the navmesh.
 
 use glam::{DVec3, Vec3Swizzles};
+use mc_field::internal::checked_setting;
 
 use crate::build::{count, keys};
-use crate::error::{check_point, check_setting};
+use crate::error::check_point;
 use crate::geometry::facing::TOUCH;
 use crate::geometry::{area, convex, rect_around};
 use crate::mesh::Placed;
-use crate::{Error, Filter, NavMesh, Region, RegionId, Status};
+use crate::{Error, Filter, NavMesh, Region, RegionId};
 
 /// A point of the navmesh.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +18,13 @@ pub struct Location {
     pub point: DVec3,
     /// The region that it is in.
     pub region: RegionId,
+}
+
+/// Why a query cannot start or end at a point.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Miss {
+    OffMesh,
+    Forbidden,
 }
 
 impl NavMesh {
@@ -31,7 +39,7 @@ impl NavMesh {
         filter.map_or(Ok(()), |filter| filter.check(self))?;
         let (point, radius) = (
             check_point("the point", point.into())?,
-            check_setting("the radius", radius, 0.0..=1e9)?,
+            checked_setting("the radius", radius, 0.0..=1e9)?,
         );
         Ok(self
             .locate(point, radius, |group| filter.is_none_or(|filter| filter.allows(group)))
@@ -62,7 +70,7 @@ impl NavMesh {
         mut random: impl FnMut() -> f64,
     ) -> Result<Option<Location>, Error> {
         filter.check(self)?;
-        let mut draw = || check_setting("a random number", random(), 0.0..=1.0);
+        let mut draw = || checked_setting("a random number", random(), 0.0..=1.0);
         let allowed = self.slots.iter().enumerate().filter(|(_, slot)| filter.allows(slot.group));
         let triangles = allowed.flat_map(|(index, slot)| {
             slot.points
@@ -96,13 +104,13 @@ impl NavMesh {
         filter: &Filter,
         point: DVec3,
         radius: f64,
-    ) -> Result<(u32, DVec3), Status> {
-        let found = self.locate(point, radius, |_| true).ok_or(Status::OffMesh)?;
+    ) -> Result<(u32, DVec3), Miss> {
+        let found = self.locate(point, radius, |_| true).ok_or(Miss::OffMesh)?;
         if filter.allows(self.slots[found.0 as usize].group) {
             return Ok(found);
         }
         self.locate(found.1, self.builder.settings.radius + TOUCH, |group| filter.allows(group))
-            .ok_or(Status::Unreachable)
+            .ok_or(Miss::Forbidden)
     }
 
     /// The nearest region of a wanted group within `radius`, and its nearest point.

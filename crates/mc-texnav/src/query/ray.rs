@@ -15,9 +15,9 @@ const SLACK: f64 = 4.0 * UNIT;
 /// Where a straight walk ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct RayHit {
+pub struct RayEnd {
     /// The last point reached: the target in plan, unless something is in the way.
-    pub end: Location,
+    pub location: Location,
     /// If a wall or forbidden ground is in the way, its level unit normal.
     pub normal: Option<DVec3>,
 }
@@ -30,7 +30,7 @@ impl NavMesh {
         filter: &Filter,
         start: impl Into<DVec3>,
         target: impl Into<DVec3>,
-    ) -> Result<Option<RayHit>, Error> {
+    ) -> Result<Option<RayEnd>, Error> {
         filter.check(self)?;
         let (start, target) = (
             check_point("the start", start.into())?,
@@ -55,8 +55,8 @@ impl NavMesh {
         let (share, normal) = first.filter(|_| !arrived).map_or((1.0, None), |(share, normal)| {
             (share.clamp(0.0, 1.0), Some(DVec3::new(normal.x, 0.0, normal.y)))
         });
-        Ok(Some(RayHit {
-            end: self.location((
+        Ok(Some(RayEnd {
+            location: self.location((
                 region,
                 self.lift(region, convex::nearest(points, from.lerp(target, share))),
             )),

@@ -62,7 +62,7 @@ impl Rules {
         });
         groups
             .into_iter()
-            .fold(Self::new(), Self::group)
+            .fold(Self::new(), Self::add_group)
             .implies("track", ["drive"])
             .implies("fly", ["walk", "boat"])
             .default_group("ground")

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::words::{has_phrase, stem, words};
+use super::words::{has_phrase, normal, stem, words};
 use super::{Boundary, Classification, Group, Rules};
 use crate::{Error, Level, Texture};
 
@@ -138,7 +138,7 @@ impl Compiled {
     /// The groups that claim a texture: by exact name if any do, and otherwise by keyword.
     fn matches(&self, texture: &Texture) -> Vec<usize> {
         let names = || [Some(texture.material()), texture.image()].into_iter().flatten();
-        let normal = |name: &str| name.replace('\\', "/").to_lowercase();
+
         let spellings: Vec<String> = names()
             .map(normal)
             .flat_map(|name| {

@@ -2,37 +2,16 @@
 
 mod built_in;
 mod compiled;
+#[cfg(feature = "toml")]
+mod file;
 mod words;
 
 use std::collections::BTreeMap;
 
+use mc_field::internal::Version;
+
 use crate::{Error, Level, Texture};
 pub(crate) use compiled::Compiled;
-
-/// The version stamp of serialised values, which refuses to load a later one.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "u32", try_from = "u32")
-)]
-pub(crate) struct Version;
-
-impl From<Version> for u32 {
-    fn from(_: Version) -> u32 {
-        1
-    }
-}
-
-impl TryFrom<u32> for Version {
-    type Error = String;
-
-    fn try_from(found: u32) -> Result<Self, String> {
-        (found == 1).then_some(Self).ok_or_else(|| {
-            format!("format version {found} is unknown to this mc-texnav; upgrade it")
-        })
-    }
-}
 
 fn strings(items: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     items.into_iter().map(Into::into).collect()
@@ -44,10 +23,10 @@ fn strings(items: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
 /// use mc_texnav::{Boundary, Group, Rules};
 ///
 /// let rules = Rules::new()
-///     .group(Group::new("crosswalk").keywords(["crosswalk", "zebra"]).methods(["drive", "cycle", "walk"]))
-///     .group(Group::new("road").keywords(["road", "asphalt"]).methods(["drive", "cycle"]))
-///     .group(Group::new("sidewalk").keywords(["sidewalk"]).methods(["walk", "cycle"]))
-///     .boundary(Boundary::between("road", "sidewalk").method("cycle").action("hop").cost(2.0))
+///     .add_group(Group::new("crosswalk").keywords(["crosswalk", "zebra"]).methods(["drive", "cycle", "walk"]))
+///     .add_group(Group::new("road").keywords(["road", "asphalt"]).methods(["drive", "cycle"]))
+///     .add_group(Group::new("sidewalk").keywords(["sidewalk"]).methods(["walk", "cycle"]))
+///     .add_boundary(Boundary::between("road", "sidewalk").method("cycle").action("hop").cost(2.0))
 ///     .implies("fly", ["walk", "drive"])
 ///     .default_group("sidewalk");
 /// assert_eq!(rules.classify("Road_Asphalt02_diffuse.PNG")?.group, "road");
@@ -135,13 +114,13 @@ impl Rules {
     }
 
     /// Adds a group. Where keywords of several match, the one added first wins. At most 255.
-    pub fn group(mut self, group: Group) -> Self {
+    pub fn add_group(mut self, group: Group) -> Self {
         self.groups.push(group);
         self
     }
 
     /// Adds a boundary. One that names the agent's method wins over one that names none.
-    pub fn boundary(mut self, boundary: Boundary) -> Self {
+    pub fn add_boundary(mut self, boundary: Boundary) -> Self {
         self.boundaries.push(boundary);
         self
     }
@@ -176,32 +155,6 @@ impl Rules {
     pub fn classify_level(&self, level: &Level) -> Result<Vec<Classification>, Error> {
         let compiled = Compiled::new(self.clone())?;
         Ok(level.textures().iter().map(|texture| compiled.classify(texture)).collect())
-    }
-
-    /// Reads rules from TOML text.
-    #[cfg(feature = "toml")]
-    pub fn from_toml(text: &str) -> Result<Self, Error> {
-        let rules: Self = toml::from_str(text).map_err(|error| {
-            let line = error.span().map_or(1, |span| {
-                text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1
-            });
-            Error::Rules { reason: format!("line {line}: {}", error.message()) }
-        })?;
-        Compiled::new(rules).map(|compiled| compiled.source)
-    }
-
-    /// Reads a TOML file of rules.
-    #[cfg(feature = "toml")]
-    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        let bytes = crate::error::read_file(path.as_ref())?;
-        if let Some(line) = crate::text::foreign_line(&bytes) {
-            return Err(Error::file(
-                path.as_ref(),
-                format!("line {line} is neither UTF-8 nor Latin-1; save the file as UTF-8"),
-            ));
-        }
-        let text = crate::text::decode(&bytes);
-        Self::from_toml(&text).map_err(|error| Error::file(path.as_ref(), error))
     }
 }
 
@@ -287,7 +240,7 @@ impl Boundary {
     }
 
     /// Forbids crossing.
-    pub fn forbidden(self) -> Self {
+    pub fn forbid(self) -> Self {
         Self { forbidden: true, ..self }
     }
 

@@ -5,6 +5,23 @@ const IMAGE_TYPES: [&str; 14] = [
     "psd",
 ];
 
+/// A name in lower case, with forward slashes. In TOML, `"maps\road.png"` has a carriage return where
+/// its author saw a folder, so such characters are turned back.
+pub(super) fn normal(name: &str) -> String {
+    let escapes = [
+        ('\u{8}', "/b"),
+        ('\u{1b}', "/e"),
+        ('\u{c}', "/f"),
+        ('\n', "/n"),
+        ('\r', "/r"),
+        ('\t', "/t"),
+    ];
+    let name = name.replace('\\', "/").to_lowercase();
+    escapes.into_iter().fold(name, |name, (letter, meant)| {
+        if name.contains(letter) { name.replace(letter, meant) } else { name }
+    })
+}
+
 /// A name without its folders and its image extension.
 pub(super) fn stem(name: &str) -> &str {
     let file = name.rsplit(['/', '\\']).next().unwrap_or(name);

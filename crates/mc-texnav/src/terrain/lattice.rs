@@ -2,9 +2,9 @@
 
 use glam::IVec2;
 use mc_chunks::World;
+use mc_field::internal::{check_setting, checked_setting};
 
 use crate::build::TIE;
-use crate::error::check_setting;
 use crate::rules::Compiled;
 use crate::{Error, NavMeshSettings, Texture, TileKey};
 
@@ -57,7 +57,7 @@ impl Lattice {
             0.0..=MAX_RADIUS_STEPS * spacing,
         )?;
         let size = match settings.tile_size {
-            Some(size) => check_setting(
+            Some(size) => checked_setting(
                 "the tile size, for this world's cells,",
                 size,
                 1.0..=MAX_STEPS * spacing,
@@ -73,8 +73,7 @@ impl Lattice {
         let group_of = |id: usize| {
             rules.group_of(
                 &world
-                    .materials()
-                    .get(id)
+                    .material(id as u8)
                     .map_or(Texture::default(), |material| material.name().into()),
             )
         };

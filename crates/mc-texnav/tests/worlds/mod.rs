@@ -16,9 +16,11 @@ pub(crate) const WATER: u8 = 2;
 /// A world all of grass, loaded within `bounds`.
 pub(crate) fn world_of(terrain: Terrain, settings: WorldSettings, bounds: [[i32; 3]; 2]) -> World {
     let palette = ["grass", "Road_01", "water"].map(|name| Material::new(name, [0; 3]));
-    let mut world =
-        World::with_settings(Generator::new(terrain).palette(palette), settings.bounds(bounds))
-            .unwrap();
+    let mut world = World::with_settings(
+        Generator::new(terrain).with_palette(palette),
+        settings.bounds(bounds),
+    )
+    .unwrap();
     world.load(world.bounds()).unwrap();
     world
 }

@@ -59,7 +59,7 @@ impl Traveller {
         let mind = match kind {
             Kind::Walker => {
                 let mut agent = mc_nav::Agent::new(position, 4.0)?;
-                agent.set_search(mc_nav::SearchSettings::new().smooth(true));
+                agent.set_search_settings(mc_nav::SearchSettings::new().smooth(true));
                 Mind::Graph(Box::new(agent))
             }
             _ => Mind::Mesh(Box::new(mc_texnav::Agent::new(
@@ -92,8 +92,8 @@ impl Traveller {
         either!(&self.mind, agent => agent.position())
     }
 
-    pub(crate) fn route(&self) -> &[DVec3] {
-        either!(&self.mind, agent => agent.route())
+    pub(crate) fn waypoints(&self) -> &[DVec3] {
+        either!(&self.mind, agent => agent.waypoints())
     }
 
     pub(crate) fn state(&self) -> AgentState {

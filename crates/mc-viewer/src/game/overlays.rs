@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::{DVec3, Vec3Swizzles};
-use mc_chunks::{ChunkKey, DetailKey, SampleBox};
+use mc_chunks::{DetailKey, SampleBox};
 use mc_texnav::{NavMesh, Region};
 
 use super::sandbox::FLASH;
@@ -42,7 +42,7 @@ impl Sandbox {
                 .for_each(|node| sketch.line([node.point + LIFT; 2], [120, 255, 230], 3.5));
         }
         if overlays.regions {
-            sketch_regions(self.live.mesh(), REACH, sketch);
+            sketch_regions(self.live.navmesh(), REACH, sketch);
         }
     }
 
@@ -67,7 +67,7 @@ impl Sandbox {
                 );
             }
         }
-        let size = (self.world.chunk_box(ChunkKey::new([0; 3])).max() + 1).as_dvec3() * cell;
+        let size = self.world.chunk_size().as_dvec3() * cell;
         let corners = |key: DetailKey| {
             [0, 1].map(|far| (key.coords() + far).as_dvec3() * size * f64::from(1 << key.level()))
         };
@@ -80,7 +80,7 @@ impl Sandbox {
             }
         }
         for agent in self.agents.iter().filter(|_| overlays.paths) {
-            let route = std::iter::once(agent.position()).chain(agent.route().iter().copied());
+            let route = std::iter::once(agent.position()).chain(agent.waypoints().iter().copied());
             sketch.path(route.map(|point| point + 3.0 * LIFT), agent.kind.color(), 4.0);
         }
         self.goal.into_iter().for_each(|goal| flag(goal, sketch));

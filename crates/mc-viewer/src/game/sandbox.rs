@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use glam::DVec3;
 use mc_chunks::{DetailKey, DetailMeshes, DetailSettings, MeshEvent, ViewerId, World};
 use mc_nav::{NavGrid, Profile};
@@ -64,7 +64,7 @@ impl Sandbox {
             grid: NavGrid::new(&world, Profile::new())?,
             filters: Kind::ALL
                 .iter()
-                .map(|kind| live.mesh().filter([kind.method()]))
+                .map(|kind| live.navmesh().filter([kind.method()]))
                 .collect::<Result<_, _>>()?,
             live,
             world,
@@ -107,7 +107,7 @@ impl Sandbox {
                 self.flashes.insert(chunk.key(), 0.0);
             }
             MeshEvent::Removed(key) => changed.push(key),
-            MeshEvent::Failed(_, error) => meshed = Err(anyhow!("{error}")),
+            MeshEvent::Failed(_, error) => meshed = Err(anyhow::Error::new(error.clone())),
             _ => {}
         };
         if wait {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
-use glam::{DAffine3, DMat3, DVec3, IVec3};
+use glam::IVec3;
 use mc_chunks::{Generator, World, WorldSettings};
 use mc_field::{Dataset, GridField, Material, Reader, SampleType, Solid, Terrain};
 use mc_texnav::{Level, Rules};
@@ -77,8 +77,8 @@ pub(crate) struct Import {
 fn with_paints(terrain: Terrain) -> Terrain {
     let paints = [("road", [66, 66, 74]), ("water", [58, 124, 196]), ("mud", [96, 68, 44])]
         .map(|(name, color)| Material::new(name, color));
-    let palette: Vec<Material> = terrain.materials().iter().cloned().chain(paints).collect();
-    terrain.palette(palette)
+    let palette: Vec<Material> = terrain.palette().iter().cloned().chain(paints).collect();
+    terrain.with_palette(palette)
 }
 
 impl Scene {
@@ -107,13 +107,8 @@ impl Scene {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("db") => Self::of(World::open(path)?),
             Some("obj" | "gltf" | "glb") => {
-                let turn = if import.up == "z" {
-                    DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y)
-                } else {
-                    DMat3::IDENTITY
-                };
-                let mut level = Level::new();
-                level.add_level(&Level::open(path)?, DAffine3::from_mat3(turn * import.scale))?;
+                let level = Level::open(path)?.scaled(import.scale)?;
+                let level = if import.up == "z" { level.z_up_to_y_up() } else { level };
                 let rules = import.rules.as_ref().map_or(Ok(Rules::built_in()), Rules::open)?;
                 let scene = LevelScene::new(level, rules)
                     .with_context(|| format!("{} (see --up and --scale)", path.display()))?;
@@ -188,9 +183,9 @@ impl Import {
                     Solid::Below
                 });
                 let palette = with_paints(Terrain::default().natural_materials(1, 0.0, 0.0))
-                    .materials()
+                    .palette()
                     .to_vec();
-                (Generator::new(field).palette(palette), [IVec3::ZERO, last])
+                (Generator::new(field).with_palette(palette), [IVec3::ZERO, last])
             }
             _ => bail!("{}: it is neither a volume nor a heightmap", path.display()),
         };

@@ -67,7 +67,7 @@ impl Panels {
         choice(ui, &mut self.tool.effect, &Effect::ALL);
         ui.add(Slider::new(&mut self.tool.radius, 1.0..=24.0).max_decimals(1).text("radius"));
         ui.horizontal_wrapped(|ui| {
-            (0..=255).zip(sandbox.world.materials()).for_each(|(id, material)| {
+            (0..=255).zip(sandbox.world.palette()).for_each(|(id, material)| {
                 drop(ui.selectable_value(&mut self.tool.material, id, material.name()))
             })
         });

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(into = "u32", try_from = "u32"))]
-pub(crate) struct Version;
+pub struct Version;
 
 const CURRENT: u32 = 1;
 
@@ -22,7 +22,7 @@ impl TryFrom<u32> for Version {
             return Ok(Self);
         }
         Err(format!(
-            "format version {found} is unknown to this mc-field, which reads version {CURRENT}; upgrade it"
+            "format version {found} is unknown to this release, which reads version {CURRENT}; upgrade to open it"
         ))
     }
 }

@@ -17,10 +17,10 @@ use fearless_simd::{Level, dispatch};
 use glam::DVec3;
 
 use crate::block::Scratch;
-use crate::error::check_setting;
 use crate::field::{UNBOUNDED, widened};
-use crate::version::Version;
-use crate::{Block, Error, Field, Region};
+use crate::internal::Version;
+use crate::setting::check_setting;
+use crate::{Block, Error, Field, Region, SettingError};
 use fractal::{Fractal, Octaves};
 pub(crate) use lattice::Workspace;
 
@@ -200,7 +200,7 @@ impl Noise {
         Ok(scattered::value(&Octaves::of(self), moved))
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), SettingError> {
         check_setting("the noise's period", self.period, PERIODS)?;
         check_setting("the number of octaves", self.octaves, 1.0..=MAX_OCTAVES.into())?;
         check_setting("the lacunarity", self.lacunarity, 1.0..=16.0)?;

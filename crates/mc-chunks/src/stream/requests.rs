@@ -1,0 +1,53 @@
+//! Loading and unloading by request.
+
+use glam::DVec3;
+
+use super::{BATCH, MAX_CHUNKS};
+use crate::error::check_count;
+use crate::{ChunkKey, Error, SampleBox, World};
+
+impl World {
+    /// Loads the chunks within `radius` of `center` before it returns. They stay until
+    /// [`unload`](Self::unload).
+    pub fn load_around(&mut self, center: impl Into<DVec3>, radius: f64) -> Result<(), Error> {
+        let mut keys = Vec::new();
+        self.ball(center.into(), radius)?
+            .for_each_outside(None, self.layout(), |key| keys.push(key));
+        self.pin(keys)
+    }
+
+    /// Loads the chunks that own any of `area` before it returns. They stay until
+    /// [`unload`](Self::unload). `world.load(world.bounds())` loads all of a bounded world.
+    pub fn load(&mut self, area: impl Into<SampleBox>) -> Result<(), Error> {
+        let Some(area) = area.into().intersection(self.bounds()) else { return Ok(()) };
+        let span = self.layout().span(area);
+        check_count("the box", span.count(), "chunks", MAX_CHUNKS)?;
+        self.pin(span.points().map(ChunkKey::new).collect())
+    }
+
+    /// Unloads the chunks that own any of `area`, but for those that a viewer keeps. Their edits
+    /// stay in memory, compressed, until they are saved.
+    pub fn unload(&mut self, area: impl Into<SampleBox>) {
+        let span = self.layout().span(area.into());
+        let mut keys: Vec<ChunkKey> =
+            self.loaded_chunks().filter(|key| span.contains(key.coords())).collect();
+        keys.sort_unstable();
+        self.streaming.requests += 1;
+        for key in keys {
+            self.chunks.entry(key).and_modify(|chunk| chunk.pinned = false);
+            self.release(key);
+        }
+    }
+
+    fn pin(&mut self, mut keys: Vec<ChunkKey>) -> Result<(), Error> {
+        self.streaming.requests += 1;
+        keys.retain(|key| match self.chunks.get_mut(key) {
+            Some(chunk) if chunk.contents.is_some() => {
+                chunk.pinned = true;
+                false
+            }
+            _ => true,
+        });
+        keys.chunks(BATCH).try_for_each(|batch| self.load_now(batch, true))
+    }
+}

@@ -1,0 +1,11 @@
+//! What the Marchland crates share. It is not API: any of it may change in any release, which is why
+//! they require each other's exact version.
+
+pub mod files;
+mod numbers;
+pub mod text;
+mod version;
+
+pub use crate::setting::{check_setting, checked_point, checked_setting};
+pub use numbers::Grouped;
+pub use version::Version;

@@ -1,0 +1,333 @@
+//! Following every cone of sight that could lead to the goal.
+//!
+//! M. Cui, D. Harabor and A. Grastien, "Compromise-free Pathfinding on a Navigation Mesh" (2017).
+//! A node is a root, where the route last turned, and a window: a stretch of a portal that is all
+//! in view from there.
+
+use glam::{DVec2, Vec3Swizzles};
+use mc_nav::internal::OpenList;
+use rustc_hash::FxHashMap;
+
+use super::astar::{best_crossing, push_reversed};
+use super::corridor::Gate;
+use super::{KEYS_PER_METRE, Request, Spot};
+use crate::geometry::distance_to_segment;
+use crate::region::{Corner, Portal, Slot};
+
+const NO_PARENT: u32 = u32::MAX;
+/// A root this near to a portal's line, in metres, is on it.
+const ON_LINE: f64 = 1e-6;
+/// A cone that has passed this many portals is checked for going in circles.
+const LONG: u32 = 16;
+const EPSILON: f64 = 1e-9;
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    root: DVec2,
+    cost: f64,
+    /// The root's place in `least`.
+    record: u32,
+    /// How many portals lie between the root and the window.
+    depth: u32,
+    /// Both ends are the root itself if the whole region is in view.
+    window: [DVec2; 2],
+    /// Whether the route may turn at each end of the window.
+    turns: [bool; 2],
+    region: u32,
+    /// The node before, and which of its region's ways out this is.
+    parent: u32,
+    way: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Cones {
+    nodes: Vec<Node>,
+    queue: OpenList<u32>,
+    /// The place in `least` of each corner, by its position, its storey and the group that it is
+    /// reached on; and of each region that has been seen whole from a point.
+    roots: FxHashMap<[u64; 3], u32>,
+    /// The least cost so far of each.
+    least: Vec<f64>,
+    /// The shares of each portal that a root's long cones have passed, and at what cost.
+    seen: FxHashMap<[u32; 4], [f64; 3]>,
+    /// The cost and the last node of the best route so far.
+    best: Option<(f64, u32)>,
+    /// The last key taken from the queue, which rises to the best route's.
+    pub(super) bound: u64,
+}
+
+/// Why a search stopped.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stop {
+    Paused,
+    Finished,
+    OutOfBudget,
+}
+
+impl Cones {
+    pub(super) fn begin(&mut self, start: Spot) {
+        (self.best, self.bound) = (None, 0);
+        self.nodes.clear();
+        self.queue.clear();
+        self.roots.clear();
+        self.least.clear();
+        self.seen.clear();
+        self.open(Node {
+            root: start.1,
+            cost: 0.0,
+            record: 0,
+            depth: 0,
+            window: [start.1; 2],
+            turns: [false; 2],
+            region: start.0,
+            parent: NO_PARENT,
+            way: 0,
+        });
+        self.queue.push(0, 0);
+    }
+
+    /// Adds to `expanded` until that is about `pause`, or exactly the budget.
+    pub(super) fn advance(
+        &mut self,
+        request: Request<'_>,
+        expanded: &mut usize,
+        pause: usize,
+    ) -> Stop {
+        let goal = request.goal.xz();
+        while *expanded < pause {
+            // Keys are rounded, so those equal to the best must be looked at too.
+            let may_improve = |&(key, _): &(u64, u32)| {
+                self.best.is_none_or(|(cost, _)| key as f64 <= cost * KEYS_PER_METRE)
+            };
+            let Some((key, mut index)) = self.queue.pop().filter(may_improve) else {
+                return Stop::Finished;
+            };
+            self.bound = key;
+            let mut node = self.nodes[index as usize];
+            while node.cost <= self.least[node.record as usize] + ON_LINE {
+                if *expanded == request.budget {
+                    return Stop::OutOfBudget;
+                }
+                *expanded += 1;
+                if Some(node.region) == request.goal_region {
+                    self.best = self
+                        .best
+                        .filter(|&(cost, _)| cost <= node.cost_to(goal))
+                        .or(Some((node.cost_to(goal), index)));
+                }
+                let first = self.nodes.len();
+                self.expand(request, node, index);
+                match self.nodes[first..] {
+                    // A node with one way on need not wait in the queue.
+                    [only] => (node, index) = (only, first as u32),
+                    _ => {
+                        self.enqueue(request, first);
+                        break;
+                    }
+                }
+            }
+        }
+        Stop::Paused
+    }
+
+    /// Writes the gates of the best route, and says whether there is one.
+    pub(super) fn trace(&self, request: Request<'_>, gates: &mut Vec<Gate>) -> bool {
+        let Some((_, mut index)) = self.best else { return false };
+        gates.clear();
+        gates.push(Gate::at((self.nodes[index as usize].region, request.goal.xz())));
+        while let Some(parent) = self.nodes.get(self.nodes[index as usize].parent as usize) {
+            push_reversed(request, parent.region, self.nodes[index as usize].way as usize, gates);
+            index = self.nodes[index as usize].parent;
+        }
+        gates.push(Gate::at(request.start));
+        gates.reverse();
+        true
+    }
+
+    fn expand(&mut self, request: Request<'_>, node: Node, index: u32) {
+        let Request { mesh, filter, .. } = request;
+        let slot = &mesh.slots[node.region as usize];
+        let back = self
+            .nodes
+            .get(node.parent as usize)
+            .filter(|_| node.window[0] != node.window[1])
+            .map(|parent| parent.region);
+        let rays = node.window.map(|end| end - node.root);
+        // The node as it is after turning at each end, worked out only if something is round there.
+        let mut turned: [Option<Option<Node>>; 2] = [None; 2];
+
+        for (way, portal) in (0..).zip(&slot.portals) {
+            if Some(portal.to) == back || filter.crossing(slot.group, portal.group).is_infinite() {
+                continue;
+            }
+            let [left, right] = portal.ends;
+            let past_left = portal.ends.map(|end| rays[0].perp_dot(end - node.root));
+            let past_right = portal.ends.map(|end| (end - node.root).perp_dot(rays[1]));
+            // The share of the way from its left end at which the portal comes into view, and leaves it.
+            let (enters, leaves) =
+                (hidden_share(past_left), 1.0 - hidden_share([past_right[1], past_right[0]]));
+
+            let is_wanted =
+                (enters < leaves) | (0.0 < enters) & node.turns[0] | (leaves < 1.0) & node.turns[1];
+            let is_dead_end = |next: &Slot| {
+                next.portals.len() == 1
+                    && next.jumps.is_empty()
+                    && Some(portal.to) != request.goal_region
+            };
+            if !is_wanted || is_dead_end(&mesh.slots[portal.to as usize]) {
+                continue;
+            }
+
+            let at = |share: f64| if share == 1.0 { right } else { left + (right - left) * share };
+            let part = |from: Node, first: f64, last: f64| Node {
+                window: [at(first), at(last)],
+                turns: [
+                    first == 0.0 && is_corner(request, portal, 0),
+                    last == 1.0 && is_corner(request, portal, 1),
+                ],
+                region: portal.to,
+                depth: from.depth + 1,
+                parent: index,
+                way,
+                ..from
+            };
+
+            if enters < leaves && (node.depth < LONG || self.is_new(node, way, [enters, leaves])) {
+                self.enter(request, part(node, enters, leaves));
+            }
+            for (side, first, last) in [(0, 0.0, enters), (1, leaves, 1.0)] {
+                if first < last
+                    && node.turns[side]
+                    && let Some(from) =
+                        *turned[side].get_or_insert_with(|| self.turn(request, node, side))
+                {
+                    self.enter(request, part(from, first, last));
+                }
+            }
+        }
+        for (way, &(id, end)) in (slot.portals.len() as u32..).zip(&slot.jumps) {
+            let jump = &mesh.jumps[&id];
+            if let Some(ends) = jump.ends.filter(|_| filter.may_take(mesh, jump)) {
+                let ((region, root), cost) = (ends[1 - end], node.cost_to(ends[end].1) + jump.cost);
+                self.open(Node { root, cost, region, parent: index, way, ..node });
+            }
+        }
+    }
+
+    /// `node` with its root moved to one end of its window, unless that corner has a cheaper route.
+    fn turn(&mut self, request: Request<'_>, node: Node, side: usize) -> Option<Node> {
+        let (mesh, root) = (request.mesh, node.window[side]);
+        let cost = node.cost + node.root.distance(root);
+        // Two floors are at least the agent's height apart.
+        let storey =
+            (2.0 * mesh.lift(node.region, root).y / mesh.builder.settings.height).floor() as i64;
+        let key = [
+            root.x.to_bits(),
+            root.y.to_bits(),
+            (storey << 9 | i64::from(mesh.slots[node.region as usize].group)) as u64,
+        ];
+        let (record, least) = self.record(key);
+        *least = least.min(cost);
+        (cost <= *least + ON_LINE).then_some(Node { root, cost, record, depth: 0, ..node })
+    }
+
+    /// Whether a root has yet to look through part of a portal. Where regions overlap by rounding,
+    /// a cone could otherwise go round them for ever.
+    fn is_new(&mut self, node: Node, way: u32, [first, last]: [f64; 2]) -> bool {
+        let mut key = [node.record, node.region, way, 0];
+        while let Some(&[from, to, cost]) = self.seen.get(&key) {
+            if from <= first + EPSILON && last <= to + EPSILON && cost <= node.cost + ON_LINE {
+                return false;
+            }
+            key[3] += 1;
+        }
+        self.seen.insert(key, [first, last, node.cost]);
+        true
+    }
+
+    fn record(&mut self, key: [u64; 3]) -> (u32, &mut f64) {
+        let record = *self.roots.entry(key).or_insert_with(|| {
+            self.least.push(f64::INFINITY);
+            self.least.len() as u32 - 1
+        });
+        (record, &mut self.least[record as usize])
+    }
+
+    /// Adds a node whose window is on a portal. A root on that portal's line has no cone.
+    #[inline]
+    fn enter(&mut self, request: Request<'_>, node: Node) {
+        let [left, right] = node.window;
+        let twice_area = (left - right).perp_dot(node.root - right);
+        if twice_area > 0.0
+            && twice_area * twice_area > ON_LINE * ON_LINE * left.distance_squared(right)
+        {
+            return self.nodes.push(node);
+        }
+        let side =
+            usize::from(right.distance_squared(node.root) < left.distance_squared(node.root));
+        if distance_to_segment(node.root, left, right) <= crate::geometry::facing::TOUCH {
+            self.open(node);
+        } else if node.turns[side]
+            && let Some(node) = self.turn(request, node, side)
+        {
+            self.open(node);
+        }
+    }
+
+    /// Adds a node that sees the whole of its region, unless one has from there at no more cost.
+    fn open(&mut self, node: Node) {
+        let (record, least) = self.record([
+            node.root.x.to_bits(),
+            node.root.y.to_bits(),
+            u64::from(node.region) << 9 | 1 << 8,
+        ]);
+        if node.cost < *least - ON_LINE {
+            *least = node.cost;
+            self.nodes.push(Node {
+                record,
+                depth: 0,
+                window: [node.root; 2],
+                turns: [false; 2],
+                ..node
+            });
+        }
+    }
+
+    /// Queues the nodes from number `first` on.
+    #[inline]
+    fn enqueue(&mut self, request: Request<'_>, first: usize) {
+        for (index, node) in (first as u32..).zip(&self.nodes[first..]) {
+            let promise =
+                node.cost + (node.cost_to(request.goal.xz()) - node.cost) * request.cheapest;
+            self.queue.push((promise * KEYS_PER_METRE) as u64, index);
+        }
+    }
+}
+
+/// How much of a portal is outside a ray, given how far past it the end on that side is, and the
+/// other end. One that starts on the ray and faces away is all hidden.
+#[inline]
+fn hidden_share([near, far]: [f64; 2]) -> f64 {
+    if far > EPSILON || near > EPSILON && far >= -EPSILON {
+        1.0
+    } else if near <= EPSILON {
+        0.0
+    } else {
+        near / (near - far)
+    }
+}
+
+#[inline]
+fn is_corner(request: Request<'_>, portal: &Portal, end: usize) -> bool {
+    portal.corners[end]
+        >= if request.filter.is_restricted { Corner::AtBorder } else { Corner::Always }
+}
+
+impl Node {
+    /// The least that a route through the window to `point` costs: exactly that, within its region.
+    #[inline]
+    fn cost_to(&self, point: DVec2) -> f64 {
+        let crossing = best_crossing(self.root, self.window, point);
+        self.cost + self.root.distance(crossing) + crossing.distance(point)
+    }
+}
