@@ -1,12 +1,13 @@
 //! `cargo xtask test`: everything that must pass.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
-use crate::{adapter, cargo};
+use crate::shell::{cargo, root, run, target};
+use crate::{api, packages, setup};
 
 /// Each library, with its features.
-const LIBRARIES: [(&str, &[&str]); 5] = [
+pub(crate) const LIBRARIES: [(&str, &[&str]); 5] = [
     ("mc-field", &["serde", "raw", "npy", "nrrd", "png"]),
     ("mc-mesh", &["gpu", "glb", "obj", "ply", "stl"]),
     ("mc-chunks", &["gpu", "serde", "sqlite"]),
@@ -14,79 +15,88 @@ const LIBRARIES: [(&str, &[&str]); 5] = [
     ("mc-texnav", &["serde", "obj", "gltf", "toml", "navmesh", "json"]),
 ];
 pub(crate) const TESTS: [&str; 3] = ["test", "--workspace", "--all-features"];
+const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
+/// The name of every module of tests that need a GPU adapter.
+const GPU_TESTS: &str = "on_an_adapter";
 const VALIDATOR: &str = "gltf-validator@2.0.0-dev.3.10";
 
 pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
-    let data = data
-        .map(|folder| {
-            folder.canonicalize().map_err(|error| format!("--data {}: {error}", folder.display()))
-        })
-        .transpose()?;
-    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))
-        .map_err(|error| error.to_string())?;
-
-    for (tool, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
-        if !works(&mut cargo(&[tool, "--version"])) {
-            run(Command::new("rustup").args(["component", "add", component]))?;
-        }
-    }
-    run(&mut cargo(&["fmt", "--all", "--check"]))?;
-    run(&mut cargo(&[
-        "clippy",
-        "--locked",
-        "--workspace",
-        "--all-targets",
-        "--all-features",
-        "--",
-        "-D",
-        "warnings",
-    ]))?;
-    for (library, features) in LIBRARIES {
-        // Alone, since a workspace build turns on what any member asks for. Clippy type-checks too.
-        let each = features.iter().map(|feature| format!("--features={feature}"));
-        for selection in each.chain(["--no-default-features".into(), "--all-features".into()]) {
-            run(&mut cargo(&["clippy", "--package", library, &selection, "--", "-D", "warnings"]))?;
-        }
-    }
-
-    run(cargo(&TESTS).arg("--no-run"))?;
-    let mut tests = cargo(&TESTS);
-    tests.args(["--no-fail-fast", "--"]);
-    let has_adapter = adapter::provide()?;
-    if !has_adapter {
-        tests.args(["--skip", adapter::TESTS_NEEDING_ONE]);
-    }
-    match &data {
-        Some(folder) => tests.env("MARCHLAND_DATA", folder).arg("--include-ignored"),
-        None => &mut tests,
+    let absolute = |folder: &Path| {
+        folder.canonicalize().map_err(|error| format!("--data {}: {error}", folder.display()))
     };
-    run(&mut tests)?;
-    validate_glb()?;
-    run(cargo(&["doc", "--workspace", "--all-features", "--no-deps", "--lib"])
-        .env("RUSTDOCFLAGS", "-D warnings"))?;
+    let data = data.map(absolute).transpose()?;
+    std::env::set_current_dir(root()).map_err(|error| error.to_string())?;
+
+    lint()?;
+    packages::check_default_dependencies()?;
+    run(cargo(&TESTS).arg("--no-run"))?;
+    let (has_adapter, has_npm) = (setup::adapter()?, setup::npm()?);
+    test(data.as_deref(), has_adapter)?;
+    if has_npm {
+        validate_glb()?;
+    }
+    api::check()?;
+    recipes()?;
+
     if !has_adapter {
-        eprintln!(
-            "skipped: the tests in `{}` modules; {}",
-            adapter::TESTS_NEEDING_ONE,
-            adapter::ADVICE
-        );
+        eprintln!("skipped: the tests in `{GPU_TESTS}` modules, which need a GPU adapter");
+    }
+    if !has_npm {
+        eprintln!("skipped: the glTF validator, which needs npm");
     }
     Ok(())
 }
 
+fn lint() -> Result<(), String> {
+    setup::components()?;
+    for manifest in ["Cargo.toml", "fuzz/Cargo.toml", "recipes/Cargo.toml"] {
+        run(&mut cargo(&["fmt", "--all", "--check", "--manifest-path", manifest]))?;
+    }
+    run(cargo(&["clippy", "--locked", "--workspace", "--all-targets", "--all-features"])
+        .args(DENY_WARNINGS))?;
+    for (library, features) in LIBRARIES {
+        // Alone, since a workspace build turns on what any member asks for. Clippy type-checks too.
+        let each = features.iter().map(|feature| format!("--features={feature}"));
+        for selection in each.chain(["--no-default-features".into(), "--all-features".into()]) {
+            run(cargo(&["clippy", "--package", library, &selection]).args(DENY_WARNINGS))?;
+        }
+    }
+    // Without libFuzzer itself, which only running them needs.
+    run(in_workspace("fuzz", "clippy").arg("--no-default-features").args(DENY_WARNINGS))
+}
+
+/// A cargo command for one of the side workspaces, which shares this one's build folder.
+fn in_workspace(folder: &str, command: &str) -> Command {
+    let mut command = cargo(&[command, "--locked", "--manifest-path"]);
+    command.arg(root().join(folder).join("Cargo.toml")).arg("--target-dir").arg(target());
+    command
+}
+
+/// Tests the code that hands meshes to engines.
+pub(crate) fn recipes() -> Result<(), String> {
+    run(in_workspace("recipes", "clippy")
+        .args(["--all-targets", "--all-features"])
+        .args(DENY_WARNINGS))?;
+    run(in_workspace("recipes", "test").arg("--all-features"))
+}
+
+fn test(data: Option<&Path>, has_adapter: bool) -> Result<(), String> {
+    let mut tests = cargo(&TESTS);
+    tests.args(["--no-fail-fast", "--"]);
+    if !has_adapter {
+        tests.args(["--skip", GPU_TESTS]);
+    }
+    if let Some(folder) = data {
+        tests.env("MARCHLAND_DATA", folder).arg("--include-ignored");
+    }
+    run(&mut tests)
+}
+
 /// Checks the demo's GLB file with Khronos's validator, which is installed under `target`.
 fn validate_glb() -> Result<(), String> {
-    let npm = if cfg!(windows) { "npm.cmd" } else { "npm" };
-    if !works(Command::new(npm).arg("--version")) {
-        if std::env::var_os("CI").is_some() {
-            return Err("the glTF validator needs Node.js and npm".into());
-        }
-        eprintln!("skipped: the glTF validator needs Node.js and npm");
-        return Ok(());
-    }
-    let folder = PathBuf::from("target/gltf-validator");
+    let folder = target().join("gltf-validator");
     if !folder.join("node_modules/gltf-validator").exists() {
-        run(Command::new(npm)
+        run(Command::new(setup::NPM)
             .args(["install", "--no-save", "--no-audit", "--no-fund", VALIDATOR, "--prefix"])
             .arg(&folder))?;
     }
@@ -99,21 +109,4 @@ fn validate_glb() -> Result<(), String> {
         include_str!("validate.js"),
         "terrain.glb",
     ]))
-}
-
-pub(crate) fn works(command: &mut Command) -> bool {
-    command.output().is_ok_and(|output| output.status.success())
-}
-
-pub(crate) fn run(command: &mut Command) -> Result<(), String> {
-    let program = Path::new(command.get_program()).file_name().unwrap_or_default();
-    let words =
-        std::iter::once(program).chain(command.get_args()).map(|word| word.to_string_lossy());
-    let line = words.filter(|word| !word.contains('\n')).collect::<Vec<_>>().join(" ");
-    eprintln!("$ {line}");
-    match command.status() {
-        Ok(status) if status.success() => Ok(()),
-        Ok(status) => Err(format!("`{line}` failed with {status}")),
-        Err(error) => Err(format!("cannot run `{line}`: {error}")),
-    }
 }

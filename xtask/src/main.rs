@@ -1,16 +1,24 @@
 //! Development commands. This crate has no dependencies, so that it starts at once; the benchmarks
 //! and their peers are in `benches/`.
 
-mod adapter;
+mod api;
 mod checks;
+mod fuzz;
+mod packages;
+mod setup;
+mod shell;
 
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
+
+use shell::cargo;
 
 const USAGE: &str = "usage: cargo xtask test [--data DIR]
        cargo xtask bench [PREFIX] [--data DIR] [--json FILE]
        cargo xtask bench gpu [--json FILE] [--plots DIR]
-       cargo xtask scenarios MAP SCEN";
+       cargo xtask scenarios MAP SCEN
+       cargo xtask packages | recipes | api
+       cargo xtask fuzz [TARGET...]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -22,6 +30,10 @@ fn main() -> ExitCode {
         }
         ["bench", ref rest @ ..] => return hand_over(&["mc-benches"], rest),
         ["scenarios", ref rest @ ..] => return hand_over(&["scenarios"], rest),
+        ["packages"] => packages::all(),
+        ["recipes"] => checks::recipes(),
+        ["api"] => api::update(),
+        ["fuzz", ref targets @ ..] => fuzz::all(targets),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())
@@ -50,10 +62,4 @@ fn hand_over(program: &[&str], arguments: &[&str]) -> ExitCode {
         Ok(status) => ExitCode::from(status.code().unwrap_or(1) as u8),
         Err(error) => fail(&format!("cannot run cargo: {error}")),
     }
-}
-
-fn cargo(arguments: &[&str]) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    command.args(arguments);
-    command
 }

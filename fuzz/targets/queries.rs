@@ -1,0 +1,12 @@
+//! CSV files of queries.
+#![no_main]
+
+#[allow(dead_code, reason = "only the parser is fuzzed")]
+#[path = "../../crates/mc-cli/src/queries.rs"]
+mod queries;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    for (start, goal) in queries::parse(bytes).unwrap_or_default() {
+        assert!(start.is_finite() && goal.is_finite());
+    }
+});
