@@ -199,7 +199,7 @@ mod stored {
             .add_islands(Islands::new(4, 30.0))
             .with_palette([Material::new("grès \"rouge\"", [1, 2, 3])])
             .add_rule(
-                MaterialRule::new(1).height(f32::NEG_INFINITY..4.0).veins(Noise::perlin(5), 0.1),
+                MaterialRule::new(1).height(f32::NEG_INFINITY..=4.0).veins(Noise::perlin(5), 0.1),
             );
         let shape = Shape::sphere([1.0; 3], 2.0)
             .smooth_union(Shape::cuboid([0.0; 3], [1.0; 3]), 0.5)

@@ -145,7 +145,7 @@ fn each_reason_for_no_route_has_its_own_status_and_a_partial_route() {
     assert_eq!(end(with(&nav, WEST, EAST, partial())), (Status::Unreachable, Some([-2, 0, 0])));
     assert_eq!(
         end(with(&nav, WEST, [-20.0, 15.0, 3.0], partial())),
-        (Status::Unreachable, Some([-20, 0, 3]))
+        (Status::NoGoal, Some([-20, 0, 3]))
     );
     assert_eq!(end(with(&nav, [-10.0, 9.0, 0.0], WEST, partial())), (Status::NoStart, None));
     assert_eq!(

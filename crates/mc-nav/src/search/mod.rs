@@ -146,11 +146,10 @@ impl Search {
         let verdict = match nodes {
             [None, _] if is_unloaded(0) => Status::NotLoaded,
             [None, _] => Status::NoStart,
-            [Some(start), None]
-                if is_unloaded(1)
-                    && nav.connected(|parts| parts.can_leave(graph, start, &mut self.marks)) =>
-            {
-                Status::NotLoaded
+            [Some(start), None] if is_unloaded(1) => {
+                let can_leave =
+                    nav.connected(|parts| parts.can_leave(graph, start, &mut self.marks));
+                if can_leave { Status::NotLoaded } else { Status::Unreachable }
             }
             [Some(_), None] => Status::NoGoal,
             [Some(start), Some(goal)] => {
