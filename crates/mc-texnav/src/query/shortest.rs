@@ -11,7 +11,7 @@ use super::cones::{Cones, Stop};
 use super::corridor::Corridor;
 
 /// The nodes that each end expands on trial.
-const TRIAL: usize = 256;
+const TRIAL: usize = 32;
 
 #[derive(Debug, Default)]
 pub(super) struct Shortest([Cones; 2]);
