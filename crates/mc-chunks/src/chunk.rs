@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::census::Census;
 use crate::samples::Samples;
 use crate::save::blob;
 
@@ -36,8 +37,8 @@ pub(crate) enum Data {
     Stored,
     /// In memory, in the store's format.
     Packed(Arc<[u8]>),
-    /// In memory, with the number that are solid.
-    Dense(Arc<Samples>, usize),
+    /// In memory, as they are.
+    Dense(Arc<Samples>, Census),
 }
 
 /// A chunk that is loaded, edited or both. The world has no record of any other.
@@ -55,9 +56,9 @@ pub(crate) struct Chunk {
 
 impl Chunk {
     pub(crate) fn dense(samples: Samples) -> (Data, Contents) {
-        let solid = samples.count_solid(samples.area);
-        let contents = Contents::of(solid, samples.values.len());
-        (Data::Dense(Arc::new(samples), solid), contents)
+        let census = Census::of(&samples);
+        let contents = Contents::of(census.solid, samples.values.len());
+        (Data::Dense(Arc::new(samples), census), contents)
     }
 
     /// Puts the samples in the smallest form that the chunk's state allows.

@@ -5,6 +5,7 @@
 //! A [`World`] takes [`Brush`]es and other [`Edit`]s. [`ChunkMeshes`] follows it at full detail, and
 //! [`DetailMeshes`] out to the horizon.
 
+mod census;
 mod changes;
 mod chunk;
 mod coords;

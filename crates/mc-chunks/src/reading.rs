@@ -6,6 +6,7 @@ use std::sync::Arc;
 use mc_field::{Block, Field, GridView};
 use mc_mesh::{Mesh, MeshSettings, Mesher};
 
+use crate::census::Band;
 use crate::chunk::{Chunk, Data};
 use crate::samples::Samples;
 use crate::save::blob;
@@ -103,6 +104,9 @@ impl Sources {
     ) -> Result<(), Error> {
         buffer.samples.reshape(area);
         buffer.deferred.clear();
+        let Some(area) = self.fill_beyond_surface(find, area, &mut buffer.samples) else {
+            return Ok(());
+        };
         for (key, part) in self.layout.parts(area) {
             let source = find(key);
             match (source.data, self.contents_of(source, part)?) {
@@ -130,6 +134,29 @@ impl Sources {
             }
         }
         Ok(())
+    }
+
+    /// Fills the layers of `area` that are well below or above every surface, and gives the rest.
+    /// Much of a read is spent waiting for memory, and most of a chunk is such layers.
+    fn fill_beyond_surface<'a>(
+        &self,
+        find: &impl Fn(ChunkKey) -> Source<'a>,
+        area: SampleBox,
+        samples: &mut Samples,
+    ) -> Option<SampleBox> {
+        let mut band = Band::NONE;
+        for (key, part) in self.layout.parts(area) {
+            band = band.union(match find(key) {
+                Source { data: Data::Dense(_, census), .. } => census.band.within(part),
+                source => Band::of(part, source.contents.unwrap_or(Contents::Mixed)),
+            });
+        }
+        let (min, max) = (area.min(), area.max());
+        let bottom = band.lowest_air.saturating_sub(INFLUENCE.into()).clamp(min.y, max.y + 1);
+        let top = band.highest_solid.saturating_add(INFLUENCE.into()).clamp(min.y - 1, max.y);
+        samples.fill_layers(min.y..bottom, half::SOLID);
+        samples.fill_layers(top + 1..max.y + 1, half::AIR);
+        SampleBox::between(min.with_y(bottom), max.with_y(top))
     }
 
     /// What `part` of a chunk is, as far as can be told without its samples.

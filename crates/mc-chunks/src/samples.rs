@@ -1,5 +1,7 @@
 //! A dense box of samples: a chunk's contents, or a working copy of part of the world.
 
+use std::ops::Range;
+
 use glam::IVec3;
 use mc_field::GridView;
 
@@ -88,6 +90,16 @@ impl Samples {
             let start = self.area.index(row);
             self.values[start..start + width].fill(value);
         });
+    }
+
+    /// [`fill`](Self::fill), for everything at some heights.
+    pub(crate) fn fill_layers(&mut self, heights: Range<i32>, value: i16) {
+        let [width, height, _] = self.area.dims();
+        let [start, end] =
+            [heights.start, heights.end].map(|y| (y - self.area.min().y) as usize * width);
+        self.values
+            .chunks_exact_mut(width * height)
+            .for_each(|plane| plane[start..end].fill(value));
     }
 
     /// The values of `part` in the row that starts at `row`.

@@ -226,7 +226,7 @@ impl World {
     }
 
     /// A quicker [`read`](Self::read) for code that follows the surface. Every sign is right, but
-    /// values and materials only within two samples of a change of sign in `area`.
+    /// values and materials only within two samples of one in `area` that has the other sign.
     pub fn read_near_surface<'a>(
         &self,
         area: impl Into<SampleBox>,

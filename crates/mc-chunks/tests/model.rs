@@ -10,8 +10,8 @@ use mc_chunks::glam::{DVec3, IVec3};
 use mc_chunks::mc_field::{Block, Caves, Grid, MaterialRule, Noise, Region};
 use mc_chunks::mc_mesh::{Mesh, MeshSettings, Mesher};
 use mc_chunks::{
-    Brush, ChunkKey, ChunkMeshes, Edit, EditReport, MemoryStore, SampleBox, Shape, Terrain, World,
-    WorldSettings,
+    Brush, ChunkKey, ChunkMeshes, Edit, EditReport, MemoryStore, ReadBuffer, SampleBox, Shape,
+    Terrain, World, WorldSettings,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -216,6 +216,20 @@ fn check_report(report: &EditReport, before: &Model, after: &Model, world: &Worl
     assert_eq!(amounts, after.amounts());
 }
 
+fn check_near_surface(world: &World, model: &Model, area: SampleBox) {
+    let mut buffer = ReadBuffer::new();
+    let grid = world.read_near_surface(area, &mut buffer).unwrap();
+    let read = grid.samples().iter().copied().zip(grid.materials().unwrap().iter().copied());
+    for (at, sample) in area.points().zip(read) {
+        let expected = model.samples[&at.to_array()];
+        if sample != expected {
+            let near = SampleBox::new(at, at).grown(2).intersection(area).unwrap();
+            let mut signs = near.points().map(|at| model.samples[&at.to_array()].0 < 0.0);
+            assert!(signs.all(|is_solid| is_solid == (sample.0 < 0.0)), "{at} is wrong");
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 50, ..Default::default() })]
 
@@ -269,6 +283,7 @@ proptest! {
                 }
             }
             prop_assert!(world.copy(bounds).unwrap() == model.grid(bounds), "the samples differ after {op:?}");
+            check_near_surface(&world, &model, area([3, 2, 5], [20, 27, 12]));
             screen.show(meshes.update(&world));
             let mut expected = model.meshes(&world);
             expected.retain(|&key, mesh| !mesh.is_empty() && world.is_loaded(key));

@@ -21,6 +21,7 @@ pub(super) struct Soak {
 
 impl Soak {
     pub(super) fn run() -> Result<Self> {
+        let before = HEAP.current_usage();
         let mut soak =
             Self { game: Game::of(hills()?, 112.0, AGENTS)?, heaps: Vec::new(), burials: 0 };
         let game = &mut soak.game;
@@ -53,7 +54,7 @@ impl Soak {
             if game.agents[stroke % AGENTS].state() != AgentState::Moving {
                 game.agents[stroke % AGENTS] = game.traveller()?;
             }
-            soak.heaps.extend((stroke % 1000 == 0).then(|| HEAP.current_usage()));
+            soak.heaps.extend((stroke % 1000 == 0).then(|| HEAP.current_usage() - before));
         }
         Ok(soak)
     }

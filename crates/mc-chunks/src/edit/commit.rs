@@ -109,11 +109,12 @@ impl World {
         if let Some(samples) = fetched {
             chunk.data = Chunk::dense(samples).0;
         }
-        if let Data::Dense(samples, solid) = &mut chunk.data {
-            *solid = *solid + after.count_solid(part) - samples.count_solid(part);
+        if let Data::Dense(samples, census) = &mut chunk.data {
+            census.revise(part, samples, after);
             // This copies the chunk if a background job is still reading it.
             Arc::make_mut(samples).copy_from(after, part);
-            chunk.contents = chunk.contents.map(|_| Contents::of(*solid, samples.values.len()));
+            chunk.contents =
+                chunk.contents.map(|_| Contents::of(census.solid, samples.values.len()));
         }
         (chunk.edited, chunk.unsaved) = (Some(self.log.now().count), true);
 

@@ -63,7 +63,9 @@ impl Heights {
             Collector { lattice, storeys: &sheets.storeys, level, found: &mut self.found };
         for &[triangle, cell] in &self.by_tile[column + self.across * row] {
             let [a, b, c] = faces.corners(triangle as usize);
-            let metres = |plan: Vec2| (plan - origin) * lattice.cell_size as f32;
+            // In `f64`, since a pair of `f32` is multiplied in four lanes, and Intel processors stall
+            // if the spare two happen to hold subnormals.
+            let metres = |plan: Vec2| ((plan - origin).as_dvec2() * lattice.cell_size).as_vec2();
             collector.add(
                 cell as usize,
                 [metres(a.plan), metres(b.plan), metres(c.plan)],
