@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use glam::IVec3;
 use mc_field::GridView;
+use mc_mesh::internal::prefetch;
 
 use crate::{Error, SampleBox, half};
+
+const PLANES_AHEAD: usize = 4;
 
 /// Three bytes a sample, x-fastest.
 #[derive(Clone, Debug, PartialEq)]
@@ -179,6 +182,8 @@ fn copy_box<T: Copy, const N: usize>(
         let (mut to, mut from) = (plane * outer[0] * outer[1], plane * inner[0] * inner[1]);
         for _ in 0..rows {
             let (target, source) = (&mut target[to..to + width], &source[from..from + width]);
+            // The runs of rows are too short for the processor's own prefetcher.
+            prefetch(source, PLANES_AHEAD * inner[0] * inner[1]);
             if N == 0 {
                 target.copy_from_slice(source);
             } else {

@@ -37,10 +37,10 @@ pub use stitch::Stitcher;
 #[cfg(any(feature = "glb", feature = "obj", feature = "ply", feature = "stl"))]
 pub use write::{Export, Format, WriteError};
 
-/// One cell's exact triangles, for the queries of the crates built on this one. It is not API, and
-/// may change in any release.
+/// What the crates built on this one share with it. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cpu::edge_crossing;
+    pub use crate::cpu::prefetch::prefetch;
     pub use crate::table::cell_triangles;
 }

@@ -7,7 +7,7 @@
 mod caps;
 mod crossings;
 mod layout;
-mod prefetch;
+pub(crate) mod prefetch;
 mod share;
 mod signs;
 #[cfg(test)]

@@ -1,18 +1,16 @@
 //! Asking for memory before it is needed.
 
-use fearless_simd::Simd;
-
 /// The samples of a grid larger than this do not stay in the cache between stages.
 pub(super) const CACHED_BYTES: usize = 1 << 20;
 
 /// Starts loading `samples[index]`, which need not exist, where the processor can be told to.
 #[inline(always)]
-pub(super) fn prefetch<S: Simd, T>(simd: S, samples: &[T], index: usize) {
+pub fn prefetch<T>(samples: &[T], index: usize) {
     #[cfg(target_arch = "x86_64")]
-    if let Some(sse2) = simd.level().as_sse2() {
+    if let Some(sse2) = fearless_simd::Level::baseline().as_sse2() {
         prefetch_sse2(sse2, samples.as_ptr().wrapping_add(index).cast());
     }
-    let _ = (simd, samples, index);
+    let _ = (samples, index);
 }
 
 #[cfg(target_arch = "x86_64")]

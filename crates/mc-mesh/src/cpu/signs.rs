@@ -59,7 +59,7 @@ fn pack<S: Simd, T: Sample>(
             let mut zeros = [poison; 4];
             for (quarter, samples) in samples.as_chunks::<16>().0.iter().enumerate() {
                 // The processor's own prefetcher stops at the end of each page.
-                prefetch(simd, samples, PAGE / size_of::<T>());
+                prefetch(samples, PAGE / size_of::<T>());
                 let values = widen(simd, samples);
                 zeros[quarter] = values * 0.0;
                 bits |= (values * sign).simd_lt(iso * sign).to_bitmask() << (16 * quarter);

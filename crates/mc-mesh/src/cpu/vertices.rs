@@ -89,7 +89,7 @@ fn write_run<S: Simd, T: Sample>(
         .peekable();
     while let Some(segment) = busy.next() {
         if let Some(&next) = busy.peek().filter(|_| is_large) {
-            prefetch_around(simd, job, grid.samples(), next * SEGMENT, crossings.edges(next));
+            prefetch_around(job, grid.samples(), next * SEGMENT, crossings.edges(next));
         }
         for (axis, edges) in crossings.edges(segment).into_iter().enumerate() {
             for edges in edges.chunks(BATCH) {
@@ -128,13 +128,7 @@ fn write_run<S: Simd, T: Sample>(
 
 /// Asks for the samples that a segment's edges read and that the plane before did not.
 #[inline(always)]
-fn prefetch_around<S: Simd, T>(
-    simd: S,
-    job: &Job<'_>,
-    samples: &[T],
-    start: usize,
-    edges: [&[u16]; 3],
-) {
+fn prefetch_around<T>(job: &Job<'_>, samples: &[T], start: usize, edges: [&[u16]; 3]) {
     let [_, row, plane] = job.strides;
     // Edges along x lie among the others, and add few cache lines of their own.
     let along_y = [plane, plane + row, row.wrapping_neg(), 2 * row];
@@ -142,7 +136,7 @@ fn prefetch_around<S: Simd, T>(
     for (edges, offsets) in [(edges[1], along_y), (edges[2], along_z)] {
         for &edge in edges {
             for offset in offsets {
-                prefetch(simd, samples, (start + usize::from(edge)).wrapping_add(offset));
+                prefetch(samples, (start + usize::from(edge)).wrapping_add(offset));
             }
         }
     }
