@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use mc_texnav::glam::{DVec2, DVec3, Vec3Swizzles};
-use mc_texnav::{Level, NavMesh, NavMeshSettings, Rules, SearchSettings};
+use mc_texnav::{Level, NavMesh, NavMeshSettings, OffMeshLink, Rules, SearchSettings};
 
 const SIDE: f64 = 30.0;
 const CASES: u64 = 24;
@@ -28,8 +28,15 @@ fn scene(seed: u64, decals: usize) -> (Level, Vec<[DVec2; 2]>) {
     (level, walls)
 }
 
-fn each_mesh(mut check: impl FnMut(&Level, &[[DVec2; 2]], &NavMesh, f64, &str)) {
-    for seed in 0..CASES {
+fn each_mesh(check: impl FnMut(&Level, &[[DVec2; 2]], &NavMesh, f64, &str)) {
+    each_mesh_of(0..CASES, check);
+}
+
+fn each_mesh_of(
+    seeds: impl IntoIterator<Item = u64>,
+    mut check: impl FnMut(&Level, &[[DVec2; 2]], &NavMesh, f64, &str),
+) {
+    for seed in seeds {
         let (level, walls) = scene(seed, 6);
         let (radius, tile_size) =
             ([0.0, 0.3, 0.8][seed as usize % 3], if seed % 4 < 2 { 64.0 } else { 9.0 });
@@ -169,6 +176,38 @@ fn paths_stay_on_allowed_ground_and_none_beats_the_shortest() {
         }
     });
     assert!(found > 1000, "{found}");
+}
+
+/// These seeds have slivers, portals in line with corners, and corners a rounding apart.
+#[test]
+fn the_shortest_route_is_as_long_from_either_end() {
+    let seeds =
+        [0, 3, 4, 6, 18, 29, 53, 71, 194, 208, 222, 294, 584, 606, 659, 738, 1218, 1289, 1291];
+    each_mesh_of(seeds, |_, _, mesh, _, case| {
+        // With a link, however useless, the search may not choose its direction.
+        let (mut one_way, mut next) = (mesh.clone(), random(3));
+        one_way.add_off_mesh_link(OffMeshLink::new([-99.0; 3], [-98.0; 3], "leap")).unwrap();
+        for method in ["walk", "drive", "fly"] {
+            let filter = mesh.filter([method]).unwrap();
+            for _ in 0..40 {
+                let [Some(a), Some(b)] = [0; 2].map(|_| {
+                    mesh.random_point(&filter, &mut next).unwrap().map(|place| place.point)
+                }) else {
+                    continue;
+                };
+                let [forwards, backwards, either] =
+                    [(&one_way, a, b), (&one_way, b, a), (mesh, a, b)].map(|(mesh, from, to)| {
+                        route(mesh, method, from, to, SearchSettings::new().shortest(true))
+                            .plan_length()
+                    });
+                let gap = (forwards - backwards).abs().max((forwards - either).abs());
+                assert!(
+                    gap < 0.01,
+                    "{case}: {method} from {a} to {b}: {forwards}, {backwards}, {either}"
+                );
+            }
+        }
+    });
 }
 
 /// The shortest way round thin walls, by relaxing the graph of their ends until nothing changes.

@@ -264,3 +264,19 @@ fn a_long_exact_route_is_the_same_from_either_end_as_when_it_may_be_searched_onl
     }
     assert!(most > 1000, "no search went on long after its trial: {most}");
 }
+
+#[test]
+fn the_shortest_route_takes_a_link_within_one_region() {
+    let level = floors(&[([0.0, 30.0], [0.0, 9.0], 0.0, "grass")]);
+    let mut mesh = NavMesh::build(&level, Rules::built_in(), NavMeshSettings::new()).unwrap();
+    mesh.add_off_mesh_link(OffMeshLink::new([4.0, 0.0, 4.0], [25.0, 0.0, 4.0], "warp").cost(0.0))
+        .unwrap();
+    let path = route(
+        &mesh,
+        "walk",
+        [2.0, 0.0, 4.0],
+        [28.0, 0.0, 4.0],
+        SearchSettings::new().shortest(true),
+    );
+    assert_eq!((mesh.regions().count(), path.actions().len()), (1, 1));
+}

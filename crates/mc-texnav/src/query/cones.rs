@@ -12,13 +12,14 @@ use super::astar::{best_crossing, push_reversed};
 use super::corridor::Gate;
 use super::{KEYS_PER_METRE, Request, Spot};
 use crate::geometry::distance_to_segment;
+use crate::geometry::facing::TOUCH;
 use crate::region::{Corner, Portal, Slot};
 
 const NO_PARENT: u32 = u32::MAX;
 /// A root this near to a portal's line, in metres, is on it.
 const ON_LINE: f64 = 1e-6;
-/// A cone that has passed this many portals is checked for going in circles.
-const LONG: u32 = 16;
+/// A search with this many nodes for each region starts to check its cones for repeats.
+const PATIENCE: usize = 4;
 const EPSILON: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug)]
@@ -27,8 +28,6 @@ struct Node {
     cost: f64,
     /// The root's place in `least`.
     record: u32,
-    /// How many portals lie between the root and the window.
-    depth: u32,
     /// Both ends are the root itself if the whole region is in view.
     window: [DVec2; 2],
     /// Whether the route may turn at each end of the window.
@@ -48,7 +47,7 @@ pub(super) struct Cones {
     roots: FxHashMap<[u64; 3], u32>,
     /// The least cost so far of each.
     least: Vec<f64>,
-    /// The shares of each portal that a root's long cones have passed, and at what cost.
+    /// The shares of each portal that a root's cones have passed, and at what cost.
     seen: FxHashMap<[u32; 4], [f64; 3]>,
     /// The cost and the last node of the best route so far.
     best: Option<(f64, u32)>,
@@ -76,7 +75,6 @@ impl Cones {
             root: start.1,
             cost: 0.0,
             record: 0,
-            depth: 0,
             window: [start.1; 2],
             turns: [false; 2],
             region: start.0,
@@ -136,12 +134,37 @@ impl Cones {
         gates.clear();
         gates.push(Gate::at((self.nodes[index as usize].region, request.goal.xz())));
         while let Some(parent) = self.nodes.get(self.nodes[index as usize].parent as usize) {
-            push_reversed(request, parent.region, self.nodes[index as usize].way as usize, gates);
-            index = self.nodes[index as usize].parent;
+            let node = self.nodes[index as usize];
+            if let Some(earlier) = self.earlier_visit(request, node) {
+                index = earlier;
+                continue;
+            }
+            let first = gates.len();
+            push_reversed(request, parent.region, node.way as usize, gates);
+            // Only its window is sure to face the root. The funnel must not be offered the rest.
+            if let [gate] = &mut gates[first..] {
+                gate.ends = node.window;
+            }
+            index = node.parent;
         }
         gates.push(Gate::at(request.start));
         gates.reverse();
         true
+    }
+
+    /// The node that was already in `node`'s region, if the search has since only gone round its root.
+    fn earlier_visit(&self, request: Request<'_>, node: Node) -> Option<u32> {
+        let mut later = node;
+        while later.window == [node.root; 2] && later.cost == node.cost {
+            let earlier = self.nodes.get(later.parent as usize)?;
+            // An off-mesh link is a move, even within a region.
+            request.mesh.slots[earlier.region as usize].portals.get(later.way as usize)?;
+            if earlier.region == node.region {
+                return Some(later.parent);
+            }
+            later = *earlier;
+        }
+        None
     }
 
     fn expand(&mut self, request: Request<'_>, node: Node, index: u32) {
@@ -167,8 +190,14 @@ impl Cones {
             let (enters, leaves) =
                 (hidden_share(past_left), 1.0 - hidden_share([past_right[1], past_right[0]]));
 
-            let is_wanted =
-                (enters < leaves) | (0.0 < enters) & node.turns[0] | (leaves < 1.0) & node.turns[1];
+            // Edge-on, rounding may turn it away from the root while an end is in plain view.
+            let in_view =
+                [0, 1].map(|end| (past_left[end] < -EPSILON) & (past_right[end] < -EPSILON));
+            let is_wanted = (enters < leaves)
+                | in_view[0]
+                | in_view[1]
+                | (0.0 < enters) & node.turns[0]
+                | (leaves < 1.0) & node.turns[1];
             let is_dead_end = |next: &Slot| {
                 next.portals.len() == 1
                     && next.jumps.is_empty()
@@ -186,20 +215,26 @@ impl Cones {
                     last == 1.0 && is_corner(request, portal, 1),
                 ],
                 region: portal.to,
-                depth: from.depth + 1,
                 parent: index,
                 way,
                 ..from
             };
 
-            if enters < leaves && (node.depth < LONG || self.is_new(node, way, [enters, leaves])) {
-                self.enter(request, part(node, enters, leaves));
+            if enters < leaves
+                && let Some([first, last]) = self.unseen(request, node, way, [enters, leaves])
+            {
+                self.enter(request, part(node, first, last));
+            }
+            if enters >= leaves && in_view[0] | in_view[1] {
+                let end = f64::from(u8::from(in_view[1]));
+                self.enter(request, part(node, end, end));
             }
             for (side, first, last) in [(0, 0.0, enters), (1, leaves, 1.0)] {
                 if first < last
                     && node.turns[side]
                     && let Some(from) =
                         *turned[side].get_or_insert_with(|| self.turn(request, node, side))
+                    && let Some([first, last]) = self.unseen(request, from, way, [first, last])
                 {
                     self.enter(request, part(from, first, last));
                 }
@@ -228,21 +263,36 @@ impl Cones {
         ];
         let (record, least) = self.record(key);
         *least = least.min(cost);
-        (cost <= *least + ON_LINE).then_some(Node { root, cost, record, depth: 0, ..node })
+        (cost <= *least + ON_LINE).then_some(Node { root, cost, record, ..node })
     }
 
-    /// Whether a root has yet to look through part of a portal. Where regions overlap by rounding,
-    /// a cone could otherwise go round them for ever.
-    fn is_new(&mut self, node: Node, way: u32, [first, last]: [f64; 2]) -> bool {
+    /// What a root has yet to look through of part of a portal. Where regions overlap by rounding, a
+    /// cone could otherwise go round them for ever, or double at each.
+    #[inline]
+    fn unseen(
+        &mut self,
+        request: Request<'_>,
+        node: Node,
+        way: u32,
+        [mut first, mut last]: [f64; 2],
+    ) -> Option<[f64; 2]> {
+        if self.nodes.len() < PATIENCE * request.mesh.slots.len() {
+            return Some([first, last]);
+        }
         let mut key = [node.record, node.region, way, 0];
         while let Some(&[from, to, cost]) = self.seen.get(&key) {
-            if from <= first + EPSILON && last <= to + EPSILON && cost <= node.cost + ON_LINE {
-                return false;
+            if cost <= node.cost + ON_LINE {
+                match (from <= first + EPSILON, last <= to + EPSILON) {
+                    (true, true) => return None,
+                    (true, false) => first = first.max(to),
+                    (false, true) => last = last.min(from),
+                    (false, false) => {}
+                }
             }
             key[3] += 1;
         }
         self.seen.insert(key, [first, last, node.cost]);
-        true
+        Some([first, last])
     }
 
     fn record(&mut self, key: [u64; 3]) -> (u32, &mut f64) {
@@ -253,23 +303,25 @@ impl Cones {
         (record, &mut self.least[record as usize])
     }
 
-    /// Adds a node whose window is on a portal. A root on that portal's line has no cone.
+    /// Adds a node whose window is on a portal. A root on that portal's line has no cone, and the
+    /// rays of one that touches it are too short to trust.
     #[inline]
     fn enter(&mut self, request: Request<'_>, node: Node) {
         let [left, right] = node.window;
         let twice_area = (left - right).perp_dot(node.root - right);
-        if twice_area > 0.0
-            && twice_area * twice_area > ON_LINE * ON_LINE * left.distance_squared(right)
-        {
+        let is_in_front = |by: f64| {
+            twice_area > 0.0 && twice_area * twice_area > by * by * left.distance_squared(right)
+        };
+        if is_in_front(TOUCH) {
             return self.nodes.push(node);
         }
         let side =
             usize::from(right.distance_squared(node.root) < left.distance_squared(node.root));
-        if distance_to_segment(node.root, left, right) <= crate::geometry::facing::TOUCH {
+        if distance_to_segment(node.root, left, right) <= TOUCH {
             self.open(node);
-        } else if node.turns[side]
-            && let Some(node) = self.turn(request, node, side)
-        {
+        } else if is_in_front(ON_LINE) {
+            self.nodes.push(node);
+        } else if let Some(node) = self.turn(request, node, side) {
             self.open(node);
         }
     }
@@ -283,13 +335,7 @@ impl Cones {
         ]);
         if node.cost < *least - ON_LINE {
             *least = node.cost;
-            self.nodes.push(Node {
-                record,
-                depth: 0,
-                window: [node.root; 2],
-                turns: [false; 2],
-                ..node
-            });
+            self.nodes.push(Node { record, window: [node.root; 2], turns: [false; 2], ..node });
         }
     }
 

@@ -34,6 +34,15 @@ impl Gate {
         self.ends[0] == self.ends[1]
     }
 
+    /// Where a route from `apex` turns, if the funnel says at `end`. Of a gate seen edge-on, rounding
+    /// decides which end is to the left, and the route must not go out to the farther for that.
+    fn turning_point(&self, apex: DVec2, end: DVec2) -> DVec2 {
+        let other = self.ends[usize::from(self.ends[0] == end)];
+        let is_passed = other.distance(apex) + TOUCH < end.distance(apex)
+            && distance_to_segment(other, apex, end) <= TOUCH / 4.0;
+        if is_passed { other } else { end }
+    }
+
     /// Where the line from `from` to `to` crosses it.
     #[inline]
     pub(super) fn crossing(&self, from: DVec2, to: DVec2) -> DVec2 {
@@ -78,9 +87,10 @@ impl Corridor {
                 if sign * own.perp_dot(end) <= 0.0 {
                     // Nearly in line is not across, or rounding would send the route back along a wall.
                     if own != DVec2::ZERO && sign * other.perp_dot(end) < -1e-9 {
-                        corners.push(sides[1 - side]);
-                        (index, apex, sides) =
-                            (sides[1 - side].0 + 1, sides[1 - side].1, [sides[1 - side]; 2]);
+                        let (at, end) = sides[1 - side];
+                        apex = gates[at].turning_point(apex, end);
+                        corners.push((at, apex));
+                        (index, sides) = (at + 1, [(at, apex); 2]);
                         continue 'gates;
                     }
                     sides[side] = (index, gate.ends[side]);
@@ -243,4 +253,20 @@ fn cost_through<'a>(
         (group, at) = (next, point);
     }
     cost
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_route_does_not_go_out_to_the_far_end_of_a_gate_that_it_sees_edge_on() {
+        let (start, corner, goal) = ([17.72729, 20.59082], [19.94122, 17.82353], [25.8, 21.6]);
+        let ends =
+            [[start; 2], [corner, [27.0, 9.0]], [[19.94116, 17.82349], [27.0, 11.0]], [goal; 2]];
+        let gates = ends.map(|ends| Gate { ends: ends.map(DVec2::from), to: 0, jump: None });
+        let mut corridor = Corridor { gates: gates.into(), ..Corridor::default() };
+        corridor.pull_taut();
+        assert!(corridor.points[1..3].iter().all(|point| point.distance(corner.into()) < 1e-3));
+    }
 }
