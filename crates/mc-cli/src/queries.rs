@@ -36,9 +36,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(DVec3, DVec3)>> {
         line += rows[counted..start].matches('\n').count();
         counted = start;
 
-        if record.iter().all(str::is_empty)
-            || record[0].starts_with('#') && header.places.contains(&0)
-        {
+        if record.iter().all(str::is_empty) || is_comment(&record) && header.places.contains(&0) {
             continue;
         }
         let mut values = [0.0; 6];
@@ -57,6 +55,16 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(DVec3, DVec3)>> {
         queries.push((DVec3::from_slice(&values), DVec3::from_slice(&values[3..])));
     }
     Ok(queries)
+}
+
+/// A spreadsheet's errors, such as `#DIV/0!` and `#####`, start as comments do.
+fn is_comment(record: &StringRecord) -> bool {
+    let is_error = |rest: &str| {
+        record.len() >= COLUMNS.len()
+            && rest.starts_with(|first: char| first.is_uppercase() || "#¡¿".contains(first))
+            && !rest.contains(|letter: char| letter.is_lowercase() || letter == ' ')
+    };
+    record[0].strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {

@@ -78,6 +78,7 @@ fn queries_read_the_same_however_they_were_saved() {
     variants.iter().for_each(|bytes| assert_eq!(answer(bytes), clean));
     for (bad, expected) in [
         (text.replace("2.5", "x"), "q.csv: line 4: to_x"),
+        (text.replace("\n2,0,2,2.5", "\n#DIV/0!,0,2,2.5"), "q.csv: line 4: from_x"),
         (text.replace("\n2,0,2,2.5", "\n\n\n2,0,2,2,5,0,1"), "line 6: it has 10 fields"),
         (text.replace("2.5", "\"2,500\""), "decimals or thousands"),
         (

@@ -39,6 +39,16 @@ fn exact_names_win_and_doubts_are_reported() {
 }
 
 #[test]
+fn an_accent_matches_whether_it_is_part_of_its_letter_or_follows_it() {
+    let rules = Rules::new()
+        .add_group(Group::new("road").keywords(["b\u{e9}ton"]))
+        .add_group(Group::new("lawn").textures(["pre\u{301}.png"]))
+        .default_group("lawn");
+    assert_eq!(rules.classify("Be\u{301}ton_02.png").unwrap().matches, ["road"]);
+    assert_eq!(rules.classify("pr\u{e9}.png").unwrap().matches, ["lawn"]);
+}
+
+#[test]
 fn mistakes_are_named() {
     for (rules, word) in [
         (Rules::built_in().add_group(Group::new("road")), "road"),
@@ -79,6 +89,8 @@ fn latin_1_lines_among_utf_8_ones_are_read_and_other_code_pages_are_refused() {
         Rules::open(&file).map_err(|error| error.to_string())
     };
     assert_eq!(open(b"pr\xe9").unwrap(), open("pré".as_bytes()).unwrap());
+    let mixed = Rules::parse("a.toml", b"[[group]]\nmethods = []\nname = '\xe9t\xc3\xa9'").unwrap();
+    assert_eq!(mixed.groups()[0].name(), "été");
     assert!(
         open(b"\xf2\xf0\xe0\xe2\xe0").unwrap_err().contains("line 4 is neither UTF-8 nor Latin-1")
     );

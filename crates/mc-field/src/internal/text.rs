@@ -49,18 +49,16 @@ fn wide(bytes: &[u8]) -> Option<String> {
     })
 }
 
-/// Line by line, so that one edited in another program does not spoil the others.
+/// Byte by byte, so that a letter typed in another program does not spoil the others.
 pub fn narrow(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(bytes) {
         return text.into();
     }
     let mut text = String::new();
     let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    for line in bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')) {
-        match str::from_utf8(line) {
-            Ok(line) => text.push_str(line),
-            Err(_) => text.extend(line.iter().map(|&byte| char::from(byte))),
-        }
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
     }
     text.into()
 }

@@ -1,5 +1,7 @@
 //! Reading a texture's name as words.
 
+use unicode_normalization::UnicodeNormalization;
+
 const IMAGE_TYPES: [&str; 14] = [
     "png", "jpg", "jpeg", "webp", "dds", "tga", "bmp", "tif", "tiff", "ktx", "ktx2", "gif", "exr",
     "psd",
@@ -16,7 +18,7 @@ pub(super) fn normal(name: &str) -> String {
         ('\r', "/r"),
         ('\t', "/t"),
     ];
-    let name = name.replace('\\', "/").to_lowercase();
+    let name = name.nfc().collect::<String>().replace('\\', "/").to_lowercase();
     escapes.into_iter().fold(name, |name, (letter, meant)| {
         if name.contains(letter) { name.replace(letter, meant) } else { name }
     })
@@ -34,7 +36,8 @@ pub(super) fn stem(name: &str) -> &str {
 /// The lower-case words of a name. They break at punctuation, between letters and digits, and at
 /// the capitals of `camelCase` and `HDRoad`.
 pub(super) fn words(name: &str) -> Vec<String> {
-    let letters: Vec<char> = name.chars().collect();
+    // macOS spells the accents of file names as letters of their own.
+    let letters: Vec<char> = name.nfc().collect();
     let mut words: Vec<String> = Vec::new();
     for (index, &letter) in
         letters.iter().enumerate().filter(|(_, letter)| letter.is_alphanumeric())
