@@ -267,3 +267,13 @@ fn a_header_that_lies_about_its_size_is_refused_before_allocating() {
         assert!(heap.bytes_max < 1 << 20, "{name} took {} bytes", heap.bytes_max);
     }
 }
+
+#[test]
+fn a_png_palette_that_ends_within_a_colour_is_refused() {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, 2, 2);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(&[1, 2, 3, 4][..]);
+    encoder.write_header().unwrap().write_image_data(&[0; 4]).unwrap();
+    assert_refused(Reader::new(), "a.png", &bytes, "its palette of 4 bytes");
+}

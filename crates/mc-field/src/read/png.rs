@@ -13,6 +13,14 @@ pub(super) fn read(reader: &Reader, source: Source<'_>) -> Result<Dataset, ReadE
     decoder.set_ignore_iccp_chunk(true);
     let mut image = decoder.read_info().map_err(damaged)?;
 
+    // The decoder would panic.
+    if let Some(len) = image.info().palette.as_ref().map(|palette| palette.len())
+        && (len % 3 != 0 || len > 3 * 256)
+    {
+        return Err(malformed(format!(
+            "its palette of {len} bytes is not up to 256 colours of 3 bytes each"
+        )));
+    }
     let (columns, rows) = (image.info().width as usize, image.info().height as usize);
 
     let (color, depth) = image.output_color_type();
