@@ -7,6 +7,8 @@ use crate::geometry::{Grid, Rect, edges, rect_around};
 
 /// How far beside its triangles, in metres, a sheet still has a height.
 const REACH: f64 = 0.05;
+/// A gradient past this is upright. Heights from it could overflow.
+const STEEPEST: f64 = 1e12;
 
 /// A plane as a height over the plan.
 #[derive(Clone, Copy, Debug)]
@@ -16,13 +18,13 @@ pub(crate) struct Plane {
 }
 
 impl Plane {
-    /// The plane of a triangle that is not vertical.
+    /// The plane of a triangle. One that is upright gives a level plane through its first corner.
     pub(crate) fn of([a, b, c]: [DVec3; 3]) -> Self {
         let normal = (b - a).cross(c - a);
         Self {
             through: a,
             gradient: Some(-normal.xz() / normal.y)
-                .filter(|gradient| gradient.is_finite())
+                .filter(|gradient| gradient.length_squared() < STEEPEST * STEEPEST)
                 .unwrap_or_default(),
         }
     }

@@ -245,3 +245,15 @@ fn json_with_any_digit_changed_is_refused_or_answers_queries() {
     }
     assert!(refused > 10);
 }
+
+#[test]
+fn a_saved_floor_that_is_all_but_upright_gives_finite_routes() {
+    let mut json: serde_json::Value =
+        serde_json::from_slice(&sample().to_bytes("a.json").unwrap()).unwrap();
+    let sheet = json["regions"][0]["sheet"].clone();
+    json["tiles"][0]["vertices"] = serde_json::json!([[0, 0, 0], [0, 0, 4], [1e-305, 1, 0]]);
+    json["tiles"][0]["triangles"] = serde_json::json!([[0, 1, 2, sheet]]);
+    let mesh = NavMesh::parse("a.json", json.to_string().as_bytes()).unwrap();
+    assert!(mesh.regions().flat_map(|region| region.vertices()).all(|corner| corner.y.abs() < 9.0));
+    assert!((walk(&mesh, [1.0, 0.0, 2.0], [5.0, 0.0, 2.0]).length() - 4.0).abs() < 1e-9);
+}
