@@ -4,7 +4,7 @@ mod common;
 
 use std::f64::consts::PI;
 
-use common::{Screen, hashes, is_solid, plain, small_chunks};
+use common::{Screen, every_edit, hashes, is_solid, plain, small_chunks};
 use mc_chunks::glam::{DVec3, IVec3};
 use mc_chunks::mc_field::{Grid, GridField, Noise, Solid};
 use mc_chunks::mc_mesh::{Mesh, MeshSettings, Mesher};
@@ -353,24 +353,6 @@ fn a_chunk_holds_three_bytes_a_sample_with_a_surface_and_none_without() {
     );
 }
 
-/// Edits that use every part of their stored form.
-fn every_edit() -> Vec<Edit> {
-    let grid = Grid::new([2, 1, 1], vec![-1.5, 0.25]).unwrap().with_materials(vec![3, 4]).unwrap();
-    let ball = || Brush::sphere([1.5, 0.0, -2.25], 4.1);
-    vec![
-        ball().dig().into(),
-        ball().fill(2).falloff(1.5).gradual(0.3).into(),
-        ball().smooth().strength(0.5).into(),
-        Brush::new(Shape::cuboid([9.0, 0.0, 0.0], [3.0; 3]))
-            .flatten([0.0; 3], [0.1, 1.0, 0.0])
-            .into(),
-        Brush::sphere([0.0, -6.0, 0.0], 7.0).paint(6).falloff(3.0).into(),
-        Edit::paste([0, 9, 0], &grid).unwrap(),
-        Edit::paste_solid([7, 9, 0], &grid).unwrap(),
-        Edit::remove_solid([0, -9, 0], &grid).unwrap(),
-    ]
-}
-
 fn digest(world: &World, keys: impl Iterator<Item = ChunkKey>) -> u64 {
     hashes(world, keys).values().fold(0, |digest, hash| digest.rotate_left(7) ^ hash)
 }
@@ -406,23 +388,6 @@ fn the_presets_generate_what_they_always_have() {
             0x898e_dc67_5aad_ca71
         ]
     );
-}
-
-#[cfg(feature = "serde")]
-#[test]
-fn edits_of_version_1_still_load_and_damaged_ones_are_refused() {
-    let text = include_str!("fixtures/edits-v1.json");
-    let load = |text: &str| serde_json::from_str::<Vec<Edit>>(text);
-    assert_eq!(load(text).unwrap(), every_edit());
-    assert_eq!(load(&serde_json::to_string(&every_edit()).unwrap()).unwrap(), every_edit());
-    assert!(
-        load(&text.replacen("\"version\":1", "\"version\":2", 1))
-            .unwrap_err()
-            .to_string()
-            .contains("format version 2")
-    );
-    let short = load(&text.replace("[3,4]", "[3]")).unwrap().pop().unwrap();
-    assert!(plain().apply(short).unwrap_err().to_string().contains("needs 2 material ids"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The terrain generator's layers, bounds and stored form.
+//! The terrain generator's layers and bounds.
 
 use std::collections::BTreeSet;
 
@@ -181,63 +181,6 @@ fn a_bad_layer_is_named() {
             .unwrap_err()
             .to_string();
         assert!(error.contains(expected), "{error}");
-    }
-}
-
-#[cfg(feature = "serde")]
-mod stored {
-    use mc_field::{Basis, Material, Shape};
-
-    use super::*;
-
-    /// Uses every part of the format.
-    fn everything() -> (Terrain, Shape) {
-        let terrain = Terrain::from_heightmap(Heightmap::new([2, 1], [1.0, 2.5]).unwrap(), 0.5)
-            .add_height(Noise::ridged(1).warp(3.0, 9.0).basis(Basis::Exponential(1.02)), 4.0)
-            .add_overhangs(Noise::billow(2).basis(Basis::SixPlanes), 2.0)
-            .add_caves(Caves::new(3))
-            .add_islands(Islands::new(4, 30.0))
-            .with_palette([Material::new("grès \"rouge\"", [1, 2, 3])])
-            .add_rule(
-                MaterialRule::new(1).height(f32::NEG_INFINITY..=4.0).veins(Noise::perlin(5), 0.1),
-            );
-        let shape = Shape::sphere([1.0; 3], 2.0)
-            .smooth_union(Shape::cuboid([0.0; 3], [1.0; 3]), 0.5)
-            .subtract(Shape::cylinder([0.0; 3], [1.0; 3], 0.25))
-            .intersect(Shape::plane([0.0; 3], [0.0, 1.0, 0.0]));
-        (terrain, shape)
-    }
-
-    const VERSION_1: &str = include_str!("fixtures/terrain-and-shape-v1.json");
-
-    #[test]
-    fn version_1_still_loads() {
-        assert_eq!(serde_json::from_str::<(Terrain, Shape)>(VERSION_1).unwrap(), everything());
-    }
-
-    #[test]
-    fn presets_survive_a_round_trip() {
-        for terrain in presets(9) {
-            assert_eq!(
-                serde_json::from_str::<Terrain>(&serde_json::to_string(&terrain).unwrap()).unwrap(),
-                terrain
-            );
-        }
-    }
-
-    #[test]
-    fn newer_or_damaged_data_is_refused_by_name() {
-        let load = |from, to| {
-            serde_json::from_str::<(Terrain, Shape)>(&VERSION_1.replacen(from, to, 1))
-                .unwrap_err()
-                .to_string()
-        };
-        assert!(load("\"version\":1", "\"version\":2").contains("format version 2"));
-        assert!(load("[1.0,2.5]", "[1.0]").contains("needs 2 heights"));
-        assert!(load("\"caves\"", "\"cave\"").contains("unknown field `cave`"));
-        let lopsided: Shape =
-            serde_json::from_str(r#"{"version":1,"steps":[{"union":{"blend":0}}]}"#).unwrap();
-        assert!(lopsided.distance([0.0; 3]).unwrap_err().to_string().contains("operand"));
     }
 }
 

@@ -7,9 +7,11 @@ use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use mc_chunks::glam::DVec3;
+use mc_chunks::mc_field::Grid;
 use mc_chunks::mc_mesh::Mesh;
 use mc_chunks::{
-    ChunkKey, ChunkMeshes, MemoryStore, MeshEvent, Store, StoreError, Terrain, World, WorldSettings,
+    Brush, ChunkKey, ChunkMeshes, Edit, MemoryStore, MeshEvent, Shape, Store, StoreError, Terrain,
+    World, WorldSettings,
 };
 
 /// Level ground at y = 0.5, in chunks of 8³.
@@ -27,6 +29,24 @@ pub fn is_solid(world: &World, at: [i32; 3]) -> bool {
 
 pub fn hashes(world: &World, keys: impl Iterator<Item = ChunkKey>) -> BTreeMap<ChunkKey, u64> {
     keys.map(|key| (key, world.chunk_hash(key).unwrap())).collect()
+}
+
+/// Edits that use every variant of their stored form.
+pub fn every_edit() -> Vec<Edit> {
+    let grid = Grid::new([2, 1, 1], vec![-1.5, 0.25]).unwrap().with_materials(vec![3, 4]).unwrap();
+    let ball = || Brush::sphere([1.5, 0.0, -2.25], 4.1);
+    vec![
+        ball().dig().into(),
+        ball().fill(2).falloff(1.5).gradual(0.3).into(),
+        ball().smooth().strength(0.5).into(),
+        Brush::new(Shape::cuboid([9.0, 0.0, 0.0], [3.0; 3]))
+            .flatten([0.0; 3], [0.1, 1.0, 0.0])
+            .into(),
+        Brush::sphere([0.0, -6.0, 0.0], 7.0).paint(6).falloff(3.0).into(),
+        Edit::paste([0, 9, 0], &grid).unwrap(),
+        Edit::paste_solid([7, 9, 0], &grid).unwrap(),
+        Edit::remove_solid([0, -9, 0], &grid).unwrap(),
+    ]
 }
 
 /// What a renderer holds if it does as the events say.
