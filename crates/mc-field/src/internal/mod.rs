@@ -3,9 +3,13 @@
 
 pub mod files;
 mod numbers;
+#[cfg(feature = "serde")]
+mod stored;
 pub mod text;
 mod version;
 
+#[cfg(feature = "serde")]
+pub use crate::__stored_forms as stored_forms;
 pub use crate::setting::{check_setting, checked_point, checked_setting};
 pub use numbers::Grouped;
 pub use version::Version;

@@ -6,11 +6,6 @@ use super::tables::{Cache, Table};
 use super::{Basis, MAX_OCTAVES, Noise};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
 pub(super) enum Fractal {
     Fbm,
     Ridged,

@@ -7,6 +7,8 @@ mod fractal;
 mod lanes;
 mod lattice;
 mod scattered;
+#[cfg(feature = "serde")]
+mod stored;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -18,7 +20,6 @@ use glam::DVec3;
 
 use crate::block::Scratch;
 use crate::field::{UNBOUNDED, widened};
-use crate::internal::Version;
 use crate::setting::check_setting;
 use crate::{Block, Error, Field, Region, SettingError};
 use fractal::{Fractal, Octaves};
@@ -43,14 +44,8 @@ const MAX_OCTAVES: u32 = 16;
 /// `Billow` and `RidgedMulti` at `point / period + offset`. Like them, an octave is zero on its
 /// lattice and repeats after 256 periods.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct Noise {
-    version: Version,
     seed: u32,
     fractal: Fractal,
     basis: Basis,
@@ -61,17 +56,11 @@ pub struct Noise {
     lacunarity: f64,
     persistence: f64,
     warp: Option<Warp>,
-    #[cfg_attr(feature = "serde", serde(skip))]
     tables: tables::Cache,
 }
 
 /// The function that each octave of a [`Noise`] samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
 #[non_exhaustive]
 pub enum Basis {
     /// Perlin's gradient noise.
@@ -90,11 +79,6 @@ pub enum Basis {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 struct Warp {
     distance: f32,
     period: f64,
@@ -109,7 +93,6 @@ impl Noise {
     /// Fractional Brownian motion: a plain sum of four octaves.
     pub fn fbm(seed: u32) -> Self {
         Self {
-            version: Version,
             seed,
             fractal: Fractal::Fbm,
             basis: Basis::Perlin,

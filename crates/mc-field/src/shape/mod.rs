@@ -1,13 +1,14 @@
 //! Signed distance shapes and their combinations.
 
 mod distance;
+#[cfg(feature = "serde")]
+mod stored;
 
 use std::ops::RangeInclusive;
 
 use glam::{DQuat, DVec3};
 
 use crate::field::{UNBOUNDED, widened};
-use crate::internal::Version;
 use crate::setting::check_setting;
 use crate::{Block, Error, Field, Region, SettingError};
 
@@ -30,24 +31,13 @@ const LENGTHS: RangeInclusive<f64> = 0.0..=1e12;
 /// Primitives give exact distances; combinations never overstate them. A chain of combinations
 /// may be any length, but their second operands nest at most 32 deep.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct Shape {
-    version: Version,
     /// The expression in postfix order, so that no operation on it recurses.
     steps: Vec<Step>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
 enum Step {
     Capsule { ends: [[f64; 3]; 2], radius: f64 },
     Cylinder { ends: [[f64; 3]; 2], radius: f64 },
@@ -179,7 +169,7 @@ impl Shape {
     }
 
     fn primitive(step: Step) -> Self {
-        Self { version: Version, steps: vec![step] }
+        Self { steps: vec![step] }
     }
 
     fn combine(mut self, other: Self, operation: Step) -> Self {

@@ -10,11 +10,6 @@ pub(super) const HEIGHTS: RangeInclusive<f64> = -1e6..=1e6;
 
 /// A noise times an amplitude.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 pub(super) struct Scaled {
     pub(super) noise: Noise,
     pub(super) amplitude: f32,
@@ -38,16 +33,11 @@ impl Scaled {
 
 /// Winding tunnels, dug where two noises are both near zero.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct Caves {
     pub(super) noises: [Noise; 2],
-    radius: f32,
-    depth: [f32; 2],
+    pub(super) radius: f32,
+    pub(super) depth: [f32; 2],
 }
 
 impl Caves {
@@ -120,17 +110,12 @@ impl Caves {
 
 /// Floating islands, with gently domed tops and deep keels.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct Islands {
     pub(super) noise: Noise,
-    altitude: f32,
-    thickness: f32,
-    threshold: f32,
+    pub(super) altitude: f32,
+    pub(super) thickness: f32,
+    pub(super) threshold: f32,
 }
 
 impl Islands {

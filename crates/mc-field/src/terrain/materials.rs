@@ -8,11 +8,6 @@ use crate::{Noise, Region, SettingError};
 
 /// What a material id stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 pub struct Material {
     name: String,
     color: [u8; 3],
@@ -44,31 +39,21 @@ impl Material {
 /// let ore = MaterialRule::new(5).depth(8.0..).veins(Noise::perlin(9).period(12.0), 0.5);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct MaterialRule {
-    material: u8,
-    height: Limits,
-    slope: Limits,
-    depth: Limits,
-    veins: Option<(Noise, f32)>,
-    jitter: Option<(Noise, f32)>,
+    pub(super) material: u8,
+    pub(super) height: Limits,
+    pub(super) slope: Limits,
+    pub(super) depth: Limits,
+    pub(super) veins: Option<(Noise, f32)>,
+    pub(super) jitter: Option<(Noise, f32)>,
 }
 
 /// An open end is `None` rather than infinite, which JSON cannot hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
-struct Limits {
-    min: Option<f32>,
-    max: Option<f32>,
+pub(super) struct Limits {
+    pub(super) min: Option<f32>,
+    pub(super) max: Option<f32>,
 }
 
 impl Limits {

@@ -4,11 +4,12 @@ mod layers;
 mod materials;
 mod presets;
 mod sampling;
+#[cfg(feature = "serde")]
+mod stored;
 
 use std::ops::RangeInclusive;
 
 use crate::field::UNBOUNDED;
-use crate::internal::Version;
 use crate::setting::check_setting;
 use crate::{Block, Error, Field, Heightmap, Noise, Region, SettingError};
 pub use layers::{Caves, Islands};
@@ -33,14 +34,8 @@ pub use materials::{Material, MaterialRule};
 ///
 /// Away from caves and islands, its value is the height above the ground in cells.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct Terrain {
-    version: Version,
     base: f32,
     heightmap: Option<(Heightmap, f32)>,
     heights: Vec<Scaled>,
@@ -49,7 +44,6 @@ pub struct Terrain {
     caves: Vec<Caves>,
     palette: Vec<Material>,
     rules: Vec<MaterialRule>,
-    #[cfg_attr(feature = "serde", serde(default))]
     iso: f32,
 }
 
@@ -63,7 +57,6 @@ impl Terrain {
     /// Level ground `height` cells up, with no materials.
     pub fn flat(height: f32) -> Self {
         Self {
-            version: Version,
             base: height,
             heightmap: None,
             heights: Vec::new(),

@@ -1,51 +1,49 @@
 //! A height for each point of a plan.
 
+#[cfg(feature = "serde")]
+mod stored;
+
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::Error;
 use crate::error::check_length;
 use crate::grid::range_of;
-use crate::internal::Version;
 
 /// A rectangle of finite heights. Column `c` and row `r` lie at x = `c`, z = `r`.
 ///
 /// Clones share their heights. [`Terrain::from_heightmap`](crate::Terrain::from_heightmap) makes
 /// it a field.
 #[derive(Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(into = "Stored", try_from = "Stored"))]
 pub struct Heightmap {
-    stored: Stored,
-    range: RangeInclusive<f32>,
-}
-
-#[derive(Clone, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
-struct Stored {
-    version: Version,
     dims: [usize; 2],
     heights: Arc<Vec<f32>>,
+    range: RangeInclusive<f32>,
 }
 
 impl Heightmap {
     /// Takes `heights`, row after row, as a map of `[columns, rows]`.
     pub fn new(dims: [usize; 2], heights: impl Into<Vec<f32>>) -> Result<Self, Error> {
-        Self::try_from(Stored { version: Version, dims, heights: Arc::new(heights.into()) })
+        let ([columns, rows], heights) = (dims, heights.into());
+        check_length("heights", [columns, 1, rows], heights.len())?;
+        if let Some(index) = heights.iter().position(|height| !height.is_finite()) {
+            return Err(Error::NotFinite {
+                column: index % columns,
+                row: index / columns,
+                value: heights[index],
+            });
+        }
+        Ok(Self { dims, range: range_of(heights.iter().copied()), heights: Arc::new(heights) })
     }
 
     /// The number of columns and of rows.
     pub fn dims(&self) -> [usize; 2] {
-        self.stored.dims
+        self.dims
     }
 
     /// All heights, row after row.
     pub fn heights(&self) -> &[f32] {
-        &self.stored.heights
+        &self.heights
     }
 
     /// The lowest and highest height.
@@ -58,29 +56,6 @@ impl Heightmap {
         let [columns, rows] = self.dims();
         let clamp = |coordinate: i64, side: usize| coordinate.clamp(0, side as i64 - 1) as usize;
         self.heights()[clamp(x, columns) + columns * clamp(z, rows)]
-    }
-}
-
-impl TryFrom<Stored> for Heightmap {
-    type Error = Error;
-
-    fn try_from(stored: Stored) -> Result<Self, Error> {
-        let Stored { dims: [columns, rows], ref heights, .. } = stored;
-        check_length("heights", [columns, 1, rows], heights.len())?;
-        if let Some(index) = heights.iter().position(|height| !height.is_finite()) {
-            return Err(Error::NotFinite {
-                column: index % columns,
-                row: index / columns,
-                value: heights[index],
-            });
-        }
-        Ok(Self { range: range_of(heights.iter().copied()), stored })
-    }
-}
-
-impl From<Heightmap> for Stored {
-    fn from(map: Heightmap) -> Self {
-        map.stored
     }
 }
 
