@@ -33,8 +33,6 @@ impl ChunkKey {
 
 /// A box of samples, both corners included. It is never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(from = "[[i32; 3]; 2]", into = "[[i32; 3]; 2]"))]
 pub struct SampleBox {
     min: IVec3,
     max: IVec3,

@@ -23,6 +23,8 @@ mod samples;
 mod save;
 mod settings;
 mod snapshot;
+#[cfg(feature = "serde")]
+mod stored;
 mod stream;
 mod world;
 

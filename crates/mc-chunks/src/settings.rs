@@ -1,7 +1,7 @@
 //! How a world is laid out.
 
 use glam::IVec3;
-use mc_field::internal::{Version, check_setting};
+use mc_field::internal::check_setting;
 
 use crate::{ChunkKey, Error, SampleBox};
 
@@ -10,17 +10,11 @@ const EVERYWHERE: SampleBox = SampleBox::cube(1_000_000_000);
 
 /// The layout of a [`World`](crate::World), fixed for its life.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct WorldSettings {
-    version: Version,
-    chunk_size: [usize; 3],
-    cell_size: f64,
-    bounds: Option<SampleBox>,
+    pub(crate) chunk_size: [usize; 3],
+    pub(crate) cell_size: f64,
+    pub(crate) bounds: Option<SampleBox>,
 }
 
 impl Default for WorldSettings {
@@ -32,7 +26,7 @@ impl Default for WorldSettings {
 impl WorldSettings {
     /// An endless world of 32³ chunks and one-metre cells.
     pub const fn new() -> Self {
-        Self { version: Version, chunk_size: [32; 3], cell_size: 1.0, bounds: None }
+        Self { chunk_size: [32; 3], cell_size: 1.0, bounds: None }
     }
 
     /// Sets a chunk's samples along x, y and z: 4 to 128 each.

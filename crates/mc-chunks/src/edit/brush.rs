@@ -2,7 +2,6 @@
 
 use glam::{DVec3, IVec3};
 use mc_field::Shape;
-use mc_field::internal::Version;
 use mc_field::internal::check_setting;
 
 use crate::error::check_point;
@@ -28,28 +27,17 @@ const MARGIN: f32 = 2.0;
 /// Nothing turns solid or turns to air outside the shape, and no sample changes more than two
 /// cells outside it.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct Brush {
-    version: Version,
-    shape: Shape,
-    action: Action,
-    strength: f32,
-    falloff: f64,
-    step: Option<f64>,
+    pub(super) shape: Shape,
+    pub(super) action: Action,
+    pub(super) strength: f32,
+    pub(super) falloff: f64,
+    pub(super) step: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
-enum Action {
+pub(super) enum Action {
     Dig,
     Fill(u8),
     Smooth,
@@ -60,14 +48,7 @@ enum Action {
 impl Brush {
     /// A brush of any shape.
     pub fn new(shape: Shape) -> Self {
-        Self {
-            version: Version,
-            shape,
-            action: Action::Dig,
-            strength: 1.0,
-            falloff: 0.0,
-            step: None,
-        }
+        Self { shape, action: Action::Dig, strength: 1.0, falloff: 0.0, step: None }
     }
 
     /// A round brush.

@@ -6,9 +6,10 @@ mod history;
 mod paste;
 mod pieces;
 mod report;
+#[cfg(feature = "serde")]
+mod stored;
 
 use glam::IVec3;
-use mc_field::internal::Version;
 use mc_field::{AnyGrid, GridView};
 
 use crate::{Error, SampleBox, World};
@@ -23,22 +24,11 @@ pub use report::EditReport;
 /// Applying the same edits in the same order to the same generator gives the same
 /// [`chunk_hash`](World::chunk_hash)es, whatever each world has loaded.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 pub struct Edit {
-    version: Version,
     kind: Kind,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
 enum Kind {
     Brush(Brush),
     Paste(Paste),
@@ -71,13 +61,13 @@ impl Edit {
     }
 
     fn of_grid(origin: IVec3, grid: AnyGrid<'_>, mode: Mode) -> Result<Self, Error> {
-        Ok(Self { version: Version, kind: Kind::Paste(Paste::new(origin, grid, mode)?) })
+        Ok(Self { kind: Kind::Paste(Paste::new(origin, grid, mode)?) })
     }
 }
 
 impl From<Brush> for Edit {
     fn from(brush: Brush) -> Self {
-        Self { version: Version, kind: Kind::Brush(brush) }
+        Self { kind: Kind::Brush(brush) }
     }
 }
 

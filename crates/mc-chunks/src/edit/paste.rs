@@ -7,11 +7,6 @@ use crate::samples::Samples;
 use crate::{Error, SampleBox, half};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
 pub(super) enum Mode {
     Replace,
     Add,
@@ -20,16 +15,11 @@ pub(super) enum Mode {
 
 /// A grid in the world's own precision, and where it goes.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 pub(super) struct Paste {
-    mode: Mode,
-    area: SampleBox,
-    values: Vec<i16>,
-    materials: Option<Vec<u8>>,
+    pub(super) mode: Mode,
+    pub(super) area: SampleBox,
+    pub(super) values: Vec<i16>,
+    pub(super) materials: Option<Vec<u8>>,
 }
 
 impl Paste {

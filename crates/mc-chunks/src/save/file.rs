@@ -6,30 +6,14 @@ use std::sync::Arc;
 
 use glam::IVec3;
 use mc_field::internal::files::Draft;
-use mc_field::{Block, Material, Region, Terrain};
+use mc_field::{Block, Region};
 
 use super::sqlite::{SqliteStore, file_error};
-use crate::{ChunkKey, Error, Generator, Store, World, WorldSettings, half};
+use super::stored::{Header, Identity};
+use crate::{ChunkKey, Error, Generator, Store, World, half};
 
 /// How many chunks are held in memory at once while a world is copied to a new file.
 const BATCH: usize = 1024;
-
-#[derive(serde::Serialize, serde::Deserialize)]
-struct Header {
-    settings: WorldSettings,
-    materials: Vec<Material>,
-    generator: Identity,
-}
-
-/// What tells one generator from another.
-#[derive(serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Identity {
-    Terrain(Arc<Terrain>),
-    Named(String),
-    /// An unnamed field's values at fixed points.
-    Probes(Vec<f32>),
-}
 
 impl Identity {
     fn of(generator: &Generator) -> Result<Self, Error> {
@@ -81,8 +65,8 @@ impl Identity {
 }
 
 impl World {
-    /// Opens a world whose generator is a [`Terrain`], which the file holds. Nothing is loaded
-    /// yet, and [`save`](Self::save) writes to the same file.
+    /// Opens a world whose generator is a [`Terrain`](crate::Terrain), which the file holds.
+    /// Nothing is loaded yet, and [`save`](Self::save) writes to the same file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_file(path.as_ref(), None)
     }

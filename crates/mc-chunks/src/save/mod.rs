@@ -6,6 +6,8 @@ mod file;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod store;
+#[cfg(feature = "sqlite")]
+mod stored;
 
 use std::thread::JoinHandle;
 
