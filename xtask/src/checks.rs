@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use crate::shell::{cargo, root, run, target};
-use crate::{api, packages, setup};
+use crate::{packages, setup};
 
 /// Each library, with its features.
 pub(crate) const LIBRARIES: [(&str, &[&str]); 5] = [
@@ -35,7 +35,8 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
     if has_npm {
         validate_glb()?;
     }
-    api::check()?;
+    run(cargo(&["doc", "--workspace", "--all-features", "--no-deps", "--lib"])
+        .env("RUSTDOCFLAGS", "-D warnings"))?;
     recipes()?;
 
     if !has_adapter {

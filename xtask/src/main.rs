@@ -1,8 +1,8 @@
 //! Development commands. This crate has no dependencies, so that it starts at once; the benchmarks
 //! and their peers are in `benches/`.
 
-mod api;
 mod checks;
+mod compat;
 mod fuzz;
 mod packages;
 mod setup;
@@ -17,7 +17,7 @@ const USAGE: &str = "usage: cargo xtask test [--data DIR]
        cargo xtask bench [PREFIX] [--data DIR] [--json FILE]
        cargo xtask bench gpu [--json FILE] [--plots DIR]
        cargo xtask scenarios MAP SCEN
-       cargo xtask packages | recipes | api
+       cargo xtask compat | packages | recipes
        cargo xtask fuzz [TARGET...]";
 
 fn main() -> ExitCode {
@@ -30,9 +30,9 @@ fn main() -> ExitCode {
         }
         ["bench", ref rest @ ..] => return hand_over(&["mc-benches"], rest),
         ["scenarios", ref rest @ ..] => return hand_over(&["scenarios"], rest),
+        ["compat"] => compat::check(),
         ["packages"] => packages::all(),
         ["recipes"] => checks::recipes(),
-        ["api"] => api::update(),
         ["fuzz", ref targets @ ..] => fuzz::all(targets),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
