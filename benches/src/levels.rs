@@ -16,10 +16,8 @@ pub(crate) fn caveat(inputs: &Inputs) -> &'static str {
 pub(crate) fn open(inputs: &Inputs, file: &str, scale: f64) -> Result<Level> {
     let mut level = Level::new();
     match &inputs.data {
-        Some(data) => level.add_level(
-            &Level::open(data.join("levels").join(file))?,
-            DAffine3::from_scale(DVec3::splat(scale)),
-        )?,
+        Some(data) => level
+            .add_level(&Level::open(data.join(file))?, DAffine3::from_scale(DVec3::splat(scale)))?,
         None => {
             let mut random = Random::default();
             // Holes only at odd cells, so that none touch and every floor can be reached.

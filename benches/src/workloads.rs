@@ -80,4 +80,9 @@ impl Random {
             self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 >> 33) as usize % limit
     }
+
+    pub(crate) fn between(&mut self, from: f64, to: f64) -> f64 {
+        const STEPS: usize = 1 << 30;
+        from + (to - from) * self.below(STEPS) as f64 / STEPS as f64
+    }
 }

@@ -8,8 +8,10 @@ mod mesh;
 mod nav;
 mod navmesh_build;
 mod navmesh_paths;
+mod navmesh_scaling;
 mod noise;
 mod recast;
+mod recast_cpp;
 mod vtk;
 
 use crate::Row;
@@ -22,6 +24,7 @@ pub fn rows() -> Vec<Row> {
         chunks::rows(),
         nav::rows(),
         navmesh_build::rows(),
+        navmesh_scaling::rows(),
         navmesh_paths::rows(),
         live::rows(),
         detail::rows(),

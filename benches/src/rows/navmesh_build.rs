@@ -1,25 +1,60 @@
-//! Building navmeshes.
+//! Building navmeshes from levels.
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use glam::{DAffine3, DVec3};
 use mc_texnav::{Decomposer, Level, NavMesh, NavMeshSettings, Rules};
 
-use super::recast;
+use super::recast_cpp::{Built, Cells, Recast};
 use crate::{Contest, Inputs, Row, levels, megabytes, peak_heap, timed};
 
-const LEVELS: [(&str, f64); 3] =
-    [("recast/nav_test.obj", 1.0), ("recast/dungeon.obj", 1.0), ("zdm2/zdm2.obj", 0.125)];
-const PEER: &str = "rerecast with its detail mesh";
+/// A level of the data folder.
+#[derive(Clone, Copy)]
+struct Source {
+    name: &'static str,
+    file: &'static str,
+    scale: f64,
+}
+
+impl Source {
+    fn open(self, inputs: &Inputs) -> Result<Level> {
+        levels::open(inputs, self.file, self.scale)
+    }
+}
+
+const DUNGEON: Source = Source { name: "dungeon", file: "levels/recast/dungeon.obj", scale: 1.0 };
+const LEVELS: [Source; 7] = [
+    Source { name: "nav_test", file: "levels/recast/nav_test.obj", scale: 1.0 },
+    DUNGEON,
+    Source { name: "zdm2", file: "levels/zdm2/zdm2.obj", scale: 0.125 },
+    Source { name: "fdm6", file: "levels/fdm6/fdm6.obj", scale: 0.125 },
+    Source { name: "complex", file: "levels/complex/complex.obj", scale: 0.125 },
+    Source { name: "house", file: "levels/house/house.obj", scale: 1.0 },
+    Source { name: "proto", file: "levels/proto/proto.glb", scale: 1.0 },
+];
+const PALLETS: Source =
+    Source { name: "pallet-stack", file: "hard-levels/pallet-stack.obj", scale: 1.0 };
+const WORST_OF: &[&str] =
+    &["nav_test", "dungeon", "zdm2", "fdm6", "complex", "house", "proto", PALLETS.name];
+
+/// What Recast's demo starts with.
+const COARSE: Cells = Cells { across: 0.3, upwards: 0.2 };
+/// Those of the reference answers.
+const FINE: Cells = Cells { across: 0.15, upwards: 0.1 };
+const PEER: &str = "C++ Recast, 0.3 × 0.2 m cells";
 
 pub(super) fn rows() -> Vec<Row> {
     vec![
-        Row::new("texnav/build", PEER, |inputs| Building::with(inputs, Decomposer::HertelMehlhorn))
-            .at_least(2.0),
-        Row::new("texnav/delaunay", PEER, |inputs| Building::with(inputs, Decomposer::Delaunay))
+        Row::new("texnav/build", PEER, |inputs| Building::all(inputs, Decomposer::HertelMehlhorn))
+            .at_least(1.5),
+        Row::new("texnav/build-worst", "C++ Recast, 0.15 × 0.1 m cells", Building::one)
+            .worst_of(WORST_OF)
+            .at_least(1.0)
             .untracked(),
-        Row::new("texnav/growth", PEER, |inputs| Building::with(inputs, Decomposer::Growth))
+        Row::new("texnav/delaunay", PEER, |inputs| Building::all(inputs, Decomposer::Delaunay))
+            .untracked(),
+        Row::new("texnav/growth", PEER, |inputs| Building::all(inputs, Decomposer::Growth))
             .untracked(),
         Row::new("texnav/tenfold", "ten builds of one dungeon", Tenfold::of)
             .at_least(1.0 / 1.2)
@@ -28,14 +63,19 @@ pub(super) fn rows() -> Vec<Row> {
 }
 
 fn build(level: &Level, decomposer: Decomposer) -> Result<NavMesh> {
-    Ok(NavMesh::build(level, Rules::built_in(), NavMeshSettings::new().decomposer(decomposer))?)
+    let settings = NavMeshSettings::new().decomposer(decomposer).parallel(false);
+    Ok(NavMesh::build(level, Rules::built_in(), settings)?)
 }
 
-/// One level, and what the last build of each side took and gave: its regions and their area.
+/// One level, and the last build of each side.
 struct Entry {
+    name: &'static str,
     level: Level,
-    input: recast::Input,
-    results: [(Duration, usize, f64); 2],
+    cells: Cells,
+    /// Started when it is first needed, so that criterion can time our side where there is no peer.
+    recast: Option<Recast>,
+    ours: Built,
+    theirs: Built,
 }
 
 struct Building {
@@ -45,30 +85,39 @@ struct Building {
 }
 
 impl Building {
-    fn with(inputs: &Inputs, decomposer: Decomposer) -> Result<Box<dyn Contest>> {
+    fn all(inputs: &Inputs, decomposer: Decomposer) -> Result<Box<dyn Contest>> {
+        Self::of(inputs, &LEVELS, COARSE, decomposer)
+    }
+
+    fn one(inputs: &Inputs) -> Result<Box<dyn Contest>> {
+        let mut sources = LEVELS.into_iter().chain([PALLETS]);
+        let source = sources.find(|source| source.name == inputs.case).context("no such level")?;
+        Self::of(inputs, &[source], FINE, Decomposer::HertelMehlhorn)
+    }
+
+    fn of(
+        inputs: &Inputs,
+        sources: &[Source],
+        cells: Cells,
+        decomposer: Decomposer,
+    ) -> Result<Box<dyn Contest>> {
         let mut entries = Vec::new();
-        for (file, scale) in LEVELS {
-            let level = levels::open(inputs, file, scale)?;
-            let positions = level
-                .triangles()
-                .flat_map(|(corners, _)| corners.map(|corner| corner.as_vec3().into()));
-            let indices = (0..level.triangles().len() as u32)
-                .map(|index| [0, 1, 2].map(|corner| 3 * index + corner));
-            // The 0.15 m voxels of the reference answers.
-            let input = recast::Input::new(positions, indices, [4.0; 2])?;
-            entries.push(Entry { level, input, results: Default::default() });
+        for source in sources {
+            entries.push(Entry {
+                name: source.name,
+                level: source.open(inputs)?,
+                cells,
+                recast: None,
+                ours: Built::default(),
+                theirs: Built::default(),
+            });
         }
         Ok(Box::new(Self { entries, decomposer, caveat: levels::caveat(inputs) }))
     }
 
-    fn geometric_mean(&self, side: usize) -> Duration {
-        Duration::from_secs_f64(
-            self.entries
-                .iter()
-                .map(|entry| entry.results[side].0.as_secs_f64())
-                .product::<f64>()
-                .cbrt(),
-        )
+    fn geometric_mean(&self, time: impl Fn(&Entry) -> Duration) -> Duration {
+        let product: f64 = self.entries.iter().map(|entry| time(entry).as_secs_f64()).product();
+        Duration::from_secs_f64(product.powf(1.0 / self.entries.len() as f64))
     }
 }
 
@@ -77,39 +126,42 @@ impl Contest for Building {
         for entry in &mut self.entries {
             let mut built = Vec::new();
             let time = timed(|| build(&entry.level, self.decomposer).map(|mesh| built.push(mesh)))?;
-            entry.results[0] = (
+            entry.ours = Built {
                 time,
-                built[0].regions().count(),
-                built[0].regions().map(|region| region.area()).sum(),
-            );
+                regions: built[0].regions().count(),
+                area: built[0].regions().map(|region| region.area()).sum(),
+            };
         }
-        Ok(self.geometric_mean(0))
+        Ok(self.geometric_mean(|entry| entry.ours.time))
     }
 
     fn peer(&mut self) -> Result<Duration> {
         for entry in &mut self.entries {
-            let (time, built) = entry.input.build()?;
-            entry.results[1] = (time, built.polygons, built.area);
+            let recast = match &mut entry.recast {
+                Some(recast) => recast,
+                none => none.insert(Recast::start(&entry.level, entry.cells)?),
+            };
+            entry.theirs = recast.build()?;
         }
-        Ok(self.geometric_mean(1))
+        Ok(self.geometric_mean(|entry| entry.theirs.time))
     }
 
     fn verify(&mut self) -> Result<String> {
         let mut notes = Vec::new();
-        for Entry { results: [ours, peer], .. } in &self.entries {
-            // Voxels round every wall inwards, so the peer finds less ground.
+        for Entry { name, ours, theirs, .. } in &self.entries {
+            // Recast rounds walls inwards and drops small islands, but keeps the floor inside solids.
             ensure!(
-                (0.95..1.35).contains(&(ours.2 / peer.2)),
-                "we cover {:.0} m² and the peer {:.0}",
-                ours.2,
-                peer.2
+                (0.5..1.35).contains(&(ours.area / theirs.area)),
+                "of {name}, we cover {:.0} m² and the peer {:.0}",
+                ours.area,
+                theirs.area
             );
             notes.push(format!(
-                "{} regions in {} ms against {} in {}",
-                ours.1,
-                ours.0.as_millis(),
-                peer.1,
-                peer.0.as_millis()
+                "{name}: {} regions in {:.1} ms against {} in {:.1}",
+                ours.regions,
+                ours.time.as_secs_f64() * 1e3,
+                theirs.regions,
+                theirs.time.as_secs_f64() * 1e3
             ));
         }
         Ok(notes.join("; ") + self.caveat)
@@ -121,7 +173,7 @@ struct Tenfold([Level; 2]);
 
 impl Tenfold {
     fn of(inputs: &Inputs) -> Result<Box<dyn Contest>> {
-        let (one, mut ten) = (levels::open(inputs, LEVELS[1].0, 1.0)?, Level::new());
+        let (one, mut ten) = (DUNGEON.open(inputs)?, Level::new());
         for copy in 0..10 {
             ten.add_level(
                 &one,

@@ -9,7 +9,7 @@ use mc_texnav::{Filter, NavMesh, NavMeshSettings, Path, Rules, Search, SearchSet
 use crate::workloads::Random;
 use crate::{Contest, Inputs, Row, levels, timed};
 
-const LEVEL: &str = "iron-harvest/scene_mp_2p_01";
+const LEVEL: &str = "levels/iron-harvest/scene_mp_2p_01";
 
 pub(super) fn rows() -> Vec<Row> {
     vec![
@@ -48,9 +48,8 @@ impl Routing {
 
         let mut queries = Vec::new();
         if let Some(data) = &inputs.data {
-            for line in std::fs::read_to_string(data.join(format!("levels/{LEVEL}.queries.csv")))?
-                .lines()
-                .skip(1)
+            for line in
+                std::fs::read_to_string(data.join(format!("{LEVEL}.queries.csv")))?.lines().skip(1)
             {
                 let numbers =
                     line.split(',').take(6).map(str::parse).collect::<Result<Vec<f64>, _>>()?;
