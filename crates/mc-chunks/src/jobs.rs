@@ -18,7 +18,7 @@ const PARALLEL_FROM: usize = 4;
 
 /// Jobs under way, and their results in the order that they finished.
 #[derive(Debug)]
-pub(crate) struct Jobs<T> {
+pub struct Jobs<T> {
     finished: Arc<Mutex<VecDeque<T>>>,
     outstanding: usize,
 }
@@ -31,7 +31,7 @@ impl<T> Default for Jobs<T> {
 
 impl<T: Send + 'static> Jobs<T> {
     /// Runs `job` in the background, or at once if not `parallel`.
-    pub(crate) fn spawn(&mut self, parallel: bool, job: impl FnOnce() -> T + Send + 'static) {
+    pub fn spawn(&mut self, parallel: bool, job: impl FnOnce() -> T + Send + 'static) {
         self.outstanding += 1;
         let finished = Arc::downgrade(&self.finished);
         // The job is skipped if its owner has been dropped meanwhile.
@@ -45,7 +45,8 @@ impl<T: Send + 'static> Jobs<T> {
         if parallel { rayon::spawn(run) } else { run() }
     }
 
-    pub(crate) fn take(&mut self) -> Option<T> {
+    /// The earliest result that has not been taken.
+    pub fn take(&mut self) -> Option<T> {
         lock(&self.finished).pop_front().inspect(|_| self.outstanding -= 1)
     }
 

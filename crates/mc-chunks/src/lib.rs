@@ -47,3 +47,9 @@ pub use settings::WorldSettings;
 pub use snapshot::Snapshot;
 pub use stream::{Progress, ViewerId};
 pub use world::World;
+
+/// What `mc-texnav` shares with this crate. It is not API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::jobs::Jobs;
+}

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{edges, nearest_on_segment};
+use super::{Rect, edges, nearest_on_segment};
 
 /// A triangle after some cuts, each of which adds at most one corner.
 pub(crate) type Piece = ArrayVec<DVec3, 16>;
@@ -46,20 +46,31 @@ fn split(piece: &mut Piece, sides: &[f64; 16]) {
 /// The side of a line that a polygon is on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HalfPlane {
-    through: DVec2,
+    /// A unit vector.
     pub(crate) inwards: DVec2,
+    /// How far inside the origin is.
+    pub(crate) offset: f64,
 }
 
 impl HalfPlane {
     /// The left of the line from `a` to `b`.
+    #[inline]
     pub(crate) fn left_of(a: DVec2, b: DVec2) -> Self {
-        Self { through: a, inwards: (b - a).perp().normalize_or_zero() }
+        let inwards = (b - a).perp().normalize_or_zero();
+        Self { inwards, offset: -inwards.dot(a) }
+    }
+
+    /// The sides of a box.
+    #[inline]
+    pub(crate) fn around([low, high]: Rect) -> [Self; 4] {
+        [(DVec2::Y, -low.y), (DVec2::NEG_X, high.x), (DVec2::NEG_Y, high.y), (DVec2::X, -low.x)]
+            .map(|(inwards, offset)| Self { inwards, offset })
     }
 
     /// How far inside `point` is.
     #[inline]
     pub(crate) fn depth(&self, point: DVec2) -> f64 {
-        (point - self.through).dot(self.inwards)
+        point.dot(self.inwards) + self.offset
     }
 }
 

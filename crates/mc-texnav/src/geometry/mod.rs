@@ -4,15 +4,24 @@
 pub(crate) mod convex;
 pub(crate) mod facing;
 mod grid;
+pub(crate) mod octagon;
 pub(crate) mod outline;
+pub(crate) mod pieces;
+mod plane;
+mod sets;
+mod span;
 
 use glam::DVec2;
 
 pub(crate) use grid::Grid;
+pub(crate) use plane::Plane;
+pub(crate) use sets::Sets;
+pub(crate) use span::Span;
 
 /// A box in plan, as its lowest and highest corner.
 pub(crate) type Rect = [DVec2; 2];
 
+#[inline]
 pub(crate) fn rect_around(points: impl IntoIterator<Item = DVec2>, margin: f64) -> Rect {
     let [low, high] = points
         .into_iter()

@@ -9,7 +9,7 @@ pub(crate) use i_overlay::core::overlay_rule::OverlayRule as Rule;
 use i_overlay::core::solver::Solver;
 use i_overlay::i_float::int::point::IntPoint;
 
-use super::{Grid, distance_to_segment, edges, rect_around};
+use super::{Grid, Rect, distance_to_segment, edges, rect_around};
 
 /// The lattice's spacing, in metres.
 pub(crate) const UNIT: f64 = 1.0 / 4096.0;
@@ -45,10 +45,12 @@ pub(crate) fn turn(a: Point, b: Point, c: Point) -> i64 {
     i64::from(b.x - a.x) * i64::from(c.y - a.y) - i64::from(b.y - a.y) * i64::from(c.x - a.x)
 }
 
-/// Whether a convex polygon has all of `points` inside it or on its edge.
-pub(crate) fn encloses(polygon: &[Point], points: &[Point]) -> bool {
-    polygon.len() > 2
-        && edges(polygon).all(|(a, b)| points.iter().all(|&point| turn(a, b, point) >= 0))
+/// Whether a point is inside some shape, by counting the edges that pass to one side of it.
+pub(crate) fn contains(shapes: &[Shape], point: Point) -> bool {
+    let crossed = contours(shapes).flat_map(|contour| edges(contour)).filter(|&(a, b)| {
+        (a.y > point.y) != (b.y > point.y) && (turn(a, b, point) > 0) == (b.y > a.y)
+    });
+    crossed.count() % 2 == 1
 }
 
 pub(crate) fn contours(shapes: &[Shape]) -> impl Iterator<Item = &Contour> + Clone {
@@ -83,29 +85,48 @@ pub(crate) fn union<'a>(subject: impl IntoIterator<Item = &'a Contour>) -> Vec<S
     boolean(subject, Rule::Subject, [])
 }
 
-/// Contours that cover what `pieces` do, made by uniting short runs of them and then runs of those.
-/// Pieces that follow each other overlap heavily, and this drops their hidden edges before those
-/// are crossed with everything else.
-pub(crate) fn thinned(pieces: &[&Contour]) -> Vec<Contour> {
-    const RUN: usize = 12;
-    if pieces.len() <= 2 * RUN {
-        return dissolve(pieces.iter().copied());
+/// The outlines of boxes that do not overlap, whose corners are on the lattice.
+pub(crate) fn around_boxes(boxes: impl IntoIterator<Item = Rect>) -> Vec<Contour> {
+    // The sides that boxes share cancel, and so do all but the true corners: what is left at each
+    // point is the sum of +1 for a lowest or highest corner and −1 for any other.
+    let mut corners: Vec<(u64, i32)> = Vec::new();
+    for [low, high] in boxes.into_iter().map(|rect| rect.map(snap)) {
+        let others = [Point::new(high.x, low.y), Point::new(low.x, high.y)];
+        corners.extend([(key(low), 1), (key(high), 1), (key(others[0]), -1), (key(others[1]), -1)]);
     }
-    let mut level: Vec<Vec<Shape>> =
-        pieces.chunks(RUN).map(|run| union(&dissolve(run.iter().copied()))).collect();
-    while level.len() > RUN {
-        level = level
-            .chunks(RUN)
-            .map(|run| union(run.iter().flat_map(|shapes| contours(shapes))))
-            .collect();
+    corners.sort_unstable_by_key(|&(key, _)| key);
+    let sum = |same: &[(u64, i32)]| (same[0].0, same.iter().map(|&(_, sign)| sign).sum::<i32>());
+    let mut corners: Vec<(u64, i32)> =
+        corners.chunk_by(|a, b| a.0 == b.0).map(sum).filter(|&(_, sign)| sign != 0).collect();
+
+    let mut rim = Vec::new();
+    // Along lines of one x, and then along lines of one y.
+    for forwards in [-1, 1] {
+        let mut winding = 0;
+        for pair in corners.windows(2) {
+            winding += pair[0].1;
+            let (from, to) = (pair[0].0, pair[1].0);
+            rim.extend((winding != 0).then_some(if winding == forwards {
+                [from, to]
+            } else {
+                [to, from]
+            }));
+        }
+        corners.sort_unstable_by_key(|&(key, _)| key.rotate_left(32));
     }
-    level.into_iter().flatten().flatten().collect()
+    chain(rim)
 }
+
+/// A point as a number that sorts by x and then by y.
+fn key(point: Point) -> u64 {
+    (u64::from(point.x as u32) << 32 | u64::from(point.y as u32)) ^ SIGNS
+}
+
+const SIGNS: u64 = 1 << 63 | 1 << 31;
 
 /// Contours that wind round every point as often as `pieces` do, without the edges that two of
 /// them share. On a welded surface that is nearly all, and the boolean gets only the rim.
 pub(crate) fn dissolve<'a>(pieces: impl IntoIterator<Item = &'a Contour>) -> Vec<Contour> {
-    let key = |point: Point| u64::from(point.x as u32) << 32 | u64::from(point.y as u32);
     let mut all: Vec<(u64, u64, i32)> = Vec::new();
     for (a, b) in pieces.into_iter().flat_map(|piece| edges(piece)).map(|(a, b)| (key(a), key(b))) {
         all.push((a.min(b), a.max(b), a.cmp(&b) as i32));
@@ -115,10 +136,15 @@ pub(crate) fn dissolve<'a>(pieces: impl IntoIterator<Item = &'a Contour>) -> Vec
     for same in all.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let (low, high, net) = (same[0].0, same[0].1, same.iter().map(|edge| edge.2).sum::<i32>());
         rim.extend(std::iter::repeat_n(
-            if net < 0 { (low, high) } else { (high, low) },
+            if net < 0 { [low, high] } else { [high, low] },
             net.unsigned_abs() as usize,
         ));
     }
+    chain(rim)
+}
+
+/// Joins edges, each from one [`key`] to another, into contours.
+fn chain(mut rim: Vec<[u64; 2]>) -> Vec<Contour> {
     rim.sort_unstable();
 
     // As many edges leave each point as arrive, so any walk comes back to its start.
@@ -126,11 +152,11 @@ pub(crate) fn dissolve<'a>(pieces: impl IntoIterator<Item = &'a Contour>) -> Vec
     for first in 0..rim.len() {
         let (mut contour, mut next) = (Contour::new(), Some(first).filter(|&first| !used[first]));
         while let Some(index) = next {
-            let (from, to) = rim[index];
+            let [from, to] = rim[index];
             used[index] = true;
-            contour.push(Point::new((from >> 32) as i32, from as i32));
-            next = (rim.partition_point(|edge| edge.0 < to)..rim.len())
-                .take_while(|&other| rim[other].0 == to)
+            contour.push(Point::new(((from ^ SIGNS) >> 32) as i32, (from ^ SIGNS) as i32));
+            next = (rim.partition_point(|edge| edge[0] < to)..rim.len())
+                .take_while(|&other| rim[other][0] == to)
                 .find(|&other| !used[other]);
         }
         contours.extend((contour.len() > 2).then_some(contour));

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use mc_field::internal::files;
 
-use crate::{Error, Level};
+use super::Level;
+use crate::error::Error;
 
 /// The most bytes that a level's file has, and the most that those which it names have together.
 const MAX_BYTES: u64 = 1 << 32;

@@ -1,5 +1,6 @@
 //! A level: triangles, each with a texture.
 
+mod faults;
 #[cfg(any(feature = "obj", feature = "gltf"))]
 mod file;
 #[cfg(feature = "gltf")]
@@ -9,60 +10,33 @@ mod mtl;
 #[cfg(feature = "obj")]
 mod obj;
 mod polygon;
+mod solids;
+pub(crate) mod weld;
 
 use glam::{DAffine3, DVec3};
 use mc_field::internal::check_setting;
 use rustc_hash::FxHashMap;
 
-use crate::Error;
-use crate::error::{MAX_COORDINATE, check_count, is_in_range};
+use crate::error::{Error, MAX_COORDINATE, check_count, is_in_range};
+use crate::rules::{Classification, Compiled, Rules, Texture};
+pub use faults::Faults;
+pub(crate) use solids::Shell;
 
 /// The most triangles in a level, and the most vertices in a file.
 const MAX_TRIANGLES: usize = 1 << 24;
 
-/// What a triangle is covered with: a material's name, and perhaps its image's. Rules match either.
-/// A string converts into one with no image.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Texture {
-    material: String,
-    image: Option<String>,
-}
-
-impl Texture {
-    /// A material with an image file, which need not exist.
-    pub fn with_image(material: impl Into<String>, image: impl Into<String>) -> Self {
-        Self { material: material.into(), image: Some(image.into()) }
-    }
-
-    /// The material's name, which is empty for triangles that have none.
-    pub fn material(&self) -> &str {
-        &self.material
-    }
-
-    /// The image's name.
-    pub fn image(&self) -> Option<&str> {
-        self.image.as_deref()
-    }
-}
-
-impl From<&str> for Texture {
-    fn from(material: &str) -> Self {
-        Self { material: material.to_owned(), image: None }
-    }
-}
-
-impl std::fmt::Display for Texture {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:?}", self.material)?;
-        self.image.iter().try_for_each(|image| write!(f, " ({image:?})"))
-    }
+/// A triangle, counter-clockwise seen from the air.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Triangle {
+    pub(crate) corners: [DVec3; 3],
+    /// Its texture's place among the level's.
+    pub(crate) texture: u32,
 }
 
 /// Up to 2²⁴ triangles in any state: they need not be welded, and may overlap or have no area.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Level {
-    /// Each with the number of its texture.
-    pub(crate) triangles: Vec<([DVec3; 3], u32)>,
+    pub(crate) triangles: Vec<Triangle>,
     textures: Vec<Texture>,
     numbers: FxHashMap<Texture, u32>,
     missing_files: Vec<String>,
@@ -136,8 +110,9 @@ impl Level {
         self.reserve(other.triangles.len())?;
         let numbers: Vec<u32> =
             other.textures.iter().map(|texture| self.number_of(texture.clone())).collect();
-        let moved = |&(corners, texture): &([DVec3; 3], u32)| {
-            (transformed(corners, &transform), numbers[texture as usize])
+        let moved = |&Triangle { corners, texture }: &Triangle| Triangle {
+            corners: transformed(corners, &transform),
+            texture: numbers[texture as usize],
         };
         self.triangles.extend(other.triangles.iter().map(moved));
         Ok(())
@@ -152,7 +127,7 @@ impl Level {
     /// The level with Y up, if it was made with Z up: (x, y, z) becomes (x, z, −y).
     #[must_use]
     pub fn z_up_to_y_up(mut self) -> Self {
-        let corners = self.triangles.iter_mut().flat_map(|triangle| &mut triangle.0);
+        let corners = self.triangles.iter_mut().flat_map(|triangle| &mut triangle.corners);
         // Subtracting keeps zero from becoming −0.
         corners.for_each(|corner| *corner = DVec3::new(corner.x, corner.z, 0.0 - corner.y));
         self
@@ -162,14 +137,29 @@ impl Level {
         self.check_transform(transform)?;
         self.triangles
             .iter_mut()
-            .for_each(|(corners, _)| *corners = transformed(*corners, transform));
+            .for_each(|Triangle { corners, .. }| *corners = transformed(*corners, transform));
         Ok(self)
     }
 
     fn check_transform(&self, transform: &DAffine3) -> Result<(), Error> {
-        self.triangles
-            .iter()
-            .try_for_each(|&(corners, _)| check_moved(transformed(corners, transform)).map(drop))
+        self.triangles.iter().try_for_each(|&Triangle { corners, .. }| {
+            check_moved(transformed(corners, transform)).map(drop)
+        })
+    }
+
+    /// The level without the triangles whose texture `is_unwanted`, such as a sky box or foliage.
+    #[must_use]
+    pub fn without(self, mut is_unwanted: impl FnMut(&Texture) -> bool) -> Self {
+        let Self { mut triangles, textures, missing_files, .. } = self;
+        let mut level = Self { missing_files, ..Self::default() };
+        let numbers: Vec<Option<u32>> = textures
+            .into_iter()
+            .map(|texture| (!is_unwanted(&texture)).then(|| level.number_of(texture)))
+            .collect();
+        triangles.retain_mut(|triangle| {
+            numbers[triangle.texture as usize].map(|number| triangle.texture = number).is_some()
+        });
+        Self { triangles, ..level }
     }
 
     /// The textures that its triangles use, in the order they first came.
@@ -179,14 +169,16 @@ impl Level {
 
     /// Each triangle's corners and texture.
     pub fn triangles(&self) -> impl ExactSizeIterator<Item = ([DVec3; 3], &Texture)> {
-        self.triangles.iter().map(|&(corners, texture)| (corners, &self.textures[texture as usize]))
+        self.triangles
+            .iter()
+            .map(|&Triangle { corners, texture }| (corners, &self.textures[texture as usize]))
     }
 
     /// The lowest and highest corner of the box around it, unless it is empty.
     pub fn extent(&self) -> Option<[DVec3; 2]> {
         self.triangles
             .iter()
-            .flat_map(|triangle| triangle.0)
+            .flat_map(|triangle| triangle.corners)
             .map(|corner| [corner; 2])
             .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
@@ -195,6 +187,11 @@ impl Level {
     /// textures then have no images, and rules see only the names of their materials.
     pub fn missing_files(&self) -> &[String] {
         &self.missing_files
+    }
+
+    /// The group of each of its textures.
+    pub(crate) fn groups(&self, rules: &Compiled) -> Vec<u8> {
+        self.textures.iter().map(|texture| rules.group_of(texture)).collect()
     }
 
     /// Makes room for more triangles, if it may have them.
@@ -211,8 +208,8 @@ impl Level {
     ) -> Result<(), Error> {
         if triangles.len() > 0 {
             self.reserve(triangles.len())?;
-            let number = self.number_of(texture);
-            self.triangles.extend(triangles.map(|corners| (corners, number)));
+            let texture = self.number_of(texture);
+            self.triangles.extend(triangles.map(|corners| Triangle { corners, texture }));
         }
         Ok(())
     }
@@ -222,6 +219,14 @@ impl Level {
             self.textures.push(texture.clone());
             self.textures.len() as u32 - 1
         })
+    }
+}
+
+impl Rules {
+    /// Finds the group of each of a level's textures, to report the unmatched and ambiguous ones.
+    pub fn classify_level(&self, level: &Level) -> Result<Vec<Classification>, Error> {
+        let compiled = Compiled::new(self.clone())?;
+        Ok(level.textures.iter().map(|texture| compiled.classify(texture)).collect())
     }
 }
 

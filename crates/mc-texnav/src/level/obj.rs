@@ -9,8 +9,9 @@ use mc_field::internal::text::{self, excerpt};
 
 use super::file::Neighbours;
 use super::mtl::Materials;
-use super::{Level, Texture, check_size, check_vertex, polygon};
-use crate::Error;
+use super::{Level, Triangle, check_size, check_vertex, polygon};
+use crate::error::Error;
+use crate::rules::Texture;
 
 pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, String> {
     let (text, mut level) = (text::decode(bytes), Level::new());
@@ -46,7 +47,9 @@ pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, St
             if corners.len() > 2 {
                 polygon::triangulate(&corners, &mut triangles)?;
                 let number = *number.get_or_insert_with(|| level.number_of(texture.clone()));
-                level.triangles.extend(triangles.drain(..).map(|corners| (corners, number)));
+                level.triangles.extend(
+                    triangles.drain(..).map(|corners| Triangle { corners, texture: number }),
+                );
             }
         }
         Ok(())

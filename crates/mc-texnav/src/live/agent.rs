@@ -4,18 +4,33 @@ use glam::{DVec3, Vec3Swizzles};
 use mc_chunks::{Revision, World};
 use mc_field::internal::{check_setting, checked_setting};
 use mc_nav::internal::Feet;
+use mc_nav::{AgentState, Status};
 
 use super::LiveNavMesh;
-use crate::error::check_point;
+use crate::error::{Error, check_point};
 use crate::geometry::Rect;
-use crate::query::with_search;
-use crate::{Action, AgentState, Error, Filter, NavMesh, Path, SearchSettings, Status};
+use crate::navmesh::{Filter, NavMesh};
+use crate::query::{Action, Path, SearchSettings, with_search};
 
 /// A change calls for a new search only if it might save more than this share of the route.
 const WORTHWHILE: f64 = 0.01;
 
 /// The mean time in seconds between searches that are not urgent.
 const PATIENCE: f64 = 1.0;
+
+/// The versions of the world and the navmesh in which an agent last found its feet.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Stood {
+    world: Revision,
+    navmesh: u64,
+}
+
+/// The versions of the navmesh and the filter that its path was checked with.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Checked {
+    navmesh: u64,
+    filter: u64,
+}
 
 /// A walker on a [`LiveNavMesh`], with the methods and the states of [`mc_nav::Agent`]. Call
 /// [`update`](Self::update) each frame, after the navmesh's.
@@ -52,10 +67,8 @@ pub struct Agent {
     /// Whether a change calls for a search, and the seconds until it will make one.
     is_in_doubt: bool,
     wait: f64,
-    /// The world and the navmesh in which it last found its feet.
-    stood: (Revision, u64),
-    /// The navmesh and the filter that its path was checked with.
-    checked: [u64; 2],
+    stood: Stood,
+    checked: Checked,
     searches: u64,
 }
 
@@ -78,7 +91,7 @@ impl Agent {
             is_in_doubt: false,
             wait: 0.0,
             stood: Default::default(),
-            checked: [0; 2],
+            checked: Checked::default(),
             searches: 0,
         })
     }
@@ -154,7 +167,7 @@ impl Agent {
     }
 
     fn is_on_a_link(&self) -> bool {
-        self.path.jumps.iter().any(|&(_, point)| point + 1 == self.next)
+        self.path.jumps.iter().any(|leap| leap.point + 1 == self.next)
     }
 
     /// Deals with the ground having moved, and gives the state if the agent is not standing.
@@ -164,7 +177,7 @@ impl Agent {
         live: &LiveNavMesh,
         seconds: f64,
     ) -> Result<Option<AgentState>, Error> {
-        let now = (world.revision(), live.mesh.history.version);
+        let now = Stood { world: world.revision(), navmesh: live.mesh.history.version };
         if self.stood == now || self.is_on_a_link() {
             return Ok(None);
         }
@@ -194,7 +207,8 @@ impl Agent {
         filter: &Filter,
         seconds: f64,
     ) -> Result<AgentState, Error> {
-        let (mesh, now) = (&live.mesh, [live.mesh.history.version, filter.id]);
+        let (mesh, now) =
+            (&live.mesh, Checked { navmesh: live.mesh.history.version, filter: filter.id });
         // A link is finished once it is begun.
         if !self.is_on_a_link() {
             let Some(goal) = self.goal else {
@@ -205,7 +219,7 @@ impl Agent {
             };
             self.is_in_doubt =
                 self.is_in_doubt || self.checked != now && !self.still_serves(mesh, filter, goal);
-            let is_urgent = self.must_plan || self.checked[1] != filter.id;
+            let is_urgent = self.must_plan || self.checked.filter != filter.id;
             if is_urgent
                 || self.is_in_doubt
                     && (self.wait <= 0.0 || !self.can_go_on(mesh, self.wait.max(seconds)))
@@ -284,7 +298,7 @@ impl Agent {
 
     /// The first of the path's regions that the agent may not have left.
     fn first_region(&self) -> usize {
-        self.path.entries.partition_point(|entry| entry.0 + 1 < self.next).saturating_sub(1)
+        self.path.entries.partition_point(|entry| entry.point + 1 < self.next).saturating_sub(1)
     }
 
     /// Whether as much of the path as it covers in `seconds` is still there.
@@ -297,13 +311,14 @@ impl Agent {
         let last = self.next + reached.count();
         self.path.is_valid_over(
             mesh,
-            self.first_region()..self.path.entries.partition_point(|entry| entry.0 <= last),
+            self.first_region()..self.path.entries.partition_point(|entry| entry.point <= last),
         )
     }
 
     /// Whether no change since the path was last checked calls for a new search.
     fn still_serves(&self, mesh: &NavMesh, filter: &Filter, goal: DVec3) -> bool {
-        let (Some(changes), first) = (mesh.history.since(self.checked[0]), self.first_region())
+        let (Some(changes), first) =
+            (mesh.history.since(self.checked.navmesh), self.first_region())
         else {
             return false;
         };
@@ -315,7 +330,7 @@ impl Agent {
         // A cheaper route must pass through something that changed, and so must cost at least the
         // way there and the way on.
         let cheapest = filter.connected(mesh, |parts| parts.cheapest);
-        let left = self.path.cost() - self.path.entries[first].1.max(self.walked * cheapest);
+        let left = self.path.cost() - self.path.entries[first].spent.max(self.walked * cheapest);
         let gap =
             |[low, high]: Rect, point: DVec3| point.xz().distance(point.xz().clamp(low, high));
         let least = |&area: &Rect| {
@@ -339,7 +354,7 @@ impl Agent {
         // The path is only within 4 cm of the ground.
         let ground =
             mesh.locate(self.at, 0.1, |_| true).filter(|_| self.next > 0 && !self.is_on_a_link());
-        self.feet.position = self.at.with_y(ground.map_or(self.at.y, |(_, point)| point.y));
+        self.feet.position = self.at.with_y(ground.map_or(self.at.y, |ground| ground.point.y));
     }
 }
 

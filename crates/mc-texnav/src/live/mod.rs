@@ -1,7 +1,7 @@
 //! A navmesh that follows a world.
 
 mod agent;
-mod coverage;
+mod job;
 mod props;
 mod schedule;
 mod survey;
@@ -13,12 +13,15 @@ use glam::{IVec2, Vec3Swizzles};
 use mc_chunks::{Change, ChunkKey, Revision, World, WorldSettings};
 use rayon::prelude::*;
 
-use crate::build::keys;
-use crate::terrain::Lattice;
-use crate::{Error, Level, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, Rules, TileKey};
+use crate::builder::lattice::Lattice;
+use crate::error::Error;
+use crate::level::Level;
+use crate::navmesh::{
+    Coverage, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, TileKey, TileSpan,
+};
+use crate::rules::Rules;
 pub use agent::Agent;
-pub(crate) use coverage::Coverage;
-pub(crate) use props::Prop;
+
 use props::Props;
 pub use props::{Obstacle, PropId};
 use schedule::{Built, Schedule};
@@ -87,8 +90,9 @@ impl LiveNavMesh {
         self.catch_up(world)?;
         let keys = self.schedule.take_all();
         let groups = self.group(keys);
-        let build = |keys: &Vec<TileKey>| {
-            (keys.clone(), self.survey(world, keys).and_then(|job| job.run()))
+        let build = |keys: &Vec<TileKey>| Built {
+            keys: keys.clone(),
+            tiles: self.survey(world, keys).and_then(|job| job.run()),
         };
         let built = if self.is_parallel(world) && groups.len() > 1 {
             groups.par_iter().map(build).collect()
@@ -158,10 +162,6 @@ impl LiveNavMesh {
         f64::from(self.lattice.margin) * self.lattice.cell_size
     }
 
-    fn coverage(&self) -> &Coverage {
-        self.mesh.coverage.as_ref().expect("the first update makes it")
-    }
-
     /// Reads what the world has done since the last call.
     fn catch_up(&mut self, world: &World) -> Result<(), Error> {
         if let Some(changes) = world.changes_since(self.seen) {
@@ -188,7 +188,9 @@ impl LiveNavMesh {
             {
                 return Err(Error::Foreign { what: "world" });
             }
-            self.mesh.coverage = Some(Coverage::new(world));
+            let chunks = [world.bounds().min(), world.bounds().max()]
+                .map(|sample| world.chunk_of(sample).coords());
+            self.mesh.coverage = Coverage::new(world.chunk_size(), world.cell_size(), chunks);
             self.schedule.take_all();
             self.mesh.tiles().for_each(|key| self.schedule.mark_streamed(key));
             world.loaded_chunks().for_each(|key| self.stream(world, key, true));
@@ -198,20 +200,21 @@ impl LiveNavMesh {
     }
 
     fn stream(&mut self, world: &World, key: ChunkKey, is_loaded: bool) {
-        self.mesh.coverage.iter_mut().for_each(|coverage| coverage.set(key, is_loaded));
+        self.mesh.coverage.set(key.coords(), is_loaded);
         let chunk = world.chunk_box(key);
         self.tiles_of_cells([chunk.min().xz(), chunk.max().xz()])
             .for_each(|tile| self.schedule.mark_streamed(tile));
     }
 
     fn tiles_of_cells(&self, corners: [IVec2; 2]) -> impl Iterator<Item = TileKey> + use<> {
-        keys(corners.map(|cell| cell.div_euclid(IVec2::splat(self.lattice.cells))))
+        let [first, last] = corners.map(|cell| cell.div_euclid(IVec2::splat(self.lattice.cells)));
+        TileSpan { first, last }.keys()
     }
 
     /// A tile that has come out the same is left alone, so that paths over it stay valid.
     fn install(&mut self, built: Vec<Built>) -> Result<(), Error> {
         let (mut changed, mut result) = (Vec::new(), Ok(()));
-        for (keys, tiles) in built {
+        for Built { keys, tiles } in built {
             match tiles {
                 Ok(tiles) => {
                     changed.extend(tiles.into_iter().filter(|tile| !self.mesh.holds(tile)))

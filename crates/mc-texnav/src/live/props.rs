@@ -1,6 +1,5 @@
 //! What stands on the terrain: level geometry and obstacles, sorted by tile.
 
-use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -8,11 +7,11 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use mc_field::internal::{check_setting, checked_setting};
 use rustc_hash::FxHashMap;
 
-use crate::build::{check_tile_count, count, keys};
-use crate::error::check_point;
-use crate::geometry::{convex, corners, rect_around};
-use crate::surface::Plane;
-use crate::{Error, Level, TileBuilder, TileKey};
+use crate::builder::Prism;
+use crate::error::{Error, check_point};
+use crate::geometry::{Plane, Span, convex, corners, rect_around};
+use crate::level::{Level, Shell};
+use crate::navmesh::{TileBuilder, TileKey, check_tile_count};
 
 const CYLINDER_SIDES: u32 = 12;
 
@@ -67,19 +66,32 @@ impl Obstacle {
             corners([-half_size.xz(), half_size.xz()]).into()
         };
         let plan = plan.into_iter().map(|point| center.xz() + turn.rotate(point)).collect();
-        Ok(Prop::Obstacle { plan, heights: [center.y - half_size.y, center.y + half_size.y] })
+        Ok(Prop::Obstacle(Prism {
+            plan,
+            heights: Span::new(center.y, center.y).grown(half_size.y),
+        }))
     }
 }
 
 /// As much of a prop as is near one tile.
 #[derive(Debug)]
-pub(crate) enum Prop {
-    /// Each with its group.
-    Triangles(Vec<([DVec3; 3], u8)>),
-    Obstacle {
-        plan: Vec<DVec2>,
-        heights: [f64; 2],
-    },
+pub(super) enum Prop {
+    Triangles(Vec<Fixture>),
+    Obstacle(Prism),
+}
+
+/// A triangle of a level that stands on the terrain.
+#[derive(Debug)]
+pub(super) struct Fixture {
+    pub(super) corners: [DVec3; 3],
+    pub(super) group: u8,
+    pub(super) shell: Option<Shell>,
+}
+
+impl Prop {
+    pub(super) fn triangles(&self) -> &[Fixture] {
+        if let Self::Triangles(triangles) = self { triangles } else { &[] }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -98,18 +110,20 @@ impl Props {
         builder: &TileBuilder,
         margin: f64,
     ) -> Result<PropId, Error> {
-        let (groups, mut parts) =
-            (builder.rules.groups_of(level), BTreeMap::<TileKey, Vec<_>>::new());
-        for &(corners, texture) in &level.triangles {
-            let span = builder.span(rect_around(corners.map(DVec3::xz), margin));
-            check_tile_count(count(span).max(parts.len() as f64))?;
-            keys(span).for_each(|key| {
-                parts.entry(key).or_default().push((corners, groups[texture as usize]))
-            });
-        }
-        Ok(self.add(
-            parts.into_iter().map(|(key, triangles)| (key, Arc::new(Prop::Triangles(triangles)))),
-        ))
+        let members = builder.sort_into_tiles(level, margin)?;
+        let (groups, shells) = (level.groups(&builder.rules), level.shells());
+        let fixture = |number: u32| {
+            let triangle = &level.triangles[number as usize];
+            Fixture {
+                corners: triangle.corners,
+                group: groups[triangle.texture as usize],
+                shell: shells[number as usize],
+            }
+        };
+        let part = |members: Vec<u32>| {
+            Arc::new(Prop::Triangles(members.into_iter().map(fixture).collect()))
+        };
+        Ok(self.add(members.into_iter().map(|(key, members)| (key, part(members)))))
     }
 
     pub(super) fn add_obstacle(
@@ -121,8 +135,8 @@ impl Props {
         let prop = Arc::new(obstacle.to_prop()?);
         let span = builder
             .span(rect_around([obstacle.center.xz()], obstacle.half_size.xz().length() + margin));
-        check_tile_count(count(span))?;
-        Ok(self.add(keys(span).map(|key| (key, Arc::clone(&prop)))))
+        check_tile_count(span.count())?;
+        Ok(self.add(span.keys().map(|key| (key, Arc::clone(&prop)))))
     }
 
     fn add(&mut self, parts: impl Iterator<Item = (TileKey, Arc<Prop>)>) -> PropId {
@@ -157,15 +171,12 @@ impl Props {
     }
 
     pub(super) fn triangles_near(&self, key: TileKey) -> impl Iterator<Item = [DVec3; 3]> {
-        let parts = self.near(key).filter_map(|part| {
-            if let Prop::Triangles(triangles) = &**part { Some(triangles) } else { None }
-        });
-        parts.flatten().map(|&(corners, _)| corners)
+        self.near(key).flat_map(|part| part.triangles()).map(|fixture| fixture.corners)
     }
 
     /// The highest floor of any level that is straight below `point`.
     pub(super) fn floor_under(&self, builder: &TileBuilder, point: DVec3) -> Option<f64> {
-        let faces = self.triangles_near(TileKey::new(builder.span([point.xz(); 2])[0]));
+        let faces = self.triangles_near(builder.key_at(point.xz()));
         let floors = faces.filter(|&[a, b, c]| {
             (b - a).cross(c - a).y > 1e-12
                 && convex::contains(&[a.xz(), c.xz(), b.xz()], point.xz())

@@ -1,18 +1,23 @@
 //! Which tiles are out of date, and which are being built.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use mc_chunks::internal::Jobs;
 use rustc_hash::FxHashSet;
 
-use crate::build::keys;
-use crate::terrain::Job;
-use crate::{Error, Tile, TileKey};
+use super::job::Job;
+use crate::error::Error;
+use crate::navmesh::{Tile, TileKey, TileSpan};
 
 /// About a frame's worth of tiles for one thread. More would delay an edit's.
 const IN_FLIGHT_PER_THREAD: usize = 128;
 
-pub(super) type Built = (Vec<TileKey>, Result<Vec<Tile>, Error>);
+/// What came of building some tiles.
+#[derive(Debug)]
+pub(super) struct Built {
+    pub(super) keys: Vec<TileKey>,
+    pub(super) tiles: Result<Vec<Tile>, Error>,
+}
 
 /// A tile is never built twice at once, so a result is never older than what it replaces.
 #[derive(Debug, Default)]
@@ -27,11 +32,7 @@ pub(super) struct Schedule {
     held: Vec<Built>,
     /// Jobs for the calling thread, if the world allows no other.
     local: VecDeque<Job>,
-    finished: Arc<Mutex<VecDeque<Built>>>,
-}
-
-fn lock(finished: &Mutex<VecDeque<Built>>) -> MutexGuard<'_, VecDeque<Built>> {
-    finished.lock().unwrap_or_else(PoisonError::into_inner)
+    jobs: Jobs<Built>,
 }
 
 impl Schedule {
@@ -78,41 +79,31 @@ impl Schedule {
             .iter()
             .take_while(|_| may_start)
             .find(|key| self.streamed.contains(key) && !self.in_flight.contains(key));
-        let near =
-            first.into_iter().flat_map(|first| keys([first.coords(), first.coords() + block - 1]));
+        let near = first.into_iter().flat_map(|&first| TileSpan::block(first, block).keys());
         near.filter(|key| !self.in_flight.contains(key) && self.streamed.remove(key)).collect()
     }
 
     pub(super) fn start(&mut self, job: Result<Job, Error>, keys: Vec<TileKey>, parallel: bool) {
         self.in_flight.extend(&keys);
-        let finished = Arc::downgrade(&self.finished);
         match job {
-            Err(error) => lock(&self.finished).push_back((keys, Err(error))),
+            Err(error) => self.jobs.spawn(false, || Built { keys, tiles: Err(error) }),
             Ok(job) if !parallel => self.local.push_back(job),
-            Ok(job) => rayon::spawn(move || {
-                // It is skipped if its result is no longer wanted.
-                if let Some((tiles, finished)) =
-                    (finished.strong_count() > 0).then(|| job.run()).zip(finished.upgrade())
-                {
-                    lock(&finished).push_back((keys, tiles));
-                }
-            }),
+            Ok(job) => self.jobs.spawn(true, move || Built { keys, tiles: job.run() }),
         }
     }
 
     /// Takes one result, building it here if need be. Gives the tiles that are now ready to go in,
     /// which may be none, or `None` if nothing has finished.
     pub(super) fn finish_one(&mut self) -> Option<Vec<Built>> {
-        let finished = lock(&self.finished).pop_front();
-        let built =
-            finished.or_else(|| self.local.pop_front().map(|job| (job.keys.clone(), job.run())))?;
-        let ready = if built.0.iter().filter(|key| self.batch.remove(key)).count() > 0 {
+        let run = |job: Job| Built { tiles: job.run(), keys: job.keys() };
+        let built = self.jobs.take().or_else(|| self.local.pop_front().map(run))?;
+        let ready = if built.keys.iter().filter(|key| self.batch.remove(key)).count() > 0 {
             self.held.push(built);
             if self.batch.is_empty() { std::mem::take(&mut self.held) } else { Vec::new() }
         } else {
             vec![built]
         };
-        ready.iter().flat_map(|(keys, _)| keys).for_each(|key| _ = self.in_flight.remove(key));
+        ready.iter().flat_map(|built| &built.keys).for_each(|key| _ = self.in_flight.remove(key));
         Some(ready)
     }
 }

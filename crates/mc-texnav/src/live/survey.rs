@@ -6,9 +6,11 @@ use std::sync::Arc;
 use glam::{IVec2, IVec3};
 use mc_chunks::{ChunkKey, Contents, SampleBox, World};
 
-use super::{Coverage, LiveNavMesh};
-use crate::terrain::Job;
-use crate::{Error, TileKey, build};
+use super::LiveNavMesh;
+use super::job::Job;
+use crate::builder::lattice::Terrain;
+use crate::error::Error;
+use crate::navmesh::{Coverage, TileKey, TileSpan};
 
 /// The most cells of height in a slab. Below 256, a vertex has the same bits wherever its slab starts.
 const MAX_HEIGHT: i32 = 192;
@@ -21,15 +23,16 @@ impl LiveNavMesh {
             (BTreeSet::from_iter(keys), Vec::new(), self.lattice.block());
         let is_bare = |key: &TileKey| self.props.near(*key).next().is_none();
         while let Some(first) = left.pop_first() {
-            let block = build::keys([first.coords(), first.coords() + side - 1])
-                .filter(|key| is_bare(&first) && is_bare(key));
+            let block =
+                TileSpan::block(first, side).keys().filter(|key| is_bare(&first) && is_bare(key));
             groups.push([first].into_iter().chain(block.filter(|key| left.remove(key))).collect());
         }
         groups
     }
 
     pub(super) fn survey(&self, world: &World, keys: &[TileKey]) -> Result<Job, Error> {
-        let (coverage, key, window) = (self.coverage(), keys[0], self.lattice.window(keys).samples);
+        let (coverage, key, window) =
+            (&self.mesh.coverage, keys[0], self.lattice.window(keys).samples);
         let (own, size) = (
             [window[0] + self.lattice.margin, window[1] - self.lattice.margin - 1],
             coverage.chunk_size.y,
@@ -42,8 +45,8 @@ impl LiveNavMesh {
             layers.insert(layer);
             // A prop above or below the whole world belongs to the nearest chunk.
             let chunk = world.chunk_box(ChunkKey::new([column.x, layer, column.y]));
-            let bottom = if layer == coverage.span.min().y { i32::MIN } else { chunk.min().y };
-            let top = if layer == coverage.span.max().y { i32::MAX } else { chunk.max().y };
+            let bottom = if layer == coverage.first.y { i32::MIN } else { chunk.min().y };
+            let top = if layer == coverage.last.y { i32::MAX } else { chunk.max().y };
             let below = loaded.pop_if(|below| {
                 below.max().with_y(below.max().y.saturating_add(1)) == chunk.max().with_y(bottom)
             });
@@ -68,7 +71,7 @@ impl LiveNavMesh {
                 _ => bottom,
             };
             if first == bottom
-                || layer < coverage.span.max().y
+                || layer < coverage.last.y
                     && contents_of(world, coverage, window, layer + 1) != contents
             {
                 let joined = ranges.pop_if(|range| range[1] >= first - under);
@@ -85,7 +88,7 @@ impl LiveNavMesh {
             SampleBox::new(corner(window[0], low), corner(window[1], high))
                 .intersection(world.bounds())
         });
-        Ok(Job {
+        let terrain = Terrain {
             keys: keys.to_vec(),
             window: self.lattice.window(keys),
             builder: self.mesh.builder.clone(),
@@ -95,8 +98,8 @@ impl LiveNavMesh {
                 .map(|area| world.snapshot(area))
                 .collect::<Result<_, _>>()?,
             loaded,
-            props: self.props.near(key).cloned().collect(),
-        })
+        };
+        Ok(Job { terrain, props: self.props.near(key).cloned().collect() })
     }
 }
 

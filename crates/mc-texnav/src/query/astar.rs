@@ -1,18 +1,22 @@
-//! The quick search: A* over regions, entering each at one point.
+//! The quick search: A* (Hart, Nilsson and Raphael, 1968) over regions. Unlike the textbook search
+//! between portals' midpoints, it carries a window of sight from the last turn, so costs follow straight lines.
 
 use glam::{DVec2, Vec3Swizzles};
 use mc_nav::internal::OpenList;
 
 use super::corridor::{Corridor, Gate};
+use super::ways::{Passage, Way};
 use super::{KEYS_PER_METRE, Request};
 use crate::geometry::convex;
+use crate::navmesh::Spot;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct State {
     stamp: u32,
     is_closed: bool,
-    /// The region before, and the number of its portal, or of its jump counted after its portals.
-    parent: (u32, u32),
+    /// The region before, and the number of its way out that leads here.
+    parent: u32,
+    way: u32,
     /// The last point where the route turned, what it cost to get there, and the stretch of the
     /// way in that can be seen from there.
     anchor: DVec2,
@@ -53,13 +57,14 @@ impl AStar {
         self.stamp += 1;
         self.states.resize(self.states.len().max(mesh.slots.len()), State::default());
         let (states, queue, stamp) = (&mut self.states[..], &mut self.queue, self.stamp);
-        let first = State { stamp, anchor: start.1, window: [start.1; 2], ..State::default() };
-        states[start.0 as usize] = first;
+        let first = State { stamp, anchor: start.at, window: [start.at; 2], ..State::default() };
+        states[start.region as usize] = first;
         queue.clear();
-        queue.push(0, start.0);
+        queue.push(0, start.region);
 
         let keys_per_cost = KEYS_PER_METRE / cheapest.max(1e-3);
-        let (mut nearest, mut expanded, mut arrived) = ((f64::INFINITY, start), 0, false);
+        let (mut end, mut least_gap) = (start, f64::INFINITY);
+        let (mut expanded, mut arrived) = (0, false);
         while expanded < request.budget
             && let Some((_, region)) = queue.pop()
         {
@@ -69,111 +74,67 @@ impl AStar {
             expanded += 1;
             let (slot, state) = (&mesh.slots[region as usize], states[region as usize]);
             if Some(region) == request.goal_region {
-                (nearest.1, arrived) = ((region, goal), true);
+                (end, arrived) = (Spot { region, at: goal }, true);
                 break;
             }
             if request.partial {
                 let point = convex::nearest(&slot.points, goal);
                 let gap = mesh.lift(region, point).distance(request.goal);
-                nearest = if gap < nearest.0 { (gap, (region, point)) } else { nearest };
+                if gap < least_gap {
+                    (end, least_gap) = (Spot { region, at: point }, gap);
+                }
             }
 
             let rate = filter.costs[usize::from(slot.group)];
-            let mut offer = |to: u32, next: State| {
+            for way @ Way { toll, .. } in mesh.ways_out(filter, region) {
+                let to = way.to();
+                let onwards = State { stamp, parent: region, way: way.number, ..State::default() };
+                let next = match way.passage {
+                    Passage::Portal(_) if to == state.parent && region != start.region => continue,
+                    Passage::Portal(portal) => {
+                        let (mut anchor, mut cost, mut window) =
+                            state.look_through(portal.ends, goal, rate);
+                        let crossing = best_crossing(anchor, window, goal);
+                        let so_far = cost + anchor.distance(crossing) * rate + toll;
+                        let next_rate = filter.costs[usize::from(portal.group)];
+                        // A straight line is only the cheapest while the ground costs the same.
+                        if toll > 0.0 || next_rate != rate {
+                            (anchor, cost, window) = (crossing, so_far, [crossing; 2]);
+                        }
+                        let least_rate =
+                            if Some(to) == request.goal_region { next_rate } else { cheapest };
+                        let promise = so_far + crossing.distance(goal) * least_rate;
+                        State { anchor, cost, window, promise, ..onwards }
+                    }
+                    Passage::Jump { entry, exit } => {
+                        let crossing = best_crossing(state.anchor, state.window, entry.at);
+                        let walked = state.anchor.distance(crossing) + crossing.distance(entry.at);
+                        let cost = state.cost + walked * rate + toll;
+                        let promise = cost + exit.at.distance(goal) * cheapest;
+                        State { anchor: exit.at, cost, window: [exit.at; 2], promise, ..onwards }
+                    }
+                };
                 let known = &mut states[to as usize];
                 if known.stamp != stamp || !known.is_closed && next.promise < known.promise {
                     *known = next;
                     queue.push((next.promise * keys_per_cost) as u64, to);
                 }
-            };
-            for (number, portal) in (0..).zip(&slot.portals) {
-                let toll = filter.crossing(slot.group, portal.group);
-                if toll.is_infinite() || portal.to == state.parent.0 && region != start.0 {
-                    continue;
-                }
-                let (mut anchor, mut cost, mut window) =
-                    state.look_through(portal.ends, goal, rate);
-                let crossing = best_crossing(anchor, window, goal);
-                let so_far = cost + anchor.distance(crossing) * rate + toll;
-                // A straight line is only the cheapest while the ground costs the same.
-                if toll > 0.0 || filter.costs[usize::from(portal.group)] != rate {
-                    (anchor, cost, window) = (crossing, so_far, [crossing; 2]);
-                }
-                let promise = so_far
-                    + crossing.distance(goal)
-                        * if Some(portal.to) == request.goal_region {
-                            filter.costs[usize::from(portal.group)]
-                        } else {
-                            cheapest
-                        };
-                offer(
-                    portal.to,
-                    State {
-                        stamp,
-                        is_closed: false,
-                        parent: (region, number),
-                        anchor,
-                        cost,
-                        window,
-                        promise,
-                    },
-                );
-            }
-            for (number, &(id, end)) in (slot.portals.len() as u32..).zip(&slot.jumps) {
-                let jump = &mesh.jumps[&id];
-                let Some(ends) = jump.ends.filter(|_| filter.may_take(mesh, jump)) else {
-                    continue;
-                };
-                let (entry, (to, exit)) = (ends[end].1, ends[1 - end]);
-                let crossing = best_crossing(state.anchor, state.window, entry);
-                let cost = state.cost
-                    + (state.anchor.distance(crossing) + crossing.distance(entry)) * rate
-                    + jump.cost;
-                offer(
-                    to,
-                    State {
-                        stamp,
-                        is_closed: false,
-                        parent: (region, number),
-                        anchor: exit,
-                        cost,
-                        window: [exit; 2],
-                        promise: cost + exit.distance(goal) * cheapest,
-                    },
-                );
             }
         }
 
         let gates = &mut corridor.gates;
         gates.clear();
-        gates.push(Gate::at(nearest.1));
-        let mut region = nearest.1.0;
-        while region != start.0 {
-            let (parent, number) = states[region as usize].parent;
-            push_reversed(request, parent, number as usize, gates);
+        gates.push(Gate::at(end));
+        let mut region = end.region;
+        while region != start.region {
+            let State { parent, way, .. } = states[region as usize];
+            mesh.push_reversed(parent, way, gates);
             region = parent;
         }
         gates.push(Gate::at(start));
         gates.reverse();
         (arrived, expanded)
     }
-}
-
-/// Adds the gates of a region's `number`th way out, last first.
-pub(super) fn push_reversed(
-    request: Request<'_>,
-    region: u32,
-    number: usize,
-    gates: &mut Vec<Gate>,
-) {
-    let slot = &request.mesh.slots[region as usize];
-    if let Some(portal) = slot.portals.get(number) {
-        return gates.push(Gate::through(portal));
-    }
-    let (id, end) = slot.jumps[number - slot.portals.len()];
-    gates.extend(request.mesh.jumps[&id].ends.into_iter().flat_map(|ends| {
-        [Gate { jump: Some(id), ..Gate::at(ends[1 - end]) }, Gate::at(ends[end])]
-    }));
 }
 
 impl State {

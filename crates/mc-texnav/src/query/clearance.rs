@@ -6,10 +6,10 @@
 use glam::DVec2;
 use rustc_hash::FxHashSet;
 
-use super::corridor::{Corridor, Gate};
+use super::corridor::{Corridor, Gate, Turn};
 use crate::geometry::facing::TOUCH;
 use crate::geometry::{distance_to_segment, nearest_on_segment, overlaps, rect_around};
-use crate::{Filter, NavMesh};
+use crate::navmesh::{Filter, NavMesh, Spot};
 
 /// A pushed point goes this many radii out, so that the lines between such points clear the radius.
 const OVERSHOOT: f64 = 1.09;
@@ -48,7 +48,9 @@ impl Clearance {
         }
         self.find_posts(mesh, filter, corridor, radius);
         let mut leg = 0;
-        while let Some(&[(first, from), (last, to)]) = corridor.corners.get(leg..leg + 2) {
+        while let Some(&[Turn { gate: first, at: from }, Turn { gate: last, at: to }]) =
+            corridor.corners.get(leg..leg + 2)
+        {
             let reach = rect_around([from, to], radius);
             let near = self
                 .posts
@@ -67,7 +69,7 @@ impl Clearance {
                     self.posts[index].pushes += 1;
                     leg = corridor
                         .corners
-                        .partition_point(|corner| corner.0 <= first)
+                        .partition_point(|corner| corner.gate <= first)
                         .saturating_sub(2);
                 }
                 Some((_, index)) => {
@@ -136,7 +138,8 @@ impl Clearance {
         post: usize,
     ) -> bool {
         let Post { at, away, clearance, .. } = self.posts[post];
-        let nearest = nearest_on_segment(at, corridor.corners[leg].1, corridor.corners[leg + 1].1);
+        let nearest =
+            nearest_on_segment(at, corridor.corners[leg].at, corridor.corners[leg + 1].at);
         let point = at
             + if nearest.distance(at) > TOUCH { nearest - at } else { away }.normalize_or_zero()
                 * clearance
@@ -146,8 +149,8 @@ impl Clearance {
         }
         // A corner that is on the post itself is replaced, and not kept.
         let is_on_post = |corner: usize| {
-            corridor.corners[corner].1.distance(at) <= TOUCH
-                && !corridor.gates[corridor.corners[corner].0].is_point()
+            corridor.corners[corner].at.distance(at) <= TOUCH
+                && !corridor.gates[corridor.corners[corner].gate].is_point()
         };
         let mut next = leg + 1;
         while is_on_post(leg) {
@@ -156,15 +159,16 @@ impl Clearance {
         while is_on_post(next) {
             next += 1;
         }
-        let ((first, from), last) = (corridor.corners[leg], corridor.corners[next].0);
+        let (Turn { gate: first, at: from }, last) =
+            (corridor.corners[leg], corridor.corners[next].gate);
         corridor.ray.clear();
         let (region, arrived) =
-            mesh.walk(filter, (corridor.gates[first].to, from), point, |gate| {
+            mesh.walk(filter, Spot { region: corridor.gates[first].to, at: from }, point, |gate| {
                 corridor.ray.push(gate)
             });
-        corridor.ray.push(Gate::at((region, point)));
+        corridor.ray.push(Gate::at(Spot { region, at: point }));
         let Some(resume) = arrived
-            .then(|| corridor.join(mesh, filter, (region, point), last))
+            .then(|| corridor.join(mesh, filter, Spot { region, at: point }, last))
             .flatten()
             .filter(|&resume| resume > first)
         else {

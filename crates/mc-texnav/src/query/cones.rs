@@ -1,4 +1,4 @@
-//! Following every cone of sight that could lead to the goal.
+//! Polyanya: following every cone of sight that could lead to the goal.
 //!
 //! M. Cui, D. Harabor and A. Grastien, "Compromise-free Pathfinding on a Navigation Mesh" (2017).
 //! A node is a root, where the route last turned, and a window: a stretch of a portal that is all
@@ -8,12 +8,13 @@ use glam::{DVec2, Vec3Swizzles};
 use mc_nav::internal::OpenList;
 use rustc_hash::FxHashMap;
 
-use super::astar::{best_crossing, push_reversed};
+use super::astar::best_crossing;
 use super::corridor::Gate;
-use super::{KEYS_PER_METRE, Request, Spot};
+use super::ways::{Passage, Way};
+use super::{KEYS_PER_METRE, Request};
 use crate::geometry::distance_to_segment;
 use crate::geometry::facing::TOUCH;
-use crate::region::{Corner, Portal, Slot};
+use crate::navmesh::{Corner, Portal, Slot, Spot};
 
 const NO_PARENT: u32 = u32::MAX;
 /// A root this near to a portal's line, in metres, is on it.
@@ -38,6 +39,13 @@ struct Node {
     way: u32,
 }
 
+/// A route to the goal.
+#[derive(Clone, Copy, Debug)]
+struct Route {
+    cost: f64,
+    last_node: u32,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Cones {
     nodes: Vec<Node>,
@@ -49,8 +57,7 @@ pub(super) struct Cones {
     least: Vec<f64>,
     /// The shares of each portal that a root's cones have passed, and at what cost.
     seen: FxHashMap<[u32; 4], [f64; 3]>,
-    /// The cost and the last node of the best route so far.
-    best: Option<(f64, u32)>,
+    best: Option<Route>,
     /// The last key taken from the queue, which rises to the best route's.
     pub(super) bound: u64,
 }
@@ -72,12 +79,12 @@ impl Cones {
         self.least.clear();
         self.seen.clear();
         self.open(Node {
-            root: start.1,
+            root: start.at,
             cost: 0.0,
             record: 0,
-            window: [start.1; 2],
+            window: [start.at; 2],
             turns: [false; 2],
-            region: start.0,
+            region: start.region,
             parent: NO_PARENT,
             way: 0,
         });
@@ -95,7 +102,7 @@ impl Cones {
         while *expanded < pause {
             // Keys are rounded, so those equal to the best must be looked at too.
             let may_improve = |&(key, _): &(u64, u32)| {
-                self.best.is_none_or(|(cost, _)| key as f64 <= cost * KEYS_PER_METRE)
+                self.best.is_none_or(|best| key as f64 <= best.cost * KEYS_PER_METRE)
             };
             let Some((key, mut index)) = self.queue.pop().filter(may_improve) else {
                 return Stop::Finished;
@@ -110,8 +117,8 @@ impl Cones {
                 if Some(node.region) == request.goal_region {
                     self.best = self
                         .best
-                        .filter(|&(cost, _)| cost <= node.cost_to(goal))
-                        .or(Some((node.cost_to(goal), index)));
+                        .filter(|best| best.cost <= node.cost_to(goal))
+                        .or(Some(Route { cost: node.cost_to(goal), last_node: index }));
                 }
                 let first = self.nodes.len();
                 self.expand(request, node, index);
@@ -130,9 +137,12 @@ impl Cones {
 
     /// Writes the gates of the best route, and says whether there is one.
     pub(super) fn trace(&self, request: Request<'_>, gates: &mut Vec<Gate>) -> bool {
-        let Some((_, mut index)) = self.best else { return false };
+        let Some(Route { last_node: mut index, .. }) = self.best else { return false };
         gates.clear();
-        gates.push(Gate::at((self.nodes[index as usize].region, request.goal.xz())));
+        gates.push(Gate::at(Spot {
+            region: self.nodes[index as usize].region,
+            at: request.goal.xz(),
+        }));
         while let Some(parent) = self.nodes.get(self.nodes[index as usize].parent as usize) {
             let node = self.nodes[index as usize];
             if let Some(earlier) = self.earlier_visit(request, node) {
@@ -140,7 +150,7 @@ impl Cones {
                 continue;
             }
             let first = gates.len();
-            push_reversed(request, parent.region, node.way as usize, gates);
+            request.mesh.push_reversed(parent.region, node.way, gates);
             // Only its window is sure to face the root. The funnel must not be offered the rest.
             if let [gate] = &mut gates[first..] {
                 gate.ends = node.window;
@@ -169,7 +179,6 @@ impl Cones {
 
     fn expand(&mut self, request: Request<'_>, node: Node, index: u32) {
         let Request { mesh, filter, .. } = request;
-        let slot = &mesh.slots[node.region as usize];
         let back = self
             .nodes
             .get(node.parent as usize)
@@ -179,10 +188,16 @@ impl Cones {
         // The node as it is after turning at each end, worked out only if something is round there.
         let mut turned: [Option<Option<Node>>; 2] = [None; 2];
 
-        for (way, portal) in (0..).zip(&slot.portals) {
-            if Some(portal.to) == back || filter.crossing(slot.group, portal.group).is_infinite() {
-                continue;
-            }
+        for Way { number: way, toll, passage } in mesh.ways_out(filter, node.region) {
+            let portal = match passage {
+                Passage::Portal(portal) if Some(portal.to) == back => continue,
+                Passage::Portal(portal) => portal,
+                Passage::Jump { entry, exit: Spot { region, at: root } } => {
+                    let cost = node.cost_to(entry.at) + toll;
+                    self.open(Node { root, cost, region, parent: index, way, ..node });
+                    continue;
+                }
+            };
             let [left, right] = portal.ends;
             let past_left = portal.ends.map(|end| rays[0].perp_dot(end - node.root));
             let past_right = portal.ends.map(|end| (end - node.root).perp_dot(rays[1]));
@@ -238,13 +253,6 @@ impl Cones {
                 {
                     self.enter(request, part(from, first, last));
                 }
-            }
-        }
-        for (way, &(id, end)) in (slot.portals.len() as u32..).zip(&slot.jumps) {
-            let jump = &mesh.jumps[&id];
-            if let Some(ends) = jump.ends.filter(|_| filter.may_take(mesh, jump)) {
-                let ((region, root), cost) = (ends[1 - end], node.cost_to(ends[end].1) + jump.cost);
-                self.open(Node { root, cost, region, parent: index, way, ..node });
             }
         }
     }

@@ -1,12 +1,11 @@
-//! The gates that a route passes, and the taut line through them.
+//! The gates that a route passes, and the taut line through them, by the funnel algorithm (Lee and
+//! Preparata, 1984).
 
 use glam::DVec2;
 
-use super::Spot;
 use crate::geometry::facing::TOUCH;
 use crate::geometry::{distance_to_segment, nearest_on_segment};
-use crate::region::Portal;
-use crate::{Filter, NavMesh};
+use crate::navmesh::{Filter, NavMesh, Portal, Spot};
 
 /// Shortcuts open up new ones, but seldom for more rounds than this.
 const SHORTCUT_ROUNDS: usize = 4;
@@ -26,8 +25,8 @@ impl Gate {
         Self { ends: portal.ends, to: portal.to, jump: None }
     }
 
-    pub(super) fn at((to, point): Spot) -> Self {
-        Self { ends: [point; 2], to, jump: None }
+    pub(super) fn at(Spot { region, at }: Spot) -> Self {
+        Self { ends: [at; 2], to: region, jump: None }
     }
 
     pub(super) fn is_point(&self) -> bool {
@@ -55,12 +54,19 @@ impl Gate {
     }
 }
 
+/// A point of a gate where the route turns, or might.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Turn {
+    pub(super) gate: usize,
+    pub(super) at: DVec2,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Corridor {
     /// The first and the last are points: the start and the goal.
     pub(super) gates: Vec<Gate>,
-    /// Where the taut line turns, each with the number of its gate.
-    pub(super) corners: Vec<(usize, DVec2)>,
+    /// Where the taut line turns.
+    pub(super) corners: Vec<Turn>,
     /// Where it crosses each gate.
     pub(super) points: Vec<DVec2>,
     pub(super) ray: Vec<Gate>,
@@ -73,39 +79,39 @@ impl Corridor {
     pub(super) fn pull_taut(&mut self) {
         let Self { gates, corners, points, .. } = self;
         corners.clear();
-        corners.push((0, gates[0].ends[0]));
-        let (mut apex, mut sides, mut index) = (corners[0].1, [corners[0]; 2], 1);
+        corners.push(Turn { gate: 0, at: gates[0].ends[0] });
+        let (mut apex, mut sides, mut index) = (corners[0].at, [corners[0]; 2], 1);
         'gates: while let Some(gate) = gates.get(index) {
             // The gates that fan out from the apex constrain nothing, and have no sure direction from it.
-            let is_at_apex = sides.iter().all(|side| side.1 == apex)
+            let is_at_apex = sides.iter().all(|side| side.at == apex)
                 && distance_to_segment(apex, gate.ends[0], gate.ends[1]) <= TOUCH;
             for (side, sign) in
                 [(0, 1.0), (1, -1.0)].into_iter().filter(|_| !is_at_apex && gate.jump.is_none())
             {
                 let (end, own, other) =
-                    (gate.ends[side] - apex, sides[side].1 - apex, sides[1 - side].1 - apex);
+                    (gate.ends[side] - apex, sides[side].at - apex, sides[1 - side].at - apex);
                 if sign * own.perp_dot(end) <= 0.0 {
                     // Nearly in line is not across, or rounding would send the route back along a wall.
                     if own != DVec2::ZERO && sign * other.perp_dot(end) < -1e-9 {
-                        let (at, end) = sides[1 - side];
-                        apex = gates[at].turning_point(apex, end);
-                        corners.push((at, apex));
-                        (index, sides) = (at + 1, [(at, apex); 2]);
+                        let Turn { gate, at } = sides[1 - side];
+                        apex = gates[gate].turning_point(apex, at);
+                        (index, sides) = (gate + 1, [Turn { gate, at: apex }; 2]);
+                        corners.push(sides[0]);
                         continue 'gates;
                     }
-                    sides[side] = (index, gate.ends[side]);
+                    sides[side] = Turn { gate: index, at: gate.ends[side] };
                 }
             }
             if gate.is_point() {
-                (apex, sides) = (gate.ends[0], [(index, gate.ends[0]); 2]);
+                (apex, sides) = (gate.ends[0], [Turn { gate: index, at: gate.ends[0] }; 2]);
                 corners.push(sides[0]);
             }
             index += 1;
         }
         points.clear();
-        points.push(corners[0].1);
+        points.push(corners[0].at);
         for pair in corners.windows(2) {
-            let [(first, from), (last, to)] = [pair[0], pair[1]];
+            let [Turn { gate: first, at: from }, Turn { gate: last, at: to }] = [pair[0], pair[1]];
             points.extend(
                 gates[first + 1..last].iter().map(|gate| gate.crossing(from, to)).chain([to]),
             );
@@ -122,7 +128,7 @@ impl Corridor {
         }
         self.points.reverse();
         self.corners.reverse();
-        self.corners.iter_mut().for_each(|corner| corner.0 = last - corner.0);
+        self.corners.iter_mut().for_each(|corner| corner.gate = last - corner.gate);
     }
 
     /// What the line costs from gate `first` to gate `last`.
@@ -174,7 +180,7 @@ impl Corridor {
             let (mut corner, mut copied) = (0, 0);
             self.rebuilt.clear();
             while corner + 2 < self.corners.len() {
-                let (first, from) = self.corners[corner];
+                let Turn { gate: first, at: from } = self.corners[corner];
                 // The goal is tried from the start, so that open ground always gives one line.
                 let reaches = [self.corners.len() - 1]
                     .into_iter()
@@ -185,10 +191,10 @@ impl Corridor {
                     .filter(|&reach| reach < self.corners.len() && first >= copied)
                     .collect::<arrayvec::ArrayVec<_, 3>>()
                 {
-                    let (last, to) = self.corners[reach];
+                    let Turn { gate: last, at: to } = self.corners[reach];
                     self.ray.clear();
                     let Some(resume) = self
-                        .join(mesh, filter, (self.gates[first].to, from), last)
+                        .join(mesh, filter, Spot { region: self.gates[first].to, at: from }, last)
                         .filter(|&resume| resume > first)
                     else {
                         continue;

@@ -8,19 +8,21 @@ mod path;
 mod places;
 mod ray;
 mod shortest;
+mod unloaded;
+mod ways;
 
 use std::cell::RefCell;
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::DVec3;
 use mc_field::internal::checked_setting;
+use mc_nav::Status;
 
-use crate::error::check_point;
-use crate::live::Coverage;
-use crate::{Error, Filter, NavMesh, Status};
+use crate::error::{Error, check_point};
+use crate::navmesh::{Filter, NavMesh, Spot};
 use corridor::Corridor;
 pub use path::{Action, Path};
 pub use places::Location;
-pub(crate) use places::Miss;
+use places::Miss;
 pub use ray::RayEnd;
 
 /// The open list's keys count in 1/64 of the least that a metre can cost.
@@ -71,9 +73,6 @@ impl SearchSettings {
         Self { partial, ..self }
     }
 }
-
-/// A region, and a point of it in plan.
-type Spot = (u32, DVec2);
 
 /// What a search is asked.
 #[derive(Clone, Copy)]
@@ -126,23 +125,22 @@ impl Search {
             0.0..=1e4,
         )?;
         let (from, to) = (mesh.snap(filter, start, radius), mesh.snap(filter, goal, radius));
-        let (verdict, cheapest) = filter.connected(mesh, |parts| {
+        let (verdict, cheapest, cheapest_uniform) = filter.connected(mesh, |parts| {
             let verdict = match (from, to) {
                 (Err(Miss::OffMesh), _) => Status::NoStart,
                 (_, Err(Miss::OffMesh)) => Status::NoGoal,
-                (Ok(from), Ok(to)) if parts.joins(from.0, to.0, &mut self.reached) => Status::Found,
+                (Ok(from), Ok(to)) if parts.joins(from.region, to.region, &mut self.reached) => {
+                    Status::Found
+                }
                 _ => Status::Unreachable,
             };
-            (verdict, [parts.cheapest, parts.cheapest_uniform])
+            (verdict, parts.cheapest, parts.cheapest_uniform)
         });
-        let is_in_doubt =
-            |coverage: &Coverage| coverage.may_join(mesh, filter, [(start, from), (goal, to)]);
-        let verdict = if verdict != Status::Found && mesh.coverage.as_ref().is_some_and(is_in_doubt)
-        {
-            Status::NotLoaded
-        } else {
-            verdict
+        let is_in_doubt = || {
+            mesh.leads_to_unloaded(filter, goal, to) && mesh.leads_to_unloaded(filter, start, from)
         };
+        let verdict =
+            if verdict != Status::Found && is_in_doubt() { Status::NotLoaded } else { verdict };
         path.reset(verdict, 0);
         let Some(from) = from.ok().filter(|_| verdict == Status::Found || settings.partial) else {
             return Ok(verdict);
@@ -151,18 +149,19 @@ impl Search {
         let request = Request {
             mesh,
             filter,
-            start: (from.0, from.1.xz()),
-            goal_region: to.ok().filter(|_| verdict == Status::Found).map(|to| to.0),
-            goal: to.map_or(goal, |to| to.1),
-            cheapest: cheapest[0],
+            start: from.spot(),
+            goal_region: to.ok().filter(|_| verdict == Status::Found).map(|to| to.region),
+            goal: to.map_or(goal, |to| to.point),
+            cheapest,
             budget: settings.budget,
             partial: settings.partial,
         };
         let is_exact = settings.shortest && verdict == Status::Found;
         let (mut arrived, mut expanded) = (false, 0);
         if is_exact {
-            (arrived, expanded) =
-                self.shortest.run(Request { cheapest: cheapest[1], ..request }, &mut self.corridor);
+            (arrived, expanded) = self
+                .shortest
+                .run(Request { cheapest: cheapest_uniform, ..request }, &mut self.corridor);
         }
         if !is_exact || !arrived && settings.partial {
             let (found, more) = self.astar.run(request, &mut self.corridor);
@@ -221,6 +220,6 @@ impl NavMesh {
         else {
             return Ok(false);
         };
-        Ok(filter.connected(self, |parts| parts.joins(from.0, to.0, &mut Vec::new())))
+        Ok(filter.connected(self, |parts| parts.joins(from.region, to.region, &mut Vec::new())))
     }
 }

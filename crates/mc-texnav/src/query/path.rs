@@ -1,9 +1,10 @@
 //! The answer to a path query.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use mc_nav::Status;
 
 use super::corridor::Corridor;
-use crate::{Filter, NavMesh, Region, RegionId, Status};
+use crate::navmesh::{Filter, NavMesh, Region, RegionId};
 
 /// How far apart, in metres, heights are read along ground that is not flat.
 const SAMPLING: f64 = 0.2;
@@ -20,6 +21,23 @@ pub struct Action {
     pub index: usize,
 }
 
+/// An off-mesh link that a path takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Leap {
+    jump: u32,
+    /// The path's point that it leaves from.
+    pub(crate) point: usize,
+}
+
+/// Where a path enters a region.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Entry {
+    /// The path's last point at or before that place.
+    pub(crate) point: usize,
+    /// The cost so far.
+    pub(crate) spent: f64,
+}
+
 /// A route, or the reason that there is none.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Path {
@@ -27,10 +45,9 @@ pub struct Path {
     points: Vec<DVec3>,
     actions: Vec<Action>,
     regions: Vec<RegionId>,
-    /// The off-mesh links that it takes: each one's number, and the point that it leaves from.
-    pub(crate) jumps: Vec<(u32, usize)>,
-    /// For each region, the last point at or before the place where the path enters it, and the cost so far.
-    pub(crate) entries: Vec<(usize, f64)>,
+    pub(crate) jumps: Vec<Leap>,
+    /// One for each region.
+    pub(crate) entries: Vec<Entry>,
     cost: f64,
     expanded: usize,
 }
@@ -98,7 +115,7 @@ impl Path {
     /// [`is_valid`](Self::is_valid), for some of its regions.
     pub(crate) fn is_valid_over(&self, mesh: &NavMesh, regions: std::ops::Range<usize>) -> bool {
         self.regions[regions].iter().all(|&id| mesh.region(id).is_some())
-            && self.jumps.iter().all(|(jump, _)| mesh.jumps.contains_key(jump))
+            && self.jumps.iter().all(|leap| mesh.jumps.contains_key(&leap.jump))
     }
 
     pub(crate) fn reset(&mut self, status: Status, expanded: usize) {
@@ -122,9 +139,9 @@ impl Path {
         for index in 1..gates.len() {
             let (region, gate, [from, to]) =
                 (gates[index - 1].to, gates[index], [points[index - 1], points[index]]);
-            let is_corner = corners.next_if(|corner| corner.0 == index).is_some();
+            let is_corner = corners.next_if(|corner| corner.gate == index).is_some();
             if let Some(jump) = gate.jump {
-                self.jumps.push((jump, self.points.len() - 1));
+                self.jumps.push(Leap { jump, point: self.points.len() - 1 });
                 spent += mesh.jumps[&jump].cost;
                 self.enter(Region { mesh, index: gate.to }, spent);
                 self.actions.push(Action {
@@ -135,13 +152,11 @@ impl Path {
                 continue;
             }
             let slot = &mesh.slots[region as usize];
-            let spacing = mesh
-                .coverage
-                .as_ref()
-                .map_or(SAMPLING, |world| SAMPLING.min(world.cell_size * 0.4));
             let samples = if slot.plane.is_some() {
                 1
             } else {
+                let grain = mesh.tiles[&slot.tile].surface.grain();
+                let spacing = grain.map_or(SAMPLING, |grain| SAMPLING.min(grain * 0.4));
                 (from.distance(to) / spacing).ceil().max(1.0) as usize
             };
             let (mut last, mut rise) = (mesh.lift(region, from), 0.0);
@@ -179,7 +194,7 @@ impl Path {
     fn enter(&mut self, region: Region<'_>, spent: f64) {
         if self.regions.last() != Some(&region.id()) {
             self.regions.push(region.id());
-            self.entries.push((self.points.len() - 1, spent));
+            self.entries.push(Entry { point: self.points.len() - 1, spent });
         }
     }
 }

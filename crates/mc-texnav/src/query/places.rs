@@ -1,14 +1,12 @@
 //! Finding points of the navmesh.
 
-use glam::{DVec3, Vec3Swizzles};
+use glam::DVec3;
 use mc_field::internal::checked_setting;
 
-use crate::build::{count, keys};
-use crate::error::check_point;
+use crate::error::{Error, check_point};
+use crate::geometry::area;
 use crate::geometry::facing::TOUCH;
-use crate::geometry::{area, convex, rect_around};
-use crate::mesh::Placed;
-use crate::{Error, Filter, NavMesh, Region, RegionId};
+use crate::navmesh::{Filter, Landing, NavMesh, Region, RegionId, Spot};
 
 /// A point of the navmesh.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +51,7 @@ impl NavMesh {
             point,
             TOUCH,
             |_| true,
-            |_, found| {
+            |Landing { point: found, .. }| {
                 best = best
                     .filter(|best| (best - point.y).abs() <= (found.y - point.y).abs())
                     .or(Some(found.y));
@@ -86,10 +84,10 @@ impl NavMesh {
         });
         let Some((region, [a, b, c])) = reached.last() else { return Ok(None) };
         let (across, along) = (draw()?.sqrt(), draw()?);
-        Ok(Some(self.location((region, self.lift(region, a.lerp(b.lerp(c, along), across))))))
+        Ok(Some(self.location(self.land(Spot { region, at: a.lerp(b.lerp(c, along), across) }))))
     }
 
-    pub(super) fn location(&self, (index, point): (u32, DVec3)) -> Location {
+    pub(super) fn location(&self, Landing { region: index, point }: Landing) -> Location {
         Location { point, region: Region { mesh: self, index }.id() }
     }
 
@@ -99,70 +97,12 @@ impl NavMesh {
 
     /// Where a query that names `point` starts or ends. An agent that stands on forbidden ground is
     /// moved by at most its radius, so that a goal in a lake is not taken for the shore.
-    pub(super) fn snap(
-        &self,
-        filter: &Filter,
-        point: DVec3,
-        radius: f64,
-    ) -> Result<(u32, DVec3), Miss> {
+    pub(super) fn snap(&self, filter: &Filter, point: DVec3, radius: f64) -> Result<Landing, Miss> {
         let found = self.locate(point, radius, |_| true).ok_or(Miss::OffMesh)?;
-        if filter.allows(self.slots[found.0 as usize].group) {
+        if filter.allows(self.slots[found.region as usize].group) {
             return Ok(found);
         }
-        self.locate(found.1, self.builder.settings.radius + TOUCH, |group| filter.allows(group))
+        self.locate(found.point, self.builder.settings.radius + TOUCH, |group| filter.allows(group))
             .ok_or(Miss::Forbidden)
-    }
-
-    /// The nearest region of a wanted group within `radius`, and its nearest point.
-    pub(crate) fn locate(
-        &self,
-        point: DVec3,
-        radius: f64,
-        is_wanted: impl Fn(u8) -> bool,
-    ) -> Option<(u32, DVec3)> {
-        let within = |reach: f64, mut best: Option<(u32, DVec3)>| {
-            self.for_each_near(point, reach, &is_wanted, |region, found| {
-                let gap = found.distance_squared(point);
-                if gap <= radius * radius
-                    && best.is_none_or(|(_, best)| gap < best.distance_squared(point))
-                {
-                    best = Some((region, found));
-                }
-            });
-            best
-        };
-        // Most points are right on a floor, and then nothing farther away need be looked at.
-        let above = within(0.0, None);
-        match above.map_or(radius, |(_, found)| found.distance(point)) {
-            0.0 => above,
-            reach => within(reach, above),
-        }
-    }
-
-    /// Visits each wanted region within `reach` of `point` in plan, with its nearest point.
-    fn for_each_near(
-        &self,
-        point: DVec3,
-        reach: f64,
-        is_wanted: impl Fn(u8) -> bool,
-        mut visit: impl FnMut(u32, DVec3),
-    ) {
-        let (at, rect) = (point.xz(), rect_around([point.xz()], reach));
-        let search = |tile: &Placed| {
-            tile.grid.for_each_near(rect, |index| {
-                let (region, slot) =
-                    (tile.regions[index], &self.slots[tile.regions[index] as usize]);
-                let nearest = convex::nearest(&slot.points, at);
-                if is_wanted(slot.group) && nearest.distance_squared(at) <= reach * reach {
-                    visit(region, self.lift(region, nearest));
-                }
-            });
-        };
-        let span = self.builder.span(rect_around(rect, TOUCH));
-        if count(span) > (self.tiles.len() + 9) as f64 {
-            self.tiles().map(|key| &self.tiles[&key]).for_each(search);
-        } else {
-            keys(span).filter_map(|key| self.tiles.get(&key)).for_each(search);
-        }
     }
 }

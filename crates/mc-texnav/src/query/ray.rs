@@ -2,12 +2,12 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::Spot;
+use super::Location;
 use super::corridor::Gate;
-use crate::error::check_point;
+use crate::error::{Error, check_point};
 use crate::geometry::outline::UNIT;
 use crate::geometry::{convex, edges};
-use crate::{Error, Filter, Location, NavMesh};
+use crate::navmesh::{Filter, NavMesh, Spot};
 
 /// How far, in metres, a line may miss a portal and still pass. Regions meet only to a unit or two.
 const SLACK: f64 = 4.0 * UNIT;
@@ -36,11 +36,11 @@ impl NavMesh {
             check_point("the start", start.into())?,
             check_point("the target", target.into())?.xz(),
         );
-        let Ok((region, from)) = self.snap(filter, start, self.default_snap_radius()) else {
+        let Ok(start) = self.snap(filter, start, self.default_snap_radius()) else {
             return Ok(None);
         };
-        let (region, arrived) = self.walk(filter, (region, from.xz()), target, |_| {});
-        let (points, from) = (&self.slots[region as usize].points, from.xz());
+        let (region, arrived) = self.walk(filter, start.spot(), target, |_| {});
+        let (points, from) = (&self.slots[region as usize].points, start.point.xz());
         let exits = edges(points).map(|(a, b)| {
             (
                 (b - a).perp_dot(from - a),
@@ -56,10 +56,9 @@ impl NavMesh {
             (share.clamp(0.0, 1.0), Some(DVec3::new(normal.x, 0.0, normal.y)))
         });
         Ok(Some(RayEnd {
-            location: self.location((
-                region,
-                self.lift(region, convex::nearest(points, from.lerp(target, share))),
-            )),
+            location: self.location(
+                self.land(Spot { region, at: convex::nearest(points, from.lerp(target, share)) }),
+            ),
             normal,
         }))
     }
@@ -68,7 +67,7 @@ impl NavMesh {
     pub(super) fn walk(
         &self,
         filter: &Filter,
-        (mut region, from): Spot,
+        Spot { mut region, at: from }: Spot,
         target: DVec2,
         mut visit: impl FnMut(Gate),
     ) -> (u32, bool) {

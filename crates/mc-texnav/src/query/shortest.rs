@@ -1,4 +1,4 @@
-//! The exact search, from whichever end promises to be quicker.
+//! The exact any-angle search of `cones`, from whichever end promises to be quicker.
 //!
 //! A search ends when its bound has risen to the route's length. From an end that is shut in, the
 //! bound rises after few nodes; towards one, the open ground is flooded first. So each end gets a
@@ -9,6 +9,7 @@ use glam::{DVec3, Vec3Swizzles};
 use super::Request;
 use super::cones::{Cones, Stop};
 use super::corridor::Corridor;
+use crate::navmesh::Spot;
 
 /// The nodes that each end expands on trial.
 const TRIAL: usize = 32;
@@ -51,9 +52,9 @@ impl Shortest {
 impl Request<'_> {
     /// The same query from its other end, if every route can be taken both ways.
     fn reversed(self) -> Option<Self> {
-        let (region, at) = self.start;
+        let Spot { region, at } = self.start;
         (self.mesh.jumps.is_empty() && !self.filter.has_one_way_boundary).then_some(Self {
-            start: (self.goal_region?, self.goal.xz()),
+            start: Spot { region: self.goal_region?, at: self.goal.xz() },
             goal_region: Some(region),
             goal: DVec3::new(at.x, 0.0, at.y),
             ..self

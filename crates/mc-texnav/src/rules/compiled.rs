@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::words::{has_phrase, normal, stem, words};
-use super::{Boundary, Classification, Group, Rules};
-use crate::{Error, Level, Texture};
+use super::{Boundary, Classification, Group, Rules, Texture};
+use crate::error::Error;
 
 const MAX_GROUPS: usize = 255;
 
@@ -168,7 +168,7 @@ impl Compiled {
         .collect()
     }
 
-    pub(super) fn classify(&self, texture: &Texture) -> Classification {
+    pub(crate) fn classify(&self, texture: &Texture) -> Classification {
         let (matches, name) =
             (self.matches(texture), |group: usize| self.groups[group].name.clone());
         let group = name(matches.first().copied().unwrap_or(self.default));
@@ -177,11 +177,6 @@ impl Compiled {
             group,
             matches: matches.into_iter().map(name).collect(),
         }
-    }
-
-    /// The group of each of a level's textures.
-    pub(crate) fn groups_of(&self, level: &Level) -> Vec<u8> {
-        level.textures().iter().map(|texture| self.group_of(texture)).collect()
     }
 
     pub(crate) fn group_of(&self, texture: &Texture) -> u8 {

@@ -5,7 +5,7 @@ use std::path::Path;
 use mc_field::internal::{files, text};
 
 use super::{Compiled, Rules};
-use crate::Error;
+use crate::error::Error;
 
 /// Room for the exact names of some 100,000 textures.
 const MAX_BYTES: u64 = 4 << 20;

@@ -4,14 +4,18 @@ mod built_in;
 mod compiled;
 #[cfg(feature = "toml")]
 mod file;
+#[cfg(feature = "serde")]
+mod stored;
+mod texture;
 mod words;
 
 use std::collections::BTreeMap;
 
-use mc_field::internal::Version;
-
-use crate::{Error, Level, Texture};
+use crate::error::Error;
 pub(crate) use compiled::Compiled;
+#[cfg(any(feature = "navmesh", feature = "json"))]
+pub(crate) use stored::StoredRules;
+pub use texture::Texture;
 
 fn strings(items: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
     items.into_iter().map(Into::into).collect()
@@ -37,15 +41,12 @@ fn strings(items: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
-    serde(default, deny_unknown_fields)
+    serde(into = "stored::StoredRules", from = "stored::StoredRules")
 )]
 #[must_use]
 pub struct Rules {
-    version: Version,
     default: Option<String>,
-    #[cfg_attr(feature = "serde", serde(rename = "group"))]
     groups: Vec<Group>,
-    #[cfg_attr(feature = "serde", serde(rename = "boundary"))]
     pub(crate) boundaries: Vec<Boundary>,
     implies: BTreeMap<String, Vec<String>>,
 }
@@ -55,24 +56,16 @@ pub struct Rules {
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
+    serde(into = "stored::StoredGroup", from = "stored::StoredGroup")
 )]
 #[must_use]
 pub struct Group {
     name: String,
-    #[cfg_attr(feature = "serde", serde(default))]
     keywords: Vec<String>,
-    #[cfg_attr(feature = "serde", serde(default))]
     textures: Vec<String>,
     pub(crate) methods: Vec<String>,
-    #[cfg_attr(feature = "serde", serde(default = "unit_cost"))]
     pub(crate) cost: f64,
-    #[cfg_attr(feature = "serde", serde(default))]
     color: Option<[u8; 3]>,
-}
-
-fn unit_cost() -> f64 {
-    1.0
 }
 
 /// What happens where two groups meet, in either direction.
@@ -80,18 +73,14 @@ fn unit_cost() -> f64 {
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
+    serde(into = "stored::StoredBoundary", from = "stored::StoredBoundary")
 )]
 #[must_use]
 pub struct Boundary {
     between: [String; 2],
-    #[cfg_attr(feature = "serde", serde(default))]
     method: Option<String>,
-    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) action: Option<String>,
-    #[cfg_attr(feature = "serde", serde(default))]
     cost: f64,
-    #[cfg_attr(feature = "serde", serde(default))]
     forbidden: bool,
 }
 
@@ -150,12 +139,6 @@ impl Rules {
     pub fn classify(&self, texture: impl Into<Texture>) -> Result<Classification, Error> {
         Ok(Compiled::new(self.clone())?.classify(&texture.into()))
     }
-
-    /// Finds the group of each of a level's textures, to report the unmatched and ambiguous ones.
-    pub fn classify_level(&self, level: &Level) -> Result<Vec<Classification>, Error> {
-        let compiled = Compiled::new(self.clone())?;
-        Ok(level.textures().iter().map(|texture| compiled.classify(texture)).collect())
-    }
 }
 
 impl Group {
@@ -166,7 +149,7 @@ impl Group {
             keywords: Vec::new(),
             textures: Vec::new(),
             methods: Vec::new(),
-            cost: unit_cost(),
+            cost: 1.0,
             color: None,
         }
     }

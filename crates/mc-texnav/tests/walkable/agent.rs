@@ -55,16 +55,12 @@ impl Agent {
     }
 
     pub(crate) fn settings(&self) -> NavMeshSettings {
-        let settings = NavMeshSettings::new()
+        NavMeshSettings::new()
             .radius(self.radius)
             .height(self.height)
             .max_step(self.step)
             .max_slope(self.slope)
-            .parallel(false);
-        self.with_stride(settings)
-    }
-
-    fn with_stride(&self, settings: NavMeshSettings) -> NavMeshSettings {
-        settings
-    }
+            .stride(self.stride)
+.parallel(false)
+}
 }

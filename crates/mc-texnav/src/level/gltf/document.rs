@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat4, DQuat, DVec3};
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::Texture;
+use crate::rules::Texture;
 
 /// The most JSON objects. An empty one takes two bytes in the file, and a hundred times that here.
 const MAX_OBJECTS: usize = 1 << 21;

@@ -10,7 +10,7 @@ use glam::{DAffine3, DVec3};
 use mc_field::internal::text;
 
 use super::file::Neighbours;
-use super::{Level, check_moved, transformed};
+use super::{Level, Triangle, check_moved, transformed};
 use arrays::{Array, Buffers};
 use document::{Document, Primitive, item};
 
@@ -64,10 +64,9 @@ pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, St
                     check_moved(transformed(corners, transform)).map_err(|error| error.to_string())
                 };
                 let corners = part.triangle(number).and_then(moved);
-                level.triangles.push((
-                    corners.map_err(|reason| format!("{place}: triangle {number}: {reason}"))?,
-                    texture,
-                ));
+                let corners =
+                    corners.map_err(|reason| format!("{place}: triangle {number}: {reason}"))?;
+                level.triangles.push(Triangle { corners, texture });
             }
         }
     }

@@ -1,0 +1,57 @@
+//! What a tile keeps of the things that took its ground, to explain that later.
+
+use glam::DVec3;
+
+use super::decompose::decompose;
+use super::faces::{Faces, Kind};
+use super::floors::Floors;
+use super::wall::Wall;
+use crate::geometry::outline::{Shape, metres};
+use crate::geometry::{Rect, overlaps, rect_around};
+use crate::navmesh::{Decomposer, MarkKind, Marks};
+
+/// The marks that touch the tile `own`, whose corner is at `origin`.
+pub(super) fn collect(
+    origin: DVec3,
+    own: Rect,
+    faces: &Faces,
+    floors: &Floors,
+    walls: &[Wall],
+) -> Marks {
+    let level = faces.all.first().map_or(0.0, |face| face.heights.low);
+    let mut marks = Marks::near(origin.with_y(level));
+    let mut add = |kind: MarkKind, corners: &[DVec3]| {
+        marks.add(kind, corners.iter().map(|corner| corner.with_y(corner.y - level).as_vec3()));
+    };
+    for wall in walls.iter().filter(|wall| !wall.is_fence && overlaps(wall.rect, own)) {
+        add(wall.kind, wall.corners());
+    }
+    for (index, face) in faces.all.iter().enumerate() {
+        let kind = match face.kind {
+            Kind::Footing if floors.is_cover[index] => MarkKind::Cover,
+            Kind::Cliff => MarkKind::Steep,
+            Kind::Other if face.is_up && is_wide(face.corners) => MarkKind::Steep,
+            _ => continue,
+        };
+        if overlaps(rect_around(face.plan(), 0.0), own) {
+            add(kind, &face.corners);
+        }
+    }
+    marks
+}
+
+/// Whether a face slopes enough for a point on it to be told from one beside it.
+fn is_wide([a, b, c]: [DVec3; 3]) -> bool {
+    let normal = (b - a).cross(c - a);
+    normal.y * normal.y > 0.01 * normal.length_squared()
+}
+
+pub(super) fn add_buried(marks: &mut Marks, shape: &Shape, height: f64) {
+    let y = height - marks.origin().y;
+    for region in decompose(shape, Decomposer::HertelMehlhorn) {
+        marks.add(
+            MarkKind::Buried,
+            region.into_iter().map(metres).map(|at| DVec3::new(at.x, y, at.y).as_vec3()),
+        );
+    }
+}

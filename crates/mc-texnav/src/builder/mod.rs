@@ -1,0 +1,172 @@
+//! Triangles to tiles. Each stage is a file of its name, and `docs/walkable.md` says what they find.
+//!
+//! Samples decide what can be stood on, and exact geometry says where its edges lie: columns of faces
+//! are examined in cells as large as they can be, and every wall is a piece of a triangle's own edge.
+
+mod body;
+mod cells;
+mod column;
+mod decompose;
+mod erode;
+mod faces;
+mod floors;
+mod graph;
+mod groups;
+mod growth;
+mod heights;
+pub(crate) mod lattice;
+mod levels;
+mod marks;
+mod rims;
+mod samples;
+mod sheets;
+mod simplify;
+mod steep;
+mod wall;
+
+use glam::{DVec2, DVec3};
+
+use crate::geometry::outline::{self, Point, Rule, Shape, metres, snap};
+use crate::geometry::{Rect, Span, rect_around};
+use crate::level::Shell;
+use crate::navmesh::{Polygon, Surface, Tile, TileBuilder, TileKey, Triangle};
+use body::Body;
+use faces::Faces;
+pub(crate) use faces::Source;
+use graph::Graph;
+use heights::Heights;
+use samples::{Sample, Sampler};
+
+/// An upright convex prism that nobody enters or stands on, however low it is.
+#[derive(Clone, Debug)]
+pub(crate) struct Prism {
+    /// With its inside on the left.
+    pub(crate) plan: Vec<DVec2>,
+    pub(crate) heights: Span,
+}
+
+/// What a tile is built from: a level, or terrain with props on it.
+pub(crate) trait Scene {
+    /// The closed surface that the triangle of this number is part of.
+    fn shell(&self, number: u32) -> Option<Shell>;
+
+    fn prisms(&self) -> &[Prism] {
+        &[]
+    }
+
+    fn is_in_terrain(&self, _point: DVec3) -> bool {
+        false
+    }
+
+    /// Whether the floor at a point is to have regions. Any other still counts as ground.
+    fn is_wanted(&self, _point: DVec3) -> bool {
+        true
+    }
+
+    /// How far apart, in metres, [`is_wanted`](Self::is_wanted) must be asked.
+    fn grain(&self) -> f64 {
+        f64::INFINITY
+    }
+}
+
+impl TileBuilder {
+    /// How far outside a tile geometry can still affect it.
+    pub(crate) fn margin(&self) -> f64 {
+        Body::new(&self.settings).margin()
+    }
+
+    /// Builds a tile from the triangles of a scene that are within the [margin](Self::margin) of it.
+    pub(crate) fn build_scene(
+        &self,
+        key: TileKey,
+        sources: impl ExactSizeIterator<Item = Source>,
+        scene: &impl Scene,
+    ) -> Tile {
+        let (body, corner) = (&Body::new(&self.settings), self.rect(key)[0]);
+        let origin = DVec3::new(corner.x, 0.0, corner.y);
+        let own = [DVec2::ZERO, metres(snap(DVec2::splat(self.size())))];
+        let sources = sources
+            .map(|source| Source { corners: source.corners.map(|point| point - origin), ..source });
+
+        let faces = &Faces::sort(sources, body);
+        let rims = rims::find(faces);
+        let (cells, mut floors) =
+            cells::split(faces, &rims, body, rect_around(own, body.margin()), scene.grain());
+        let graph = Graph::link(&cells, &floors);
+        let mut erosion = graph.erosion(&cells, &mut floors, body);
+        let (cells, floors) = (&cells, &floors);
+        erosion.add_prisms(scene.prisms(), origin, cells, floors, body);
+        let within_tile = |floor: u32| {
+            let [low, high] = cells.leaves[floors.all[floor as usize].leaf as usize].rect;
+            [low.max(own[0]), high.min(own[1])]
+        };
+        let is_wanted = |floor: u32| {
+            let ([low, high], heights): (Rect, Span) =
+                (within_tile(floor), floors.all[floor as usize].heights);
+            let middle =
+                DVec3::new(low.x + high.x, heights.low + heights.high, low.y + high.y) / 2.0;
+            !erosion.is_gone[floor as usize]
+                && low.cmplt(high).all()
+                && scene.is_wanted(origin + middle)
+        };
+        let are_wanted: Vec<bool> = (0..floors.all.len() as u32).map(is_wanted).collect();
+        let sheets = &sheets::gather(cells, floors, &graph, &are_wanted, &erosion.is_gone);
+        let margins = erode::margins(cells, floors, &erosion, sheets, body);
+
+        let has_floors_in_solids = self.settings.has_floors_in_solids;
+        let sampler =
+            Sampler { scene, origin, faces, cells, floors, sheets, body, has_floors_in_solids };
+        let mut heights = Heights::new(faces, cells, floors);
+        let mut marks = marks::collect(origin, own, faces, floors, &erosion.walls);
+        let (mut polygons, mut triangles) = (Vec::new(), Vec::new());
+        for (sheet, (members, margins)) in (0..).zip(sheets.all.iter().zip(&margins)) {
+            let extent = outline::around_boxes(members.iter().map(|&floor| within_tile(floor)));
+            let mut ground = outline::boolean(&extent, Rule::Difference, margins);
+            ground.retain(|shape| match sampler.sample(sheet, shape) {
+                Sample::Floor => true,
+                Sample::Nothing => false,
+                Sample::Buried(height) => {
+                    marks::add_buried(&mut marks, shape, height);
+                    false
+                }
+            });
+            if ground.is_empty() {
+                continue;
+            }
+            let ground = simplify::simplify(&outline::heal(ground), &extent, body.tolerance);
+            let parts = heights.collect(members);
+            let patches = groups::split(ground, &parts, faces, body);
+            polygons.extend(self.regions(&patches, sheet, |point| corner + metres(point)));
+            triangles.extend(
+                parts.iter().map(|part| Triangle {
+                    corners: part.corners.map(|point| point + origin),
+                    sheet,
+                }),
+            );
+        }
+        Tile {
+            builder: self.clone(),
+            key,
+            polygons,
+            surface: Surface::new(triangles, self, key),
+            marks,
+        }
+    }
+
+    /// The convex regions of a sheet's patches, each of which comes with its group.
+    fn regions(
+        &self,
+        patches: &[(u8, Shape)],
+        sheet: u32,
+        place: impl Fn(Point) -> DVec2 + Copy,
+    ) -> impl Iterator<Item = Polygon> {
+        patches.iter().flat_map(move |(group, patch)| {
+            let regions = decompose::decompose(patch, self.settings.decomposer).into_iter();
+            regions.map(move |region| Polygon {
+                points: region.into_iter().map(place).collect(),
+                sheet,
+                group: *group,
+            })
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! What one kind of agent may enter, and what it pays.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, PoisonError, RwLock};
+
+use mc_field::internal::checked_setting;
+
+use super::history::next_version;
+use super::parts::Parts;
+use super::{Jump, NavMesh};
+use crate::error::Error;
+use crate::rules::Compiled;
+
+/// The rules as they apply to an agent with certain methods. Make one with [`NavMesh::filter`] and
+/// keep it: it knows which regions are connected for that agent, and mends that after changes.
+#[derive(Debug)]
+pub struct Filter {
+    /// Differs from that of any other filter, or of this one with other costs.
+    pub(crate) id: u64,
+    pub(crate) rules: Arc<Compiled>,
+    /// Its methods, and all that they imply.
+    methods: BTreeSet<String>,
+    /// What a metre costs on each group: infinite where it may not go.
+    pub(crate) costs: Vec<f64>,
+    /// One for each pair of groups.
+    crossings: Vec<Crossing>,
+    /// Whether any group or boundary is closed to it.
+    pub(crate) is_restricted: bool,
+    /// Whether it may cross some boundary in one direction only, as one that changes method there can.
+    pub(crate) has_one_way_boundary: bool,
+    parts: RwLock<Parts>,
+}
+
+/// What going from one group into another costs, and the number of the boundary that says so.
+#[derive(Clone, Copy, Debug)]
+struct Crossing {
+    cost: f64,
+    rule: Option<usize>,
+}
+
+impl NavMesh {
+    /// The filter for an agent that has all of these methods, and changes between them freely.
+    pub fn filter(
+        &self,
+        methods: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Filter, Error> {
+        let rules = self.builder.rules.clone();
+        let own: Vec<String> =
+            methods.into_iter().map(|method| method.as_ref().to_owned()).collect();
+        own.iter().try_for_each(|method| rules.check_method(method))?;
+        let implied: Vec<BTreeSet<String>> =
+            own.iter().map(|method| rules.implied_by(method)).collect();
+        let admits = |group: usize, method: usize| {
+            rules.groups[group].methods.iter().any(|listed| implied[method].contains(listed))
+        };
+        let (count, methods) = (rules.groups.len(), 0..own.len());
+        let costs: Vec<f64> = (0..count)
+            .map(|group| {
+                if methods.clone().any(|method| admits(group, method)) {
+                    rules.groups[group].cost
+                } else {
+                    f64::INFINITY
+                }
+            })
+            .collect();
+
+        let crossing = |from: usize, to: usize| {
+            // It keeps to one method across a boundary if it can, and takes the cheapest.
+            let both = |&method: &usize| admits(from, method) && admits(to, method);
+            let has_both = methods.clone().any(|method| both(&method));
+            let usable = methods
+                .clone()
+                .filter(|&method| if has_both { both(&method) } else { admits(to, method) });
+            let options = usable.map(|method| {
+                rules.boundary(from, to, &own[method]).map_or(
+                    Crossing { cost: 0.0, rule: None },
+                    |(index, rule)| Crossing { cost: rule.price(), rule: Some(index) },
+                )
+            });
+            options
+                .min_by(|a, b| a.cost.total_cmp(&b.cost))
+                .unwrap_or(Crossing { cost: f64::INFINITY, rule: None })
+        };
+        let crossings: Vec<_> =
+            (0..count * count).map(|pair| crossing(pair / count, pair % count)).collect();
+        let is_restricted = crossings.iter().any(|crossing| crossing.cost.is_infinite());
+        let is_one_way = |pair: usize| {
+            let (from, to) = (pair / count, pair % count);
+            costs[from].is_finite()
+                && crossings[pair].cost.is_finite()
+                && crossings[to * count + from].cost.is_infinite()
+        };
+        Ok(Filter {
+            has_one_way_boundary: (0..count * count).any(is_one_way),
+            id: next_version(),
+            methods: implied.into_iter().flatten().collect(),
+            rules,
+            costs,
+            crossings,
+            is_restricted,
+            parts: RwLock::default(),
+        })
+    }
+}
+
+impl Filter {
+    /// Changes what a metre on `group` costs, from 10⁻³ to 10⁶. A group that the methods forbid
+    /// stays forbidden.
+    pub fn cost(mut self, group: &str, cost: f64) -> Result<Self, Error> {
+        let (slot, cost) = (
+            &mut self.costs[self.rules.group_named(group)?],
+            checked_setting("the group's cost", cost, 1e-3..=1e6)?,
+        );
+        *slot = if slot.is_finite() { cost } else { *slot };
+        Ok(Self { id: next_version(), parts: RwLock::default(), ..self })
+    }
+
+    #[inline]
+    pub(crate) fn allows(&self, group: u8) -> bool {
+        self.costs[usize::from(group)].is_finite()
+    }
+
+    /// What it costs to go from one group into another: infinite if that is forbidden.
+    #[inline]
+    pub(crate) fn crossing(&self, from: u8, to: u8) -> f64 {
+        self.crossings[usize::from(from) * self.costs.len() + usize::from(to)].cost
+    }
+
+    pub(crate) fn action(&self, from: u8, to: u8) -> Option<&str> {
+        self.rules.source.boundaries
+            [self.crossings[usize::from(from) * self.costs.len() + usize::from(to)].rule?]
+            .action
+            .as_deref()
+    }
+
+    pub(crate) fn may_take(&self, mesh: &NavMesh, jump: &Jump) -> bool {
+        let is_open = jump
+            .link
+            .methods
+            .as_ref()
+            .is_none_or(|methods| methods.iter().any(|method| self.methods.contains(method)));
+        is_open
+            && jump.ends.is_some_and(|ends| {
+                ends.iter().all(|end| self.allows(mesh.slots[end.region as usize].group))
+            })
+    }
+
+    pub(crate) fn check(&self, mesh: &NavMesh) -> Result<(), Error> {
+        if Arc::ptr_eq(&self.rules, &mesh.builder.rules) {
+            Ok(())
+        } else {
+            Err(Error::Foreign { what: "filter" })
+        }
+    }
+
+    /// Asks a question of the connected parts, finding them first if the navmesh has changed.
+    pub(crate) fn connected<T>(&self, mesh: &NavMesh, ask: impl FnOnce(&Parts) -> T) -> T {
+        let parts = self.parts.read().unwrap_or_else(PoisonError::into_inner);
+        if parts.version == mesh.history.version {
+            return ask(&parts);
+        }
+        drop(parts);
+        let mut parts = self.parts.write().unwrap_or_else(PoisonError::into_inner);
+        if parts.version != mesh.history.version {
+            parts.update(mesh, self);
+        }
+        ask(&parts)
+    }
+}

@@ -1,0 +1,170 @@
+//! Linking regions that lie against each other, within a tile and across its sides.
+
+use std::f64::consts::PI;
+
+use glam::{DVec2, IVec2};
+use rustc_hash::FxHashMap;
+
+use super::{Corner, NavMesh, Portal, TIE, TileKey, TileSpan};
+use crate::geometry::facing::{self, TOUCH};
+use crate::geometry::{Rect, edges, overlaps, rect_around};
+
+/// The most regions around one corner that are examined; past it the corner is taken to matter.
+const MAX_FAN: usize = 64;
+
+/// An edge of a region, with the region on its left.
+#[derive(Clone, Copy)]
+struct Edge {
+    region: u32,
+    ends: [DVec2; 2],
+}
+
+impl NavMesh {
+    /// Links a new tile's regions to each other, and to those of the tiles around.
+    pub(super) fn link_tile(&mut self, key: TileKey) {
+        // Within a sheet, edges with the same two ends need no more thought.
+        let (mut unmatched, mut joins) = (FxHashMap::<_, Edge>::default(), Vec::new());
+        let bits = |a: DVec2, b: DVec2, sheet: u32| ([a.x, a.y, b.x, b.y].map(f64::to_bits), sheet);
+        for &region in &self.tiles[&key].regions {
+            let slot = &self.slots[region as usize];
+            for (a, b) in edges(&slot.points) {
+                let edge = Edge { region, ends: [a, b] };
+                match unmatched.remove(&bits(b, a, slot.sheet)) {
+                    Some(other) => joins.push((edge, other.region)),
+                    None => drop(unmatched.insert(bits(a, b, slot.sheet), edge)),
+                }
+            }
+        }
+        let mut rim: Vec<Edge> = unmatched.into_values().collect();
+        let order = |edge: &Edge| (edge.region, edge.ends[0].x, edge.ends[0].y);
+        rim.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+
+        let (own_edges, border) = (rim.len(), rect_around(self.builder.rect(key), TOUCH));
+        for region in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y]
+            .into_iter()
+            .flat_map(|step| self.regions_near(TileKey::new(key.coords() + step), border))
+        {
+            let along = edges(&self.slots[region as usize].points)
+                .filter(|&(a, b)| overlaps([a; 2], border) && overlaps([b; 2], border));
+            rim.extend(along.map(|(a, b)| Edge { region, ends: [a, b] }));
+        }
+        let segments: Vec<[DVec2; 2]> = rim.iter().map(|edge| edge.ends).collect();
+        facing::for_each_pair(&segments, |first, second, stretch| {
+            let (region, to) = (rim[first].region, rim[second].region);
+            if first < own_edges && region != to {
+                self.for_each_opening([region, to], stretch, |ends| {
+                    joins.push((Edge { region, ends }, to))
+                });
+            }
+        });
+
+        for (Edge { region: from, ends: [right, left] }, to) in joins {
+            for (from, to, ends) in [(from, to, [left, right]), (to, from, [right, left])] {
+                let group = self.slots[to as usize].group;
+                let portal = Portal { ends, to, group, corners: [Corner::Always; 2] };
+                self.slots[from as usize].portals.push(portal);
+            }
+        }
+    }
+
+    /// Visits each part of a stretch along which two regions are within a step of each other.
+    fn for_each_opening(
+        &self,
+        regions: [u32; 2],
+        stretch: [DVec2; 2],
+        mut visit: impl FnMut([DVec2; 2]),
+    ) {
+        let is_level = |at: DVec2| {
+            let [first, second] = regions.map(|region| self.lift(region, at).y);
+            (first - second).abs() <= self.builder.settings.step + TIE
+        };
+        let grain = |region: u32| self.tiles[&self.slots[region as usize].tile].surface.grain();
+        if regions.into_iter().all(|region| grain(region).is_none()) {
+            facing::for_each_opening(stretch, is_level, visit);
+        } else if is_level(stretch[0].midpoint(stretch[1])) {
+            // Terrain goes on in only one way, so one point speaks for the stretch.
+            visit(stretch);
+        }
+    }
+
+    /// The regions of a tile whose boxes touch `rect`.
+    fn regions_near(&self, key: TileKey, rect: Rect) -> Vec<u32> {
+        let mut found = Vec::new();
+        if let Some(tile) = self.tiles.get(&key) {
+            tile.grid.for_each_near(rect, |index| found.push(tile.regions[index]));
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// Works out where paths can turn, in the `changed` tiles and along their sides.
+    pub(super) fn find_corners(&mut self, changed: &[TileKey]) {
+        // On terrain nearly every vertex is a corner of a wall, so there is little to rule out.
+        let is_worth_it =
+            |key: &TileKey| self.tiles.get(key).is_some_and(|tile| tile.surface.grain().is_none());
+        let mut regions = Vec::new();
+        for &key in changed {
+            let around = TileSpan {
+                first: key.coords().saturating_sub(IVec2::ONE),
+                last: key.coords().saturating_add(IVec2::ONE),
+            };
+            regions.extend(around.keys().filter(is_worth_it).flat_map(|other| {
+                self.regions_near(other, rect_around(self.builder.rect(key), TOUCH))
+            }));
+        }
+        regions.sort_unstable();
+        regions.dedup();
+        for index in regions {
+            for portal in 0..self.slots[index as usize].portals.len() {
+                let corners = [0, 1]
+                    .map(|end| self.corner(index, self.slots[index as usize].portals[portal], end));
+                self.slots[index as usize].portals[portal].corners = corners;
+            }
+        }
+    }
+
+    /// Walks round one end of a portal, both ways, adding up the angles of the regions there.
+    fn corner(&self, start: u32, portal: Portal, end: usize) -> Corner {
+        let (at, group) = (portal.ends[end], self.slots[start as usize].group);
+        let is_here = |point: DVec2| point.distance_squared(at) <= TOUCH * TOUCH;
+        let (mut angle, mut is_border) = (0.0, false);
+        // Going on through the portal keeps the corner on the same hand; going back, on the other.
+        for (mut region, hand) in [(portal.to, end), (start, 1 - end)] {
+            for step in 0.. {
+                let slot = &self.slots[region as usize];
+                let (count, vertex) =
+                    (slot.points.len(), slot.points.iter().position(|&point| is_here(point)));
+                let is_tiny = slot.points.iter().filter(|&&point| is_here(point)).count() > 1
+                    || slot
+                        .portals
+                        .iter()
+                        .any(|next| is_here(next.ends[0]) && is_here(next.ends[1]));
+                let is_off = slot
+                    .portals
+                    .iter()
+                    .flat_map(|next| next.ends)
+                    .any(|point| point != at && is_here(point));
+                if is_tiny || is_off || step == MAX_FAN {
+                    return Corner::Always;
+                }
+                let inner = |vertex: usize| {
+                    [1, count - 1]
+                        .map(|by| slot.points[(vertex + by) % count] - slot.points[vertex])
+                };
+                angle += vertex.map(inner).map_or(PI, |[next, previous]| {
+                    next.perp_dot(previous).abs().atan2(next.dot(previous))
+                });
+                is_border |= slot.group != group;
+                match slot.portals.iter().find(|next| is_here(next.ends[hand])) {
+                    Some(next) if hand == end && region == start && next.to == portal.to => {
+                        return if is_border { Corner::AtBorder } else { Corner::Never };
+                    }
+                    Some(next) => region = next.to,
+                    None => break,
+                }
+            }
+        }
+        // A straight wall counts, since rounding may have bent it.
+        if angle > PI - 1e-2 { Corner::Always } else { Corner::Never }
+    }
+}

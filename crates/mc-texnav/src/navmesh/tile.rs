@@ -1,0 +1,120 @@
+//! Tiles: the squares of the plan that a navmesh is built and replaced in.
+
+use std::sync::Arc;
+
+use glam::{DVec2, IVec2};
+
+use super::{Marks, NavMeshSettings, Surface};
+use crate::error::{Error, check_count};
+use crate::geometry::Rect;
+use crate::rules::Compiled;
+
+/// The most tiles that one call covers.
+const MAX_TILES: usize = 1 << 18;
+pub(crate) const TILE_ADVICE: &str =
+    "check its scale, leave out any sky box or backdrop, or use larger tiles";
+
+/// Names a tile: a square of the plan, at every height. Tile `[1, -1]` starts at x = one tile's
+/// size and ends at z = 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TileKey {
+    z: i32,
+    x: i32,
+}
+
+impl TileKey {
+    /// The tile at these x and z coordinates, counted in tiles.
+    pub fn new(coords: impl Into<IVec2>) -> Self {
+        let IVec2 { x, y: z } = coords.into();
+        Self { z, x }
+    }
+
+    /// Its x and z coordinates, counted in tiles.
+    pub fn coords(self) -> IVec2 {
+        IVec2::new(self.x, self.z)
+    }
+}
+
+/// A box of tiles, which includes its last.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TileSpan {
+    pub(crate) first: IVec2,
+    pub(crate) last: IVec2,
+}
+
+impl TileSpan {
+    /// The square of `side` tiles that starts at `first`.
+    pub(crate) fn block(first: TileKey, side: i32) -> Self {
+        Self { first: first.coords(), last: first.coords() + side - 1 }
+    }
+
+    pub(crate) fn keys(self) -> impl Iterator<Item = TileKey> {
+        let Self { first, last } = self;
+        (first.y..=last.y).flat_map(move |z| (first.x..=last.x).map(move |x| TileKey { z, x }))
+    }
+
+    pub(crate) fn count(self) -> f64 {
+        (self.last.as_dvec2() - self.first.as_dvec2() + 1.0).element_product()
+    }
+
+    pub(crate) fn contains(self, key: TileKey) -> bool {
+        key.coords().cmpge(self.first).all() && key.coords().cmple(self.last).all()
+    }
+}
+
+pub(crate) fn check_tile_count(tiles: f64) -> Result<(), Error> {
+    check_count("tiles", tiles, MAX_TILES, TILE_ADVICE)
+}
+
+/// A convex polygon on one sheet and one group.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Polygon {
+    pub(crate) points: Vec<DVec2>,
+    pub(crate) sheet: u32,
+    pub(crate) group: u8,
+}
+
+/// The regions of one tile, ready for [`NavMesh::insert_tiles`](crate::NavMesh::insert_tiles).
+#[derive(Clone, Debug)]
+pub struct Tile {
+    pub(crate) builder: TileBuilder,
+    pub(crate) key: TileKey,
+    pub(crate) polygons: Vec<Polygon>,
+    pub(crate) surface: Surface,
+    pub(crate) marks: Marks,
+}
+
+impl Tile {
+    /// Which tile it is.
+    pub fn key(&self) -> TileKey {
+        self.key
+    }
+}
+
+/// Builds the tiles of one [`NavMesh`](crate::NavMesh). It is cheap to clone and holds no borrow,
+/// so tiles can be built on other threads while the navmesh answers queries.
+#[derive(Clone, Debug)]
+pub struct TileBuilder {
+    pub(crate) rules: Arc<Compiled>,
+    pub(crate) settings: NavMeshSettings,
+}
+
+impl TileBuilder {
+    pub(crate) fn size(&self) -> f64 {
+        self.settings.tile_size.unwrap_or(64.0)
+    }
+
+    pub(crate) fn rect(&self, key: TileKey) -> Rect {
+        [0.0, 1.0].map(|far| (key.coords().as_dvec2() + far) * self.size())
+    }
+
+    /// The tile that `point` is in.
+    pub(crate) fn key_at(&self, point: DVec2) -> TileKey {
+        TileKey::new((point / self.size()).floor().as_ivec2())
+    }
+
+    /// The tiles that a box touches.
+    pub(crate) fn span(&self, [low, high]: Rect) -> TileSpan {
+        TileSpan { first: self.key_at(low).coords(), last: self.key_at(high).coords() }
+    }
+}
