@@ -25,20 +25,24 @@ pub(super) struct Body {
     pub(super) lip: f64,
     /// How much ground each of two stages may give up: merging walls, and simplifying outlines.
     pub(super) tolerance: f64,
+    /// Between walls any farther apart than this, eroded ground bulges by more than the tolerance.
+    pub(super) widest_pocket: f64,
 }
 
 impl Body {
     pub(super) fn new(settings: &NavMeshSettings) -> Self {
-        let stride = settings.foot_width();
+        let (stride, radius) = (settings.foot_width(), settings.radius);
+        let tolerance = (settings.outline_tolerance() / 2.0).max(UNIT / 2.0);
         Self {
-            radius: settings.radius,
+            radius,
             step: settings.step + TIE,
             head: settings.height - TIE,
             gradient: settings.slope.to_radians().tan() * (1.0 + 1e-5) + 1e-6,
             // As much under the stride across its sides as it is over across its corners.
             foot: stride / (1.0 + octagon::CORNER),
             lip: (stride / 6.0).min(WIDEST_LIP),
-            tolerance: (settings.outline_tolerance() / 2.0).max(UNIT / 2.0),
+            tolerance,
+            widest_pocket: (8.0 * radius * tolerance).sqrt().min(2.0 * radius) + UNIT,
         }
     }
 

@@ -9,18 +9,31 @@ use glam::{DVec2, Vec3Swizzles, Vec4};
 
 use super::body::Body;
 use super::column::{Column, Outcome};
-use super::faces::Faces;
+use super::faces::{Faces, Kind};
 use super::floors::Floors;
 use super::rims::Rim;
 use crate::geometry::outline::{metres, snap};
-use crate::geometry::{Rect, overlaps, rect_around};
+use crate::geometry::{Rect, Span, overlaps, rect_around};
 
 /// A face or a rim, with the box that it can affect.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Item {
     low: [f32; 2],
     high: [f32; 2],
+    /// The storeys in which it would be in the way; for a footing, those of a body on it.
+    storeys: u64,
     pub(super) index: u32,
+}
+
+/// A box that items are tested against.
+#[derive(Clone, Copy)]
+pub(super) struct Limits(Vec4);
+
+/// Sixty-four slices of a tile's heights, by which faces that are near no floor are left behind.
+#[derive(Clone, Copy)]
+pub(super) struct Storeys {
+    bottom: f64,
+    per_metre: f64,
 }
 
 /// A cell, and all that is near it at any height.
@@ -36,9 +49,8 @@ pub(super) struct Contents<'a> {
 pub(super) struct Leaf {
     pub(super) rect: Rect,
     pub(super) floors: Range<u32>,
-    /// Its footings and its other faces, in [`Cells::listed`].
+    /// In [`Cells::listed`].
     footings: Range<usize>,
-    others_end: usize,
 }
 
 /// A cell of any size. Its halves follow it, if it has any.
@@ -77,17 +89,41 @@ struct Lists {
 }
 
 impl Item {
-    fn new(index: usize, [low, high]: Rect) -> Self {
-        let [low, high] = [
-            low.as_vec2().to_array().map(f32::next_down),
-            high.as_vec2().to_array().map(f32::next_up),
-        ];
-        Self { low, high, index: index as u32 }
+    fn new(index: usize, [low, high]: Rect, storeys: u64) -> Self {
+        // Enough for rounding, as far out as the largest tile goes.
+        let (low, high) =
+            ((low - low.abs() * 2e-7).as_vec2(), (high + high.abs() * 2e-7).as_vec2());
+        Self { low: low.into(), high: high.into(), storeys, index: index as u32 }
     }
 
     #[inline]
-    fn bounds(&self) -> Vec4 {
-        Vec4::new(self.low[0], self.low[1], -self.high[0], -self.high[1])
+    pub(super) fn is_within(&self, limits: Limits, storeys: u64) -> bool {
+        let bounds = Vec4::new(self.low[0], self.low[1], -self.high[0], -self.high[1]);
+        bounds.cmple(limits.0).all() & (self.storeys & storeys != 0)
+    }
+}
+
+impl Limits {
+    /// Passes the items that touch a box once their own have been shrunk by `halo`.
+    pub(super) fn of([low, high]: Rect, halo: f64) -> Self {
+        let (low, high) = ((low + halo).as_vec2(), (high - halo).as_vec2());
+        Self(Vec4::new(high.x, high.y, -low.x, -low.y))
+    }
+}
+
+impl Storeys {
+    fn of(faces: &Faces, body: &Body) -> Self {
+        let footing = faces.all[..faces.footings.len()]
+            .iter()
+            .fold(Span::EMPTY, |all, face| all.union(face.heights));
+        Self { bottom: footing.low, per_metre: 62.0 / (footing.length() + body.step + body.head) }
+    }
+
+    #[inline]
+    pub(super) fn mask(&self, heights: Span) -> u64 {
+        let slice =
+            |y: f64| Span::new(0.0, 63.0).clamp((y - self.bottom) * self.per_metre + 1.0) as u32;
+        (u64::MAX << slice(heights.low)) & (u64::MAX >> (63 - slice(heights.high)))
     }
 }
 
@@ -99,20 +135,23 @@ pub(super) fn split(
     window: Rect,
     widest: f64,
 ) -> (Cells, Floors) {
-    let halo = body.halo();
+    if faces.footings.is_empty() {
+        return Default::default();
+    }
+    let (halo, storeys) = (body.halo(), Storeys::of(faces, body));
     let mut stack = Vec::with_capacity(4 * (faces.all.len() + rims.len()));
-    stack.extend(
-        faces
-            .all
-            .iter()
-            .enumerate()
-            .map(|(index, face)| Item::new(index, rect_around(face.plan(), halo))),
-    );
-    stack.extend(
-        rims.iter()
-            .enumerate()
-            .map(|(index, rim)| Item::new(index, rect_around(rim.ends.map(|end| end.xz()), halo))),
-    );
+    stack.extend(faces.all.iter().enumerate().map(|(index, face)| {
+        let Span { low, high } = face.heights;
+        let heights = match face.kind {
+            Kind::Footing => Span::new(low + body.step, high + body.head),
+            Kind::Cliff => Span::new(low, high + body.step),
+            Kind::Other => face.heights,
+        };
+        Item::new(index, rect_around(face.plan(), halo), storeys.mask(heights))
+    }));
+    stack.extend(rims.iter().enumerate().map(|(index, rim)| {
+        Item::new(index, rect_around(rim.ends.map(|end| end.xz()), halo), u64::MAX)
+    }));
     let lists = Lists {
         footings: 0,
         others: faces.footings.len(),
@@ -123,7 +162,7 @@ pub(super) fn split(
         rect_around(faces.footings.iter().flat_map(|footing| footing.extent.rect()), halo);
     let root = [low.max(window[0]), high.min(window[1])];
 
-    let column = Column::new(faces, rims, body);
+    let column = Column::new(faces, rims, body, storeys);
     let mut splitter = Splitter {
         faces,
         rims,
@@ -151,12 +190,13 @@ impl Splitter<'_> {
         };
         self.stack
             .resize(self.stack.len().max(2 * outer.end - outer.footings + 1), Item::default());
-        let others = self.sift(outer.footings..outer.others, outer.end, rect, touches);
+        let others = self.sift(outer.footings..outer.others, outer.end, rect, u64::MAX, touches);
         if others == outer.end {
             return;
         }
-        let first_rim = self.sift(outer.others..outer.rims, others, rect, touches);
-        let end = self.sift(outer.rims..outer.end, first_rim, rect, passes);
+        let storeys = self.stack[outer.end..others].iter().fold(0, |all, item| all | item.storeys);
+        let first_rim = self.sift(outer.others..outer.rims, others, rect, storeys, touches);
+        let end = self.sift(outer.rims..outer.end, first_rim, rect, u64::MAX, passes);
         let lists = Lists { footings: outer.end, others, rims: first_rim, end };
 
         let (branch, first_leaf) = (self.cells.branches.len(), self.cells.leaves.len() as u32);
@@ -182,16 +222,17 @@ impl Splitter<'_> {
         &mut self,
         from: Range<usize>,
         to: usize,
-        [low, high]: Rect,
+        rect @ [low, high]: Rect,
+        storeys: u64,
         is_near: impl Fn(u32) -> bool,
     ) -> usize {
         let (earlier, room) = self.stack.split_at_mut(to);
-        let limits = Vec4::new(high.x as f32, high.y as f32, -low.x as f32, -low.y as f32);
+        let limits = Limits::of(rect, 0.0);
         // A box says little of a face that is long and askew.
         let small = ((high - low).min_element() + 2.0 * self.halo) as f32;
         let mut count = 0;
         for item in &earlier[from] {
-            let mut is_kept = item.bounds().cmple(limits).all();
+            let mut is_kept = item.is_within(limits, storeys);
             if is_kept & ((item.high[0] - item.low[0]).min(item.high[1] - item.low[1]) > small) {
                 is_kept = is_near(item.index);
             }
@@ -216,27 +257,21 @@ impl Splitter<'_> {
         if !floors.is_empty() {
             let Cells { leaves, listed, .. } = &mut self.cells;
             let footings = listed.len()..listed.len() + contents.footings.len();
-            listed.extend(self.stack[lists.footings..lists.rims].iter().map(|item| item.index));
-            leaves.push(Leaf { rect, floors, footings, others_end: listed.len() });
+            listed.extend(contents.footings.iter().map(|item| item.index));
+            leaves.push(Leaf { rect, floors, footings });
         }
         true
     }
 }
 
 impl Cells {
-    /// Visits each leaf that touches `rect`, of those in branches that `may_matter`.
+    /// Visits each leaf that touches `rect`.
     #[inline]
-    pub(super) fn for_each_leaf(
-        &self,
-        rect: Rect,
-        may_matter: impl Fn(Rect) -> bool,
-        mut visit: impl FnMut(u32),
-    ) {
+    pub(super) fn for_each_leaf(&self, rect: Rect, mut visit: impl FnMut(u32)) {
         let mut next = 0;
         while let Some(branch) = self.branches.get(next) {
             next += 1;
-            if branch.leaves.is_empty() || !overlaps(branch.rect, rect) || !may_matter(branch.rect)
-            {
+            if branch.leaves.is_empty() || !overlaps(branch.rect, rect) {
                 next = branch.after as usize;
             } else if branch.after as usize == next {
                 visit(branch.leaves.start);
@@ -247,15 +282,11 @@ impl Cells {
     /// A leaf that `at` is in.
     pub(super) fn leaf_at(&self, at: DVec2) -> Option<&Leaf> {
         let mut found = None;
-        self.for_each_leaf([at; 2], |_| true, |leaf| found = Some(&self.leaves[leaf as usize]));
+        self.for_each_leaf([at; 2], |leaf| found = Some(&self.leaves[leaf as usize]));
         found
     }
 
     pub(super) fn footings_of(&self, leaf: &Leaf) -> &[u32] {
         &self.listed[leaf.footings.clone()]
-    }
-
-    pub(super) fn faces_of(&self, leaf: &Leaf) -> &[u32] {
-        &self.listed[leaf.footings.start..leaf.others_end]
     }
 }

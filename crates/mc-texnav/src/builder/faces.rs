@@ -67,17 +67,24 @@ impl Face {
 
     #[inline]
     pub(super) fn plan(&self) -> [DVec2; 3] {
-        self.corners.map(DVec3::xz)
+        [self.corners[0].xz(), self.corners[1].xz(), self.corners[2].xz()]
     }
 
     /// Its height over `at`, if it is over `at` and not upright.
     #[inline]
     pub(super) fn height(&self, at: DVec2) -> Option<f64> {
-        let [a, b, c] = self.plan().map(|corner| corner - at);
+        let [a, b, c] = self.plan();
+        let (a, b, c) = (a - at, b - at, c - at);
         let shares = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
-        let heights = DVec3::from(self.corners.map(|corner| corner.y));
+        let heights = DVec3::new(self.corners[0].y, self.corners[1].y, self.corners[2].y);
         (shares.min_element() >= 0.0 && shares.element_sum() > 0.0)
             .then(|| shares.dot(heights) / shares.element_sum())
+    }
+
+    /// How far it is above a plane.
+    #[inline]
+    pub(super) fn above(&self, plane: &Plane) -> Span {
+        Span::of(self.corners.iter().map(|corner| corner.y - plane.height(corner.xz())))
     }
 
     /// Whether none of its edges has all of a box outside it.
@@ -101,11 +108,9 @@ impl Footing {
     /// The sides of all that is within `margin` of it: with the foot's size, where it bears a foot.
     #[inline]
     pub(super) fn sides(&self, margin: f64) -> [HalfPlane; 11] {
-        let around = self.extent.sides(margin);
-        std::array::from_fn(|side| match self.edges.get(side) {
-            Some(&edge) => octagon::grown(edge, margin),
-            None => around[side - 3],
-        })
+        let ([a, b, c], [d, e, f, g, h, i, j, k]) = (self.edges, self.extent.sides(margin));
+        let grown = |edge: HalfPlane| octagon::grown(edge, margin);
+        [grown(a), grown(b), grown(c), d, e, f, g, h, i, j, k]
     }
 }
 
@@ -164,8 +169,7 @@ impl Faces {
     /// Bounds on how far the part of a footing that is over `rect` is above `plane`.
     #[inline]
     pub(super) fn relief(&self, face: u32, plane: &Plane, rect: Rect) -> Span {
-        let corners = self.all[face as usize].corners;
-        let whole = Span::of(corners.map(|corner| corner.y - plane.height(corner.xz())));
+        let whole = self.all[face as usize].above(plane);
         self.footings[face as usize].plane.above(plane, rect).clamped_to(whole)
     }
 }

@@ -3,12 +3,15 @@
 use std::ops::Range;
 
 use super::wall::Wall;
-use crate::geometry::{Rect, Span};
+use crate::geometry::{Plane, Rect, Span};
 
 /// Footing in one cell that is joined by steps, and nowhere over itself.
 pub(super) struct Floor {
     pub(super) leaf: u32,
     pub(super) heights: Span,
+    /// A plane that it is near, and how far above that it is.
+    pub(super) plane: Plane,
+    pub(super) relief: Span,
     /// The part of the cell that it may bear a foot in.
     pub(super) bounds: Rect,
     /// In [`Floors::listed`]: the faces that a foot may rest on, in order, and then others that are
@@ -25,6 +28,16 @@ pub(super) struct Floors {
     pub(super) walls: Vec<Wall>,
     /// For each footing, whether it takes the headroom of another.
     pub(super) is_cover: Vec<bool>,
+}
+
+impl Floor {
+    /// Bounds on its heights over a part of its cell.
+    #[inline]
+    pub(super) fn heights_over(&self, rect: Rect) -> Span {
+        let plane = self.plane.over(rect);
+        Span::new(plane.low + self.relief.low, plane.high + self.relief.high)
+            .clamped_to(self.heights)
+    }
 }
 
 impl Floors {

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::decompose::decompose;
 use super::faces::{Faces, Kind};
 use super::floors::Floors;
-use super::wall::Wall;
+use super::wall::{Wall, WallKind};
 use crate::geometry::outline::{Shape, metres};
 use crate::geometry::{Rect, overlaps, rect_around};
 use crate::navmesh::{Decomposer, MarkKind, Marks};
@@ -20,11 +20,15 @@ pub(super) fn collect(
 ) -> Marks {
     let level = faces.all.first().map_or(0.0, |face| face.heights.low);
     let mut marks = Marks::near(origin.with_y(level));
-    let mut add = |kind: MarkKind, corners: &[DVec3]| {
-        marks.add(kind, corners.iter().map(|corner| corner.with_y(corner.y - level).as_vec3()));
-    };
-    for wall in walls.iter().filter(|wall| !wall.is_fence && overlaps(wall.rect, own)) {
-        add(wall.kind, wall.corners());
+    let relative = |corner: DVec3| corner.with_y(corner.y - level).as_vec3();
+    for wall in walls.iter().filter(|wall| overlaps(wall.rect, own)) {
+        let kind = match wall.kind {
+            WallKind::Obstacle => MarkKind::Obstacle,
+            WallKind::Drop => MarkKind::Drop,
+            WallKind::Fence => continue,
+        };
+        let y = wall.heights.low.midpoint(wall.heights.high);
+        marks.add(kind, wall.corners().iter().map(|at| relative(DVec3::new(at.x, y, at.y))));
     }
     for (index, face) in faces.all.iter().enumerate() {
         let kind = match face.kind {
@@ -34,7 +38,7 @@ pub(super) fn collect(
             _ => continue,
         };
         if overlaps(rect_around(face.plan(), 0.0), own) {
-            add(kind, &face.corners);
+            marks.add(kind, face.corners.into_iter().map(relative));
         }
     }
     marks

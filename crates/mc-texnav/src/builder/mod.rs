@@ -17,16 +17,18 @@ mod heights;
 pub(crate) mod lattice;
 mod levels;
 mod marks;
+mod reach;
 mod rims;
 mod samples;
 mod sheets;
 mod simplify;
+mod solids;
 mod steep;
 mod wall;
 
 use glam::{DVec2, DVec3};
 
-use crate::geometry::outline::{self, Point, Rule, Shape, metres, snap};
+use crate::geometry::outline::{self, Contour, Point, Rule, Shape, metres, snap};
 use crate::geometry::{Rect, Span, rect_around};
 use crate::level::Shell;
 use crate::navmesh::{Polygon, Surface, Tile, TileBuilder, TileKey, Triangle};
@@ -35,7 +37,8 @@ use faces::Faces;
 pub(crate) use faces::Source;
 use graph::Graph;
 use heights::Heights;
-use samples::{Sample, Sampler};
+use reach::Reach;
+use samples::Sampler;
 
 /// An upright convex prism that nobody enters or stands on, however low it is.
 #[derive(Clone, Debug)]
@@ -69,6 +72,13 @@ pub(crate) trait Scene {
     }
 }
 
+/// A connected piece of a sheet, and a point of its footing.
+struct Island {
+    sheet: u32,
+    shape: Shape,
+    footing: DVec3,
+}
+
 impl TileBuilder {
     /// How far outside a tile geometry can still affect it.
     pub(crate) fn margin(&self) -> f64 {
@@ -93,9 +103,10 @@ impl TileBuilder {
         let (cells, mut floors) =
             cells::split(faces, &rims, body, rect_around(own, body.margin()), scene.grain());
         let graph = Graph::link(&cells, &floors);
-        let mut erosion = graph.erosion(&cells, &mut floors, body);
+        let walls = graph.merge_walls(&mut floors, body);
         let (cells, floors) = (&cells, &floors);
-        erosion.add_prisms(scene.prisms(), origin, cells, floors, body);
+        let mut reach = Reach::of(walls, cells, floors, &graph, body);
+        reach.add_prisms(scene.prisms(), origin, cells, floors, body);
         let within_tile = |floor: u32| {
             let [low, high] = cells.leaves[floors.all[floor as usize].leaf as usize].rect;
             [low.max(own[0]), high.min(own[1])]
@@ -105,36 +116,55 @@ impl TileBuilder {
                 (within_tile(floor), floors.all[floor as usize].heights);
             let middle =
                 DVec3::new(low.x + high.x, heights.low + heights.high, low.y + high.y) / 2.0;
-            !erosion.is_gone[floor as usize]
+            !reach.is_gone[floor as usize]
                 && low.cmplt(high).all()
                 && scene.is_wanted(origin + middle)
         };
         let are_wanted: Vec<bool> = (0..floors.all.len() as u32).map(is_wanted).collect();
-        let sheets = &sheets::gather(cells, floors, &graph, &are_wanted, &erosion.is_gone);
-        let margins = erode::margins(cells, floors, &erosion, sheets, body);
+        let sheets = &sheets::gather(cells, floors, &graph, &are_wanted, &reach.is_gone);
+        let margins = erode::margins(cells, floors, &reach, sheets, body);
 
-        let has_floors_in_solids = self.settings.has_floors_in_solids;
-        let sampler =
-            Sampler { scene, origin, faces, cells, floors, sheets, body, has_floors_in_solids };
-        let mut heights = Heights::new(faces, cells, floors);
-        let mut marks = marks::collect(origin, own, faces, floors, &erosion.walls);
-        let (mut polygons, mut triangles) = (Vec::new(), Vec::new());
-        for (sheet, (members, margins)) in (0..).zip(sheets.all.iter().zip(&margins)) {
-            let extent = outline::around_boxes(members.iter().map(|&floor| within_tile(floor)));
-            let mut ground = outline::boolean(&extent, Rule::Difference, margins);
-            ground.retain(|shape| match sampler.sample(sheet, shape) {
-                Sample::Floor => true,
-                Sample::Nothing => false,
-                Sample::Buried(height) => {
-                    marks::add_buried(&mut marks, shape, height);
-                    false
-                }
-            });
-            if ground.is_empty() {
-                continue;
+        let sampler = Sampler { faces, cells, floors, sheets, body };
+        let extents: Vec<Vec<Contour>> = sheets
+            .all
+            .iter()
+            .map(|members| outline::around_boxes(members.iter().map(|&floor| within_tile(floor))))
+            .collect();
+        let mut islands = Vec::new();
+        for (sheet, (extent, margins)) in (0..).zip(extents.iter().zip(&margins)) {
+            let shapes = outline::boolean(extent, Rule::Difference, &margins.outline()).into_iter();
+            islands.extend(shapes.filter_map(|shape| {
+                Some(Island { sheet, footing: sampler.footing(sheet, &shape)?, shape })
+            }));
+        }
+        let chests: Vec<DVec3> = islands
+            .iter()
+            .map(|island| island.footing + DVec3::Y * body.step.midpoint(body.head))
+            .collect();
+        let in_solids = if self.settings.has_floors_in_solids {
+            vec![false; chests.len()]
+        } else {
+            solids::are_inside(&chests, faces, scene)
+        };
+        let mut marks = marks::collect(origin, own, faces, floors, &reach.walls);
+        let mut grounds = vec![Vec::new(); extents.len()];
+        for ((island, chest), is_in_a_solid) in islands.into_iter().zip(chests).zip(in_solids) {
+            if is_in_a_solid || scene.is_in_terrain(origin + chest) {
+                marks::add_buried(&mut marks, &island.shape, island.footing.y);
+            } else {
+                grounds[island.sheet as usize].push(island.shape);
             }
-            let ground = simplify::simplify(&outline::heal(ground), &extent, body.tolerance);
-            let parts = heights.collect(members);
+        }
+
+        let mut heights = Heights::new(faces, cells, floors);
+        let (mut polygons, mut triangles) = (Vec::new(), Vec::new());
+        for (sheet, ground) in (0..).zip(grounds).filter(|(_, ground)| !ground.is_empty()) {
+            let ground = simplify::simplify(
+                &outline::heal(ground),
+                &extents[sheet as usize],
+                body.tolerance,
+            );
+            let parts = heights.collect(&sheets.all[sheet as usize]);
             let patches = groups::split(ground, &parts, faces, body);
             polygons.extend(self.regions(&patches, sheet, |point| corner + metres(point)));
             triangles.extend(

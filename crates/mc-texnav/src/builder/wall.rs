@@ -4,168 +4,179 @@
 //! So a long wall is one shape however it was divided, and a heap of small things is a few.
 
 use arrayvec::ArrayVec;
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::DVec2;
 
 use super::body::{BESIDE, Body};
-use crate::geometry::octagon::Extent;
+use crate::geometry::hull::{self, SAME};
 use crate::geometry::{Rect, Span, edges, nearest_on_segment, overlaps, rect_around};
-use crate::navmesh::MarkKind;
 
 const MAX_CORNERS: usize = 8;
-/// Points this many metres apart, or so near to a line, are not told apart.
-const SAME: f64 = 2e-5;
 /// The least that an obstacle erodes, in metres. A wall may have no thickness, and the floors on
 /// its two sides must not count as touching.
 const THINNEST: f64 = 1.0 / 128.0;
 /// A new wall is compared with so many of the latest in its cell.
-const RECENT: usize = 16;
+const RECENT: usize = 12;
 
-#[derive(Clone)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum WallKind {
+    Obstacle,
+    Drop,
+    /// The path of a foot beside a drop.
+    Fence,
+}
+
+#[derive(Clone, Copy)]
 pub(super) struct Wall {
-    /// With its inside on the left, each at the height of the floor there. One or two make a point or a line.
-    corners: ArrayVec<DVec3, MAX_CORNERS>,
+    /// With its inside on the left. One or two make a point or a line.
+    corners: [DVec2; MAX_CORNERS],
+    count: usize,
     pub(super) rect: Rect,
-    pub(super) kind: MarkKind,
-    /// Whether it is the path of a foot beside a drop, and not the drop itself.
-    pub(super) is_fence: bool,
+    /// Those of the floor that it bounds.
+    pub(super) heights: Span,
+    pub(super) kind: WallKind,
     /// The most that it erodes beyond what its parts would.
     slack: f64,
-    /// A floor that it bounds.
-    pub(super) floor: u32,
 }
 
-/// A corner of one of two walls.
-#[derive(Clone, Copy)]
-struct Corner {
-    point: DVec3,
-    wall: usize,
-}
-
-type Corners = ArrayVec<Corner, { 2 * MAX_CORNERS + 2 }>;
+type Corners = ArrayVec<DVec2, { hull::MAX_POINTS + 1 }>;
 
 impl Wall {
-    /// The hull of at most sixteen points.
-    pub(super) fn around(points: &[DVec3], kind: MarkKind) -> Self {
-        let rect @ [low, high] = rect_around(points.iter().map(|point| point.xz()), 0.0);
-        let mut wall =
-            Self { corners: ArrayVec::new(), rect, kind, is_fence: false, slack: 0.0, floor: 0 };
+    /// The hull of the corners of a convex polygon, which may run either way round.
+    #[inline]
+    pub(super) fn around(points: &[DVec2], heights: Span, kind: WallKind) -> Self {
+        let rect @ [low, high] = rect_around(points.iter().copied(), 0.0);
         // Most are upright faces, which are lines.
-        let axis = if high.x - low.x > high.y - low.y { 0 } else { 2 };
-        let [first, last] = points.iter().fold([points[0]; 2], |[first, last], &point| {
-            [
-                if point[axis] < first[axis] { point } else { first },
-                if point[axis] > last[axis] { point } else { last },
-            ]
-        });
-        let along = (last - first).xz();
-        let is_on_line = |point: &DVec3| {
-            along.perp_dot((point - first).xz()).abs() <= SAME * along.abs().max_element()
-        };
-        if points.iter().all(is_on_line) {
-            wall.corners.push(first);
-            wall.corners.extend((along.abs().max_element() > SAME).then_some(last));
-        } else {
-            wall.set(hull(points.iter().map(|&point| Corner { point, wall: 0 }).collect()));
+        let axis = usize::from(high.y - low.y > high.x - low.x);
+        let (mut first, mut last) = (points[0], points[0]);
+        for &point in points {
+            first = if point[axis] < first[axis] { point } else { first };
+            last = if point[axis] > last[axis] { point } else { last };
+        }
+        let (along, mut corners) = (last - first, [first; MAX_CORNERS]);
+        corners[1] = last;
+        let count = if along[axis] > SAME { 2 } else { 1 };
+        let mut wall = Self { corners, count, rect, heights, kind, slack: 0.0 };
+        let strays = Span::of(points.iter().map(|&point| along.perp_dot(point - first)));
+        if strays.length() > SAME * along[axis] {
+            let mut corners: Corners = points.iter().copied().take(hull::MAX_POINTS).collect();
+            if crate::geometry::area(points) < 0.0 {
+                corners.reverse();
+            }
+            hull::drop_straight_corners(&mut corners);
+            wall.set(&mut corners);
         }
         wall
     }
 
-    pub(super) fn fence(ends: [DVec3; 2]) -> Self {
-        Self { is_fence: true, ..Self::around(&ends, MarkKind::Drop) }
+    /// The part of it that has these corners.
+    pub(super) fn part(&self, corners: &[DVec2]) -> Self {
+        let part = Self::around(corners, self.heights, self.kind);
+        Self { slack: self.slack + part.slack, ..part }
     }
 
-    pub(super) fn corners(&self) -> &[DVec3] {
-        &self.corners
-    }
-
-    pub(super) fn extent(&self) -> Extent {
-        Extent::of(
-            &self.corners.iter().map(|corner| corner.xz()).collect::<ArrayVec<_, MAX_CORNERS>>(),
-        )
-    }
-
-    pub(super) fn heights(&self) -> Span {
-        Span::of(self.corners.iter().map(|corner| corner.y))
+    #[inline]
+    pub(super) fn corners(&self) -> &[DVec2] {
+        &self.corners[..self.count]
     }
 
     /// How far ground keeps from it.
+    #[inline]
     pub(super) fn radius(&self, body: &Body) -> f64 {
         match self.kind {
-            _ if self.is_fence => body.foot + BESIDE,
-            MarkKind::Drop => body.radius.max(BESIDE),
-            _ => body.radius.max(THINNEST),
+            WallKind::Obstacle => body.radius.max(THINNEST),
+            WallKind::Drop => body.radius,
+            WallKind::Fence => body.foot + BESIDE,
         }
     }
 
     /// Its point that is nearest to `at`.
     #[inline]
     pub(super) fn nearest(&self, at: DVec2) -> DVec2 {
-        let mut nearest = self.corners[0].xz();
-        match self.corners[..] {
-            [_] => nearest,
-            [a, b] => nearest_on_segment(at, a.xz(), b.xz()),
-            _ => {
-                let mut is_inside = true;
-                for (a, b) in
-                    edges(&self.corners).filter(|&(a, b)| (b - a).xz().perp_dot(at - a.xz()) < 0.0)
-                {
-                    let point = nearest_on_segment(at, a.xz(), b.xz());
-                    is_inside = false;
-                    if point.distance_squared(at) < nearest.distance_squared(at) {
-                        nearest = point;
-                    }
-                }
-                if is_inside { at } else { nearest }
-            }
+        if self.count <= 2 {
+            return nearest_on_segment(at, self.corners[0], self.corners[self.count - 1]);
         }
+        let (mut nearest, mut least, mut a) = (at, f64::INFINITY, self.corners[self.count - 1]);
+        for &b in self.corners() {
+            if (b - a).perp_dot(at - a) < 0.0 {
+                let point = nearest_on_segment(at, a, b);
+                if point.distance_squared(at) < least {
+                    (nearest, least) = (point, point.distance_squared(at));
+                }
+            }
+            a = b;
+        }
+        nearest
     }
 
-    /// Whether all of `other` is within `margin` of it.
+    /// Whether all of `points` are within `margin` of it.
     #[inline]
-    pub(super) fn holds(&self, other: &Self, margin: f64) -> bool {
-        let [low, high] = self.rect;
-        (low - margin).cmple(other.rect[0]).all() & other.rect[1].cmple(high + margin).all()
-            && other.corners.iter().all(|corner| {
-                self.nearest(corner.xz()).distance_squared(corner.xz()) <= margin * margin
-            })
+    pub(super) fn is_near_all(&self, points: &[DVec2], margin: f64) -> bool {
+        points.iter().all(|&point| self.nearest(point).distance_squared(point) <= margin * margin)
+    }
+
+    /// Whether it holds all of `points`, whose box is `rect`.
+    #[inline]
+    fn holds(&self, points: &[DVec2], rect: Rect) -> bool {
+        let margin = 4.0 * SAME;
+        ((self.rect[0] - margin).cmple(rect[0]) & rect[1].cmple(self.rect[1] + margin)).all()
+            && self.is_near_all(points, margin)
     }
 
     /// Whether `other` adds nothing to it.
     #[inline]
     pub(super) fn hides(&self, other: &Self) -> bool {
-        self.is_fence == other.is_fence
-            && (self.kind == other.kind || self.kind == MarkKind::Obstacle)
-            && self.holds(other, 4.0 * SAME)
+        (self.kind == other.kind || self.kind == WallKind::Obstacle && other.kind == WallKind::Drop)
+            && self.holds(other.corners(), other.rect)
     }
 
     /// Becomes the hull of itself and `other`, if that erodes little more than the two do.
+    #[inline]
     pub(super) fn absorb(&mut self, other: &Self, body: &Body) -> bool {
-        let radius = self.radius(body);
-        // Across a wider gap than this, the hull is sure to erode too much.
-        let widest = (8.0 * radius * body.tolerance).sqrt().min(2.0 * radius);
-        if self.kind != other.kind
-            || self.is_fence != other.is_fence
-            || !overlaps(rect_around(self.rect, widest), other.rect)
-        {
+        // One wall stays near one height, so that it is plain which storey it belongs to.
+        let heights = self.heights.union(other.heights);
+        let is_absorbed = self.kind == other.kind
+            && overlaps(rect_around(self.rect, body.widest_pocket), other.rect)
+            && heights.length()
+                <= (body.head / 4.0).max(self.heights.length()).max(other.heights.length())
+            && self.widen(other, body);
+        if is_absorbed {
+            self.heights = heights;
+        }
+        is_absorbed
+    }
+
+    fn widen(&mut self, other: &Self, body: &Body) -> bool {
+        if self.holds(other.corners(), other.rect) {
+            return true;
+        }
+        if other.holds(self.corners(), self.rect) {
+            *self = *other;
+            return true;
+        }
+        // Most pairs are told apart by a point between them that is far from both.
+        let limit = body.widest_pocket / 2.0 + body.tolerance;
+        let is_far =
+            |at: DVec2| !self.is_near_all(&[at], limit) && !other.is_near_all(&[at], limit);
+        let ends = |wall: &Self| [wall.corners[0], wall.corners[wall.count / 2]];
+        if ends(self).into_iter().any(|a| ends(other).into_iter().any(|b| is_far(a.midpoint(b)))) {
             return false;
         }
-        let walls = [&*self, other];
-        let corners =
-            |wall: usize| walls[wall].corners.iter().map(move |&point| Corner { point, wall });
-        let hull = hull(corners(0).chain(corners(1)).collect());
-        let (slack, mut excess) = (self.slack.max(other.slack), 0.0_f64);
-        for (a, b) in edges(&hull).filter(|(a, b)| a.wall != b.wall) {
-            excess = excess.max(bridge_excess(
-                [a, b].map(|end| end.point.xz()),
-                [walls[a.wall], walls[b.wall]],
-                radius,
-            ));
-            if slack + excess > body.tolerance {
-                return false;
+
+        let mut corners = Corners::new();
+        hull::of([self.corners(), other.corners()], &mut corners);
+        let (slack, radius, mut excess) = (self.slack.max(other.slack), self.radius(body), 0.0_f64);
+        let owner = |corner: DVec2| if self.corners().contains(&corner) { &*self } else { other };
+        for (a, b) in edges(&corners) {
+            let walls = [owner(a), owner(b)];
+            if !std::ptr::eq(walls[0], walls[1]) {
+                excess = excess.max(bridge_excess([a, b], walls, radius));
+                if slack + excess > body.tolerance {
+                    return false;
+                }
             }
         }
-        let mut merged = Self { slack: slack + excess, corners: ArrayVec::new(), ..*self };
-        merged.set(hull);
+        let mut merged = Self { slack: slack + excess, ..*self };
+        merged.set(&mut corners);
         let is_near = merged.slack <= body.tolerance;
         if is_near {
             *self = merged;
@@ -173,38 +184,22 @@ impl Wall {
         is_near
     }
 
-    /// Takes these corners. If they are too many, edges give way to the meeting of their neighbours.
-    fn set(&mut self, mut hull: Corners) {
-        while hull.len() > MAX_CORNERS {
-            let tip = |edge: usize| {
-                let [a, b, c, d] =
-                    [0, 1, 2, 3].map(|ahead| hull[(edge + ahead) % hull.len()].point.xz());
-                let (into, along, out) = (b - a, c - b, d - c);
-                let tip = b + into * (along.perp_dot(out) / into.perp_dot(out));
-                let height = along.perp_dot(b - tip) / along.length();
-                (if into.perp_dot(out) > 0.0 { height } else { f64::INFINITY }, edge, tip)
-            };
-            let least = (0..hull.len()).map(tip).min_by(|a, b| a.0.total_cmp(&b.0));
-            let Some((height, edge, tip)) = least else { break };
-            let [moved, gone] = [1, 2].map(|ahead| (edge + ahead) % hull.len());
-            if height.is_finite() {
-                hull[moved].point = DVec3::new(tip.x, hull[moved].point.y, tip.y);
-            }
-            hull.remove(gone);
-            self.slack += height;
+    fn set(&mut self, corners: &mut Corners) {
+        while corners.len() > MAX_CORNERS {
+            self.slack += hull::drop_an_edge(corners);
         }
-        self.corners = hull.iter().map(|corner| corner.point).collect();
-        self.rect = rect_around(self.corners.iter().map(|corner| corner.xz()), 0.0);
+        self.count = corners.len();
+        self.corners.iter_mut().zip(&*corners).for_each(|(own, &corner)| *own = corner);
+        self.rect = rect_around(corners.iter().copied(), 0.0);
     }
 
-    /// Whether some of a box may be within `reach` of it.
+    /// Whether some of a box that its own box is near may be within `reach` of it.
     #[inline]
     pub(super) fn may_reach(&self, [low, high]: Rect, reach: f64) -> bool {
         let (middle, half) = (low.midpoint(high), (high - low) / 2.0);
-        edges(&self.corners).all(|(a, b)| {
-            let along = (b - a).xz();
-            let depth = along.perp_dot(middle - a.xz()) + along.perp().abs().dot(half);
-            depth >= 0.0 || depth * depth <= reach * reach * along.length_squared()
+        edges(self.corners()).all(|(a, b)| {
+            let depth = (b - a).perp_dot(middle - a) + (b - a).perp().abs().dot(half);
+            depth >= 0.0 || depth * depth <= reach * reach * a.distance_squared(b)
         })
     }
 }
@@ -213,14 +208,16 @@ impl Wall {
 /// is chosen that keeps the way from one end to the other nearest to the bridge.
 fn bridge_excess([from, to]: [DVec2; 2], [first, second]: [&Wall; 2], radius: f64) -> f64 {
     let direction = (to - from).normalize_or_zero();
-    let place = |corner: &DVec3| {
-        DVec2::new(direction.dot(corner.xz() - from), direction.perp_dot(corner.xz() - from).abs())
+    let place = |&corner: &DVec2| {
+        DVec2::new(direction.dot(corner - from), direction.perp_dot(corner - from).abs())
     };
     let mut least = f64::INFINITY;
-    for a in first.corners.iter().map(place) {
-        for b in second.corners.iter().map(place) {
-            let (depth, half_gap) = (a.y.max(b.y), (b.x - a.x).max(0.0) / 2.0);
-            if depth < least && half_gap < radius {
+    for a in first.corners().iter().map(place) {
+        for b in second.corners().iter().map(place) {
+            let (depth, half_gap) = (if a.y > b.y { a.y } else { b.y }, (b.x - a.x) / 2.0);
+            if depth < least && half_gap <= SAME {
+                least = depth;
+            } else if depth < least && half_gap < radius {
                 // The sagitta of the arcs that meet over the gap, or a little more.
                 least = least.min(depth + half_gap * half_gap / (2.0 * radius - half_gap));
             }
@@ -229,74 +226,47 @@ fn bridge_excess([from, to]: [DVec2; 2], [first, second]: [&Wall; 2], radius: f6
     least
 }
 
-/// The convex hull in plan, by Andrew's monotone chain, without the corners that hardly turn.
-fn hull(mut points: Corners) -> Corners {
-    points.sort_unstable_by(|a, b| {
-        a.point.x.total_cmp(&b.point.x).then(a.point.z.total_cmp(&b.point.z))
-    });
-    let mut hull = Corners::new();
-    let turn = |a: &Corner, b: &Corner, c: &Corner| {
-        (b.point - a.point).xz().perp_dot((c.point - a.point).xz())
-    };
-    for _ in 0..2 {
-        let floor = hull.len();
-        for point in &points {
-            while hull.len() >= floor + 2
-                && turn(&hull[hull.len() - 2], &hull[hull.len() - 1], point) <= 0.0
-            {
-                hull.pop();
-            }
-            let _ = hull.try_push(*point);
-        }
-        hull.pop();
-        points.reverse();
-    }
-    let mut index = 0;
-    while index < hull.len() && hull.len() > 1 {
-        let [a, b, c] =
-            [hull.len() - 1, 0, 1].map(|ahead| hull[(index + ahead) % hull.len()].point.xz());
-        if nearest_on_segment(b, a, c).distance_squared(b) <= SAME * SAME {
-            hull.remove(index);
-        } else {
-            index += 1;
-        }
-    }
-    hull
-}
-
-/// The walls of one floor, merged as they come.
-pub(super) struct WallSet {
-    walls: Vec<Wall>,
-    body: Body,
-}
+/// Walls that are merged as they come.
+#[derive(Default)]
+pub(super) struct WallSet(Vec<Wall>);
 
 impl WallSet {
-    pub(super) fn new(body: &Body) -> Self {
-        Self { walls: Vec::new(), body: *body }
-    }
-
-    pub(super) fn take(&mut self) -> Self {
-        Self { walls: std::mem::take(&mut self.walls), body: self.body }
-    }
-
-    /// Whether `wall` would add nothing.
-    pub(super) fn has(&self, wall: &Wall) -> bool {
-        self.walls.iter().rev().take(RECENT).any(|other| other.hides(wall))
-    }
-
-    pub(super) fn add(&mut self, mut wall: Wall) {
-        if self.has(&wall) {
-            return;
+    /// Adds the hull of the corners of a convex polygon.
+    #[inline]
+    pub(super) fn add_around(
+        &mut self,
+        points: &[DVec2],
+        heights: Span,
+        kind: WallKind,
+        body: &Body,
+    ) {
+        let rect = rect_around(points.iter().copied(), 0.0);
+        let hides = |wall: &&mut Wall| {
+            (wall.kind == kind || wall.kind == WallKind::Obstacle && kind == WallKind::Drop)
+                && wall.holds(points, rect)
+        };
+        match self.0.iter_mut().rev().take(RECENT).find(hides) {
+            Some(wall) => wall.heights = wall.heights.union(heights),
+            None => self.add(Wall::around(points, heights, kind), body),
         }
-        for index in (self.walls.len().saturating_sub(RECENT)..self.walls.len()).rev() {
-            if wall.hides(&self.walls[index]) || wall.absorb(&self.walls[index], &self.body) {
-                self.walls.remove(index);
+    }
+
+    pub(super) fn add(&mut self, mut wall: Wall, body: &Body) {
+        for index in (self.0.len().saturating_sub(RECENT)..self.0.len()).rev() {
+            if wall.absorb(&self.0[index], body) {
+                self.0.swap_remove(index);
             }
         }
-        self.walls.push(wall);
+        self.0.push(wall);
     }
 
-    pub(super) fn drain_into(&mut self, walls: &mut Vec<Wall>, floor: u32) {
-        walls.extend(self.walls.drain(..).map(|wall| Wall { floor, ..wall }));
+    /// Whether the latest wall holds all of a box.
+    #[inline]
+    pub(super) fn fills(&self, rect: Rect) -> bool {
+        self.0.last().is_some_and(|wall| wall.holds(&crate::geometry::corners(rect), rect))
+    }
+
+    pub(super) fn drain(&mut self) -> impl Iterator<Item = Wall> {
+        self.0.drain(..)
     }
 }

@@ -63,8 +63,13 @@ impl HalfPlane {
     /// The sides of a box.
     #[inline]
     pub(crate) fn around([low, high]: Rect) -> [Self; 4] {
-        [(DVec2::Y, -low.y), (DVec2::NEG_X, high.x), (DVec2::NEG_Y, high.y), (DVec2::X, -low.x)]
-            .map(|(inwards, offset)| Self { inwards, offset })
+        let side = |inwards: DVec2, offset: f64| Self { inwards, offset };
+        [
+            side(DVec2::Y, -low.y),
+            side(DVec2::NEG_X, high.x),
+            side(DVec2::NEG_Y, high.y),
+            side(DVec2::X, -low.x),
+        ]
     }
 
     /// How far inside `point` is.

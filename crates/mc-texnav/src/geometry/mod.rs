@@ -1,15 +1,18 @@
 //! Plane geometry. The plan is (x, z), and its polygons have their inside on the left, which seen
 //! from above is clockwise.
 
+pub(crate) mod clipper;
 pub(crate) mod convex;
 pub(crate) mod facing;
 mod grid;
+pub(crate) mod hull;
 pub(crate) mod octagon;
 pub(crate) mod outline;
 pub(crate) mod pieces;
 mod plane;
 mod sets;
 mod span;
+pub(crate) mod union;
 
 use glam::DVec2;
 
@@ -35,6 +38,7 @@ pub(crate) fn overlaps(a: Rect, b: Rect) -> bool {
 }
 
 /// The corners of a box, as a polygon.
+#[inline]
 pub(crate) fn corners([low, high]: Rect) -> [DVec2; 4] {
     [low, low.with_x(high.x), high, low.with_y(high.y)]
 }
@@ -48,8 +52,8 @@ pub(crate) fn edges<T: Copy>(points: &[T]) -> impl Iterator<Item = (T, T)> + Clo
 
 #[inline]
 pub(crate) fn nearest_on_segment(point: DVec2, a: DVec2, b: DVec2) -> DVec2 {
-    let along = (point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
-    a + (b - a) * along.clamp(0.0, 1.0)
+    let along = (point - a).dot(b - a) / (a.distance_squared(b) + f64::MIN_POSITIVE);
+    a + (b - a) * Span::new(0.0, 1.0).clamp(along)
 }
 
 #[inline]

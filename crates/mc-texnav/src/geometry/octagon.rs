@@ -37,7 +37,15 @@ impl Extent {
 
     #[inline]
     pub(crate) fn of(points: &[DVec2]) -> Self {
-        Self(AXES.map(|axis| Span::of(points.iter().map(|point| point.dot(axis)))))
+        let [straight, askew] = [
+            super::rect_around(points.iter().copied(), 0.0),
+            super::rect_around(
+                points.iter().map(|at| DVec2::new(at.x + at.y, at.y - at.x) * FRAC_1_SQRT_2),
+                0.0,
+            ),
+        ];
+        let along = |[low, high]: Rect, axis: usize| Span::new(low[axis], high[axis]);
+        Self([along(straight, 0), along(askew, 0), along(straight, 1), along(askew, 1)])
     }
 
     #[inline]
@@ -72,14 +80,11 @@ impl Extent {
     #[inline]
     pub(crate) fn sides(&self, margin: f64) -> [HalfPlane; 8] {
         // Those along x and z come first: they cut the most from a cell.
-        std::array::from_fn(|side| {
-            let axis = [0, 2, 1, 3][side / 2];
-            if side % 2 == 0 {
-                HalfPlane { inwards: AXES[axis], offset: margin - self.0[axis].low }
-            } else {
-                HalfPlane { inwards: -AXES[axis], offset: margin + self.0[axis].high }
-            }
-        })
+        let low =
+            |axis: usize| HalfPlane { inwards: AXES[axis], offset: margin - self.0[axis].low };
+        let high =
+            |axis: usize| HalfPlane { inwards: -AXES[axis], offset: margin + self.0[axis].high };
+        [low(0), high(0), low(2), high(2), low(1), high(1), low(3), high(3)]
     }
 }
 

@@ -61,6 +61,6 @@ impl Agent {
             .max_step(self.step)
             .max_slope(self.slope)
             .stride(self.stride)
-.parallel(false)
-}
+            .parallel(false)
+    }
 }

@@ -10,11 +10,10 @@ use super::Column;
 use crate::builder::body::BESIDE;
 use crate::builder::cells::Contents;
 use crate::builder::rims::Rim;
-use crate::builder::wall::Wall;
+use crate::builder::wall::WallKind;
 use crate::geometry::Span;
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, AXES, Extent};
-use crate::navmesh::MarkKind;
 
 /// A wall goes on this many metres past the foot's reach, so that floors that only touch at a point
 /// stay apart however small the foot is.
@@ -136,17 +135,26 @@ impl Column<'_> {
         self.close(track, 0.0, body.foot, Span::new(body.step, body.head));
 
         let Scratch { open, unborne } = &self.scratch;
+        let outwards = -track.direction.perp();
         for span in open {
-            self.walls
-                .add(Wall::around(&[track.at(span.low), track.at(span.high)], MarkKind::Drop));
+            let (from, to) = (track.at(span.low), track.at(span.high));
+            let (heights, a, b) = (Span::of([from.y, to.y]), from.xz(), to.xz());
+            // With no radius to give it a width, it takes one from beyond the edge.
+            let strip = [a, b, b + outwards * 2.0 * BESIDE, a + outwards * 2.0 * BESIDE];
+            self.walls.add_around(
+                &strip[..if body.radius < BESIDE { 4 } else { 2 }],
+                heights,
+                WallKind::Drop,
+                body,
+            );
             if self.needs_fences() {
-                let beside = DVec3::new(track.direction.y, 0.0, -track.direction.x) * offset;
                 let near = unborne
                     .iter()
                     .map(|&unborne| unborne.intersection(span.grown(body.foot * HALF_SIDE)));
                 for span in near.filter(|span| !span.is_empty()) {
-                    self.walls
-                        .add(Wall::fence([span.low, span.high].map(|end| track.at(end) + beside)));
+                    let path =
+                        [span.low, span.high].map(|end| track.at(end).xz() + outwards * offset);
+                    self.walls.add_around(&path, heights, WallKind::Fence, body);
                 }
             }
         }
@@ -167,20 +175,18 @@ impl Column<'_> {
             return;
         }
         let whole = open.iter().fold(Span::EMPTY, |whole, &span| whole.union(span));
-        let ends = [whole.low, whole.high].map(|end| track.at(end));
-        let extent = Extent::of(&ends.map(|end| end.xz() - track.direction.perp() * offset));
-        let heights = Span::of(ends.map(|end| end.y));
+        let (from, to, beside) =
+            (track.at(whole.low), track.at(whole.high), -track.direction.perp() * offset);
+        let (extent, heights) =
+            (Extent::of(&[from.xz() + beside, to.xz() + beside]), Span::of([from.y, to.y]));
         let wanted = Span::new(heights.low + rise.low, heights.high + rise.high);
         for ranked in self.ranked.iter().filter(|ranked| ranked.heights.gap(wanted) <= 0.0) {
             let footing = &self.faces.footings[ranked.face as usize];
             if !footing.extent.is_near(&extent, margin) {
                 continue;
             }
-            let mut span = track.inside(
-                whole,
-                offset,
-                &footing.edges.map(|edge| octagon::grown(edge, margin)),
-            );
+            let sides = footing.sides(margin);
+            let mut span = track.inside(whole, offset, &sides[..3]);
             if span.is_empty() {
                 continue;
             }
@@ -193,7 +199,7 @@ impl Column<'_> {
             if ranked.heights.high - heights.low > rise.high {
                 span = span.where_positive(rise.high - above, -rate);
             }
-            remove(open, track.inside(span, offset, &footing.extent.sides(margin)));
+            remove(open, track.inside(span, offset, &sides[3..]));
             if open.is_empty() {
                 return;
             }

@@ -12,14 +12,14 @@ use std::ops::Range;
 use glam::DVec2;
 
 use super::body::{BESIDE, Body};
-use super::cells::Contents;
+use super::cells::{Contents, Storeys};
 use super::faces::Faces;
 use super::floors::{Floor, Floors};
 use super::rims::Rim;
-use super::wall::{Wall, WallSet};
+use super::wall::{WallKind, WallSet};
 use crate::geometry::pieces::Pieces;
 use crate::geometry::{Rect, Span, corners, rect_around};
-use crate::navmesh::MarkKind;
+
 use terraces::{NO_FLOOR, Ranked, Terrace};
 
 /// A cell with more footings, other faces or pairs of a rim and a footing than this is split.
@@ -37,6 +37,7 @@ pub(super) struct Column<'a> {
     faces: &'a Faces,
     rims: &'a [Rim],
     body: &'a Body,
+    storeys: Storeys,
     floors: Floors,
     /// The cell, a hair larger so that neighbours both see what lies on their border; and with its halo.
     rect: Rect,
@@ -50,14 +51,17 @@ pub(super) struct Column<'a> {
     pieces: Pieces,
     walls: WallSet,
     scratch: drops::Scratch,
+    /// Lent out while it is in use.
+    obstacles: Option<Box<obstacles::Scratch>>,
 }
 
 impl<'a> Column<'a> {
-    pub(super) fn new(faces: &'a Faces, rims: &'a [Rim], body: &'a Body) -> Self {
+    pub(super) fn new(faces: &'a Faces, rims: &'a [Rim], body: &'a Body, storeys: Storeys) -> Self {
         Self {
             faces,
             rims,
             body,
+            storeys,
             floors: Floors { is_cover: vec![false; faces.footings.len()], ..Floors::default() },
             rect: Rect::default(),
             zone: Rect::default(),
@@ -66,7 +70,8 @@ impl<'a> Column<'a> {
             clearings: Vec::new(),
             clearing_corners: Vec::new(),
             pieces: Pieces::default(),
-            walls: WallSet::new(body),
+            walls: WallSet::default(),
+            obstacles: None,
             scratch: drops::Scratch::default(),
         }
     }
@@ -97,17 +102,22 @@ impl<'a> Column<'a> {
         let count = self.join_terraces();
         // In a smaller cell, fewer floors are joined that only might be.
         let most = if may_split { self.body.step } else { self.body.head };
-        if size > self.body.finest() / 3.0 && (0..count).any(|floor| self.relief_of(floor) > most) {
+        if size > self.body.finest() / 3.0
+            && (0..count).any(|floor| self.relief_of(floor).1.length() > most)
+        {
             return Outcome::Split;
         }
 
         let first = self.floors.all.len() as u32;
         for floor in 0..count {
-            if self.relief_of(floor) > self.body.head {
+            if self.relief_of(floor).1.length() > self.body.head {
                 // It may lie over itself, and no body fits among it.
-                let y = self.heights_of(floor).low;
-                let plan = corners(cell.rect).map(|corner| glam::DVec3::new(corner.x, y, corner.y));
-                self.walls.add(Wall::around(&plan, MarkKind::Obstacle));
+                self.walls.add_around(
+                    &corners(cell.rect),
+                    self.heights_of(floor),
+                    WallKind::Obstacle,
+                    self.body,
+                );
             } else {
                 if !is_plain {
                     self.find_obstacles(cell, floor);
@@ -160,11 +170,14 @@ impl<'a> Column<'a> {
         let bounds = [low.max(self.rect[0]), high.min(self.rect[1])];
 
         let first_wall = self.floors.walls.len();
-        self.walls.drain_into(&mut self.floors.walls, self.floors.all.len() as u32);
+        self.floors.walls.extend(self.walls.drain());
+        let (plane, relief) = self.relief_of(floor);
         let walls = first_wall..self.floors.walls.len();
         self.floors.all.push(Floor {
             leaf,
             heights,
+            plane,
+            relief,
             bounds,
             treads,
             faces_end: listed.len(),

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
-use glam::Vec3Swizzles;
 
 use super::Column;
 use crate::builder::cells::Contents;
@@ -77,8 +76,7 @@ impl Column<'_> {
         }
         let is_in_the_way = |index: u32, terrace: &Terrace| {
             let face = &self.faces.all[index as usize];
-            let above =
-                Span::of(face.corners.map(|corner| corner.y - terrace.plane.height(corner.xz())));
+            let above = face.above(&terrace.plane);
             let least = if face.kind == Kind::Cliff { 0.0 } else { step };
             above.high > terrace.relief.low + least && above.low < terrace.relief.high + head
         };
@@ -306,12 +304,13 @@ impl Column<'_> {
         count
     }
 
-    /// The most that two of a floor's terraces may differ in height.
-    pub(super) fn relief_of(&self, floor: u32) -> f64 {
+    /// The plane of a floor's first terrace, and how far above it the floor is.
+    pub(super) fn relief_of(&self, floor: u32) -> (Plane, Span) {
         let mut terraces = self.terraces_of(floor);
-        let Some(first) = terraces.next() else { return 0.0 };
-        terraces
-            .fold(Span::new(0.0, 0.0), |all, terrace| all.union(self.rise(terrace, first)))
-            .length()
+        let first = terraces.next().expect("a floor is made of terraces");
+        (
+            first.plane,
+            terraces.fold(first.relief, |all, terrace| all.union(self.rise(terrace, first))),
+        )
     }
 }

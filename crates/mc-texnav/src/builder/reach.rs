@@ -1,0 +1,147 @@
+//! Stage 5, second half: which floors each wall erodes.
+//!
+//! A wall erodes the floors near it that are on its own storey. On stairs, height alone does not say
+//! which those are. So its own floor and any other over or under it spread along links together, and
+//! each floor goes with whichever gets there first.
+
+use std::collections::VecDeque;
+
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+use super::Prism;
+use super::body::{Body, OVERSHOOT};
+use super::cells::Cells;
+use super::floors::Floors;
+use super::graph::{Graph, Lists};
+use super::wall::{Wall, WallKind};
+use crate::geometry::{Span, corners, overlaps, rect_around};
+
+pub(super) struct Reach {
+    pub(super) walls: Vec<Wall>,
+    /// For each wall, the floors that it erodes; and those as near in plan that it does not.
+    pub(super) eroded: Lists,
+    pub(super) spared: Lists,
+    /// For each floor, whether one wall takes all of it.
+    pub(super) is_gone: Vec<bool>,
+}
+
+/// What a floor is to the wall in hand.
+#[derive(Clone, Copy, PartialEq)]
+enum Claim {
+    Far,
+    Open,
+    Own,
+    Other,
+}
+
+impl Reach {
+    pub(super) fn of(
+        walls: Vec<Wall>,
+        cells: &Cells,
+        floors: &Floors,
+        graph: &Graph,
+        body: &Body,
+    ) -> Self {
+        let (mut eroded, mut spared) = (Lists::default(), Lists::default());
+        let (mut is_gone, mut claims) =
+            (vec![false; floors.all.len()], vec![Claim::Far; floors.all.len()]);
+        let (mut near, mut queue) = (Vec::new(), VecDeque::new());
+        for wall in &walls {
+            let radius = wall.radius(body);
+            let (reach, touch) = (radius * OVERSHOOT + 0.001, 0.01);
+            let mut is_in_doubt = false;
+            cells.for_each_leaf(rect_around(wall.rect, reach), |leaf| {
+                let leaf = &cells.leaves[leaf as usize];
+                if !wall.may_reach(leaf.rect, reach) {
+                    return;
+                }
+                let is_at_wall = overlaps(rect_around(wall.rect, touch), leaf.rect)
+                    && wall.may_reach(leaf.rect, touch);
+                let nearest = wall.rect.map(|corner| corner.clamp(leaf.rect[0], leaf.rect[1]));
+                for number in leaf.floors.clone() {
+                    let gap = floors.all[number as usize].heights_over(nearest).gap(wall.heights);
+                    claims[number as usize] = match gap {
+                        _ if gap <= body.step.min(body.head / 2.0) => Claim::Own,
+                        _ if is_at_wall || gap > body.head + radius * body.gradient => Claim::Other,
+                        _ => Claim::Open,
+                    };
+                    is_in_doubt |= claims[number as usize] == Claim::Open;
+                    near.push(number);
+                    if is_at_wall {
+                        queue.push_back(number);
+                    }
+                }
+            });
+            // One that is at the wall's height is eroded whoever reaches it, but leads on for that one.
+            while is_in_doubt && let Some(floor) = queue.pop_front() {
+                let claim = std::mem::replace(&mut claims[floor as usize], Claim::Far);
+                for &next in graph.links.of(floor) {
+                    match claims[next as usize] {
+                        Claim::Open => claims[next as usize] = claim,
+                        Claim::Own if claim == Claim::Own => {}
+                        _ => continue,
+                    }
+                    if !queue.contains(&next) {
+                        queue.push_back(next);
+                    }
+                }
+                if claim == Claim::Own { eroded.push(floor) } else { spared.push(floor) }
+            }
+            queue.clear();
+            for floor in near.drain(..) {
+                match std::mem::replace(&mut claims[floor as usize], Claim::Far) {
+                    Claim::Own => eroded.push(floor),
+                    Claim::Open | Claim::Other => spared.push(floor),
+                    Claim::Far => {}
+                }
+            }
+            eroded.finish();
+            spared.finish();
+            let around = rect_around(wall.rect, radius);
+            for &floor in eroded.last() {
+                let bounds = floors.all[floor as usize].bounds;
+                is_gone[floor as usize] = is_gone[floor as usize]
+                    || (around[0].cmple(bounds[0]) & bounds[1].cmple(around[1])).all()
+                        && wall.is_near_all(&corners(bounds), radius);
+            }
+        }
+        Self { walls, eroded, spared, is_gone }
+    }
+
+    /// Adds the walls of prisms, whose plans are measured from where `origin` is.
+    pub(super) fn add_prisms(
+        &mut self,
+        prisms: &[Prism],
+        origin: DVec3,
+        cells: &Cells,
+        floors: &Floors,
+        body: &Body,
+    ) {
+        for Prism { plan, heights } in prisms {
+            let corners: Vec<DVec2> = plan.iter().map(|&at| at - origin.xz()).collect();
+            let blocked = Span::new(heights.low - body.head, heights.high + body.step);
+            // In halves, since a wall has few corners.
+            let (first, second) = corners.split_at(corners.len() / 2);
+            for half in [[first, &second[..1]].concat(), [second, &first[..1]].concat()] {
+                let wall =
+                    Wall::around(&half, Span::new(heights.low, heights.low), WallKind::Obstacle);
+                cells.for_each_leaf(
+                    rect_around(wall.rect, wall.radius(body) * OVERSHOOT),
+                    |leaf| {
+                        for floor in cells.leaves[leaf as usize].floors.clone() {
+                            let is_blocked = floors.all[floor as usize].heights.gap(blocked) < 0.0;
+                            if is_blocked {
+                                self.eroded.push(floor)
+                            } else {
+                                self.spared.push(floor)
+                            }
+                        }
+                    },
+                );
+                self.eroded.finish();
+                self.spared.finish();
+                self.walls.push(wall);
+            }
+        }
+    }
+}
