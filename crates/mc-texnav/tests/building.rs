@@ -50,8 +50,7 @@ fn steps_are_climbed_up_to_the_limit() {
         );
         assert_eq!(walk(&mesh, [2.0, 0.0, 2.0], [8.0, rise, 2.0]).status(), status);
 
-        // A ledge is an obstacle to the floor below, and obstacles are grown by 1/128 m.
-        assert_eq!(area(&mesh), if status == Status::Found { 36.0 } else { 32.0 - 4.0 / 128.0 });
+        assert_eq!(area(&mesh), if status == Status::Found { 36.0 } else { 32.0 });
     }
 }
 

@@ -145,7 +145,7 @@ pub(super) fn split(
         let heights = match face.kind {
             Kind::Footing => Span::new(low + body.step, high + body.head),
             Kind::Cliff => Span::new(low, high + body.step),
-            Kind::Other => face.heights,
+            Kind::Perch | Kind::Other => face.heights,
         };
         Item::new(index, rect_around(face.plan(), halo), storeys.mask(heights))
     }));

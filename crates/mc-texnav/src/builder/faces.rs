@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
 use super::body::Body;
+use super::perches;
 use super::steep::{self, Verdict};
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
@@ -24,6 +25,8 @@ pub(super) enum Kind {
     Footing,
     /// Part of a steep slope that is higher than a step. It is in the way from its foot upwards.
     Cliff,
+    /// Footing that is too narrow to use, and so only in the way.
+    Perch,
     /// Anything else, which is in the way from a step upwards.
     Other,
 }
@@ -155,7 +158,14 @@ impl Faces {
                 Verdict::Parts(parts) => parts.into_iter().for_each(add),
             }
         }
-        let footings = all.iter().map(Footing::of).collect();
+        let mut footings: Vec<Footing> = all.iter().map(Footing::of).collect();
+        let are_perches = perches::find(&all, &footings, body);
+        let (mut for_faces, mut for_footings) = (are_perches.iter(), are_perches.iter());
+        others.extend(
+            all.extract_if(.., |_| for_faces.next() == Some(&true))
+                .map(|face| Face { kind: Kind::Perch, ..face }),
+        );
+        footings.retain(|_| for_footings.next() == Some(&false));
         all.append(&mut others);
         Self { all, footings }
     }
@@ -169,7 +179,12 @@ impl Faces {
     /// Bounds on how far the part of a footing that is over `rect` is above `plane`.
     #[inline]
     pub(super) fn relief(&self, face: u32, plane: &Plane, rect: Rect) -> Span {
-        let whole = self.all[face as usize].above(plane);
+        let own = &self.all[face as usize];
+        if own.heights.length() == 0.0 && plane.gradient == DVec2::ZERO {
+            let rise = own.heights.low - plane.height(DVec2::ZERO);
+            return Span::new(rise, rise);
+        }
+        let whole = own.above(plane);
         self.footings[face as usize].plane.above(plane, rect).clamped_to(whole)
     }
 }

@@ -74,23 +74,34 @@ impl Graph {
         let mut walls = std::mem::take(&mut floors.walls);
         let mut merged = Sets::apart(walls.len());
         let mut is_hidden = vec![false; walls.len()];
+        let mut near = Vec::new();
         // Only whole obstacles hide the drops at their feet, so those go second.
         for is_merging in [true, false] {
             for (number, floor) in
                 (0..).zip(&floors.all).filter(|(_, floor)| !floor.walls.is_empty())
             {
-                let linked =
-                    self.links.of(number).iter().filter(|&&other| other < number).chain([&number]);
-                for theirs in linked.flat_map(|&other| floors.all[other as usize].walls.clone()) {
-                    for own in floor.walls.clone() {
-                        let [a, b] = [theirs, own].map(|wall| merged.settle(wall as u32) as usize);
-                        let (first, second) = (a.min(b), a.max(b));
+                let earlier = self.links.of(number).iter().filter(|&&other| other < number);
+                near.clear();
+                for wall in earlier.flat_map(|&other| floors.all[other as usize].walls.clone()) {
+                    let wall = merged.settle(wall as u32);
+                    if !near.contains(&wall) {
+                        near.push(wall);
+                    }
+                }
+                if !is_merging {
+                    near.extend(floor.walls.clone().map(|wall| wall as u32));
+                }
+                for own in floor.walls.clone() {
+                    let mut own = merged.settle(own as u32) as usize;
+                    for &theirs in &near {
+                        let theirs = merged.settle(theirs) as usize;
+                        let (first, second) = (own.min(theirs), own.max(theirs));
                         let Ok([kept, other]) = walls.get_disjoint_mut([first, second]) else {
                             continue;
                         };
                         if is_merging {
                             if kept.absorb(other, body) {
-                                merged.join(first as u32, second as u32);
+                                own = merged.join(first as u32, second as u32)[0];
                             }
                         } else if kept.kind != other.kind {
                             is_hidden[second] = is_hidden[second] || kept.hides(other);

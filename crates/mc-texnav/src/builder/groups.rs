@@ -12,7 +12,7 @@ use super::heights::Part;
 use super::simplify;
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
-use crate::geometry::outline::{self, Contour, Rule, Shape, metres, snap};
+use crate::geometry::outline::{self, Contour, HEAL, Rule, Shape, UNIT, metres, snap};
 use crate::geometry::pieces::{Pieces, may_overlap};
 use crate::geometry::{Grid, Plane, Rect, corners, edges, overlaps, rect_around};
 use crate::navmesh::TIE;
@@ -197,8 +197,9 @@ impl Painter<'_> {
             }
             found.extend(self.pieces.iter().map(|piece| (own.group, snapped(piece))));
         }
-        // A gap that the foot spans goes to a face beside it.
-        self.pieces.reset(&plan, &[]);
+        // A gap that the foot spans goes to a face beside it, unless it is so narrow that it heals.
+        self.pieces
+            .reset(if self.foot > HEAL * UNIT { &plan } else { &[] }, &HalfPlane::around(rect));
         near.clone().for_each(|paint| self.pieces.subtract(&paint.edges, |_| {}));
         for paint in near {
             let edges = paint.edges.map(|edge| octagon::grown(edge, self.foot));

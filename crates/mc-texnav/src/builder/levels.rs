@@ -40,7 +40,7 @@ impl<'a> LevelScene<'a> {
         let sources = members.iter().map(|&number| {
             let triangle = &self.level.triangles[number as usize];
             Source {
-                corners: triangle.corners,
+                corners: triangle.upper_side(),
                 group: self.groups[triangle.texture as usize],
                 number,
             }
@@ -61,7 +61,11 @@ impl NavMesh {
         mesh.insert_tiles(mesh.builder.build_all(level)?)?;
         if mesh.slots.is_empty() {
             let gradient = Body::new(mesh.settings()).gradient;
-            let normals = level.triangles().map(|([a, b, c], _)| (b - a).cross(c - a));
+            let normals = level
+                .triangles
+                .iter()
+                .map(|triangle| triangle.upper_side())
+                .map(|[a, b, c]| (b - a).cross(c - a));
             return Err(Error::NothingWalkable {
                 triangles: level.triangles.len(),
                 floors: normals.filter(|normal| normal.xz().length() < gradient * normal.y).count(),

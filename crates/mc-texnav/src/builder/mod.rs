@@ -17,6 +17,7 @@ mod heights;
 pub(crate) mod lattice;
 mod levels;
 mod marks;
+mod perches;
 mod reach;
 mod rims;
 mod samples;

@@ -1,8 +1,8 @@
 //! Stage 5, second half: which floors each wall erodes.
 //!
-//! A wall erodes the floors near it that are on its own storey. On stairs, height alone does not say
-//! which those are. So its own floor and any other over or under it spread along links together, and
-//! each floor goes with whichever gets there first.
+//! A wall erodes every floor near it but those of another storey, which lie over or under it. On
+//! stairs, height alone does not say which those are. So its own floor and any other at the wall spread
+//! along links together, and each floor goes with whichever gets there first.
 
 use std::collections::VecDeque;
 
@@ -15,6 +15,9 @@ use super::floors::Floors;
 use super::graph::{Graph, Lists};
 use super::wall::{Wall, WallKind};
 use crate::geometry::{Span, corners, overlaps, rect_around};
+
+/// A floor within this many metres of a wall's height is its own.
+const LEVEL: f64 = 0.03;
 
 pub(super) struct Reach {
     pub(super) walls: Vec<Wall>,
@@ -45,11 +48,10 @@ impl Reach {
         let (mut eroded, mut spared) = (Lists::default(), Lists::default());
         let (mut is_gone, mut claims) =
             (vec![false; floors.all.len()], vec![Claim::Far; floors.all.len()]);
-        let (mut near, mut queue) = (Vec::new(), VecDeque::new());
+        let (mut near, mut queue) = (Vec::<u32>::new(), VecDeque::<u32>::new());
         for wall in &walls {
             let radius = wall.radius(body);
             let (reach, touch) = (radius * OVERSHOOT + 0.001, 0.01);
-            let mut is_in_doubt = false;
             cells.for_each_leaf(rect_around(wall.rect, reach), |leaf| {
                 let leaf = &cells.leaves[leaf as usize];
                 if !wall.may_reach(leaf.rect, reach) {
@@ -57,42 +59,46 @@ impl Reach {
                 }
                 let is_at_wall = overlaps(rect_around(wall.rect, touch), leaf.rect)
                     && wall.may_reach(leaf.rect, touch);
-                let nearest = wall.rect.map(|corner| corner.clamp(leaf.rect[0], leaf.rect[1]));
+                let nearest = [
+                    wall.rect[0].clamp(leaf.rect[0], leaf.rect[1]),
+                    wall.rect[1].clamp(leaf.rect[0], leaf.rect[1]),
+                ];
                 for number in leaf.floors.clone() {
-                    let gap = floors.all[number as usize].heights_over(nearest).gap(wall.heights);
+                    let heights = floors.all[number as usize].heights_over(nearest);
+                    let (gap, apart) =
+                        (heights.gap(wall.heights), heights.union(wall.heights).length());
                     claims[number as usize] = match gap {
-                        _ if gap <= body.step.min(body.head / 2.0) => Claim::Own,
-                        _ if is_at_wall || gap > body.head + radius * body.gradient => Claim::Other,
+                        ..=LEVEL => Claim::Own,
+                        _ if apart >= body.head
+                            && (is_at_wall || gap > body.head + radius * body.gradient) =>
+                        {
+                            Claim::Other
+                        }
                         _ => Claim::Open,
                     };
-                    is_in_doubt |= claims[number as usize] == Claim::Open;
                     near.push(number);
-                    if is_at_wall {
-                        queue.push_back(number);
-                    }
                 }
             });
-            // One that is at the wall's height is eroded whoever reaches it, but leads on for that one.
-            while is_in_doubt && let Some(floor) = queue.pop_front() {
-                let claim = std::mem::replace(&mut claims[floor as usize], Claim::Far);
-                for &next in graph.links.of(floor) {
-                    match claims[next as usize] {
-                        Claim::Open => claims[next as usize] = claim,
-                        Claim::Own if claim == Claim::Own => {}
-                        _ => continue,
-                    }
-                    if !queue.contains(&next) {
-                        queue.push_back(next);
+            let has = |claim: Claim, claims: &[Claim]| {
+                near.iter().any(|&floor| claims[floor as usize] == claim)
+            };
+            if has(Claim::Other, &claims) && has(Claim::Open, &claims) {
+                for claim in [Claim::Other, Claim::Own] {
+                    queue.extend(near.iter().filter(|&&floor| claims[floor as usize] == claim));
+                }
+                while let Some(floor) = queue.pop_front() {
+                    for &next in graph.links.of(floor) {
+                        if claims[next as usize] == Claim::Open {
+                            claims[next as usize] = claims[floor as usize];
+                            queue.push_back(next);
+                        }
                     }
                 }
-                if claim == Claim::Own { eroded.push(floor) } else { spared.push(floor) }
             }
-            queue.clear();
             for floor in near.drain(..) {
                 match std::mem::replace(&mut claims[floor as usize], Claim::Far) {
-                    Claim::Own => eroded.push(floor),
-                    Claim::Open | Claim::Other => spared.push(floor),
-                    Claim::Far => {}
+                    Claim::Other => spared.push(floor),
+                    _ => eroded.push(floor),
                 }
             }
             eroded.finish();

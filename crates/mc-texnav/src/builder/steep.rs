@@ -20,17 +20,26 @@ const MAX_SAMPLES: usize = 256;
 /// How far past a face's edge, in metres, the next is looked for.
 const PAST: f64 = 2e-4;
 
+/// How far to one side, in metres, a slope is looked for where its fall line leaves it.
+const ASIDE: f64 = 0.05;
+
 pub(super) enum Verdict {
     Whole(Kind),
     Parts(Vec<Face>),
 }
 
-/// What a slope does in one direction.
-enum End {
-    /// It meets a floor, a crest or a trough at this height.
-    At(f64),
-    TooFar,
-    InTheAir,
+/// Where a slope ends.
+#[derive(Clone, Copy)]
+struct End {
+    point: DVec3,
+    ground: Ground,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Ground {
+    Floor,
+    CrestOrTrough,
+    Air,
 }
 
 #[derive(Clone, Copy)]
@@ -91,22 +100,29 @@ impl Slopes<'_> {
 
     /// What the slope through `start` is, and a height safely below its foot.
     fn climb(&self, face: &Face, start: DVec3, uphill: DVec2) -> (Kind, f64) {
-        let kind = match self.follow(face, start, uphill, -1.0) {
-            End::At(foot) => match self.follow(face, start, uphill, 1.0) {
-                End::At(top) if top - foot <= self.body.step => {
-                    return (Kind::Footing, foot - STRIP * self.body.gradient);
-                }
-                End::InTheAir => Kind::Other,
-                _ => Kind::Cliff,
-            },
-            End::TooFar => Kind::Cliff,
-            End::InTheAir => Kind::Other,
+        // A leaf or a rim leads nowhere, and a foot on the floor beside a chamfer already spans it.
+        let is_needless = |foot: End, top: End| {
+            let grounds = [foot.ground, top.ground];
+            let is_narrow = foot.point.xz().distance(top.point.xz()) < 0.9 * self.body.foot;
+            grounds.contains(&Ground::Air) || grounds.contains(&Ground::Floor) && is_narrow
         };
-        (kind, f64::NEG_INFINITY)
+        let down = self.follow(face, start, uphill, -1.0);
+        let up = down.and_then(|_| self.follow(face, start, uphill, 1.0));
+        match down.zip(up).filter(|(foot, top)| top.point.y - foot.point.y <= self.body.step) {
+            None => (Kind::Cliff, f64::NEG_INFINITY),
+            Some((foot, top)) if is_needless(foot, top) => (Kind::Other, f64::NEG_INFINITY),
+            Some((foot, _)) => (Kind::Footing, foot.point.y - STRIP * self.body.gradient),
+        }
     }
 
-    /// Follows a slope up if `sign` is 1, and down if it is −1.
-    fn follow<'a>(&'a self, mut face: &'a Face, start: DVec3, uphill: DVec2, sign: f64) -> End {
+    /// Follows a slope up if `sign` is 1, and down if it is −1, to its end if that is within a step.
+    fn follow<'a>(
+        &'a self,
+        mut face: &'a Face,
+        start: DVec3,
+        uphill: DVec2,
+        sign: f64,
+    ) -> Option<End> {
         let (step, direction) = (self.body.step, uphill * sign);
         let (mut at, mut y) = (start.xz(), start.y);
         let mut rate = Plane::of(face.corners).gradient.dot(uphill);
@@ -119,24 +135,36 @@ impl Slopes<'_> {
                 (y + TIE).min(start.y - TIE).max(y - rate * run + TIE / 2.0)
             };
             (at, y) = (at + direction * (run + PAST), y + sign * rate * run);
-            let next = [0.0, 0.25, 1.0, 2.0].into_iter().find_map(|feet| {
-                let beyond = at + direction * feet * self.body.foot;
-                self.highest(beyond, Span::new(y - step, ceiling))
-            });
+            let window = Span::new(y - step, ceiling);
+            let ahead = |feet: f64| self.highest(at + direction * feet * self.body.foot, window);
+            // A fall line may leave by the side of a slope that goes on.
+            let aside = |sign: f64| {
+                let found = self.highest(
+                    at + direction.perp() * sign * ASIDE,
+                    Span::new(y, y).grown(TIE + ASIDE * self.body.gradient),
+                );
+                found.filter(|(next, _)| next.kind == Kind::Cliff)
+            };
+            let next = ahead(0.0)
+                .or_else(|| [1.0, -1.0].into_iter().find_map(aside))
+                .or_else(|| [0.5, 2.0].into_iter().find_map(ahead));
             let Some((next, point)) = next else {
-                return if sign * (y - start.y) > step { End::TooFar } else { End::InTheAir };
+                return (sign * (y - start.y) <= step)
+                    .then_some(End { point: DVec3::new(at.x, y, at.y), ground: Ground::Air });
             };
             rate = Plane::of(next.corners).gradient.dot(uphill);
             let farthest = if sign > 0.0 { y.max(point.y) } else { point.y };
             if sign * (farthest - start.y) > step {
-                return End::TooFar;
+                return None;
             }
             if next.kind == Kind::Footing || rate <= 1e-6 {
-                return End::At(farthest);
+                let ground =
+                    if next.kind == Kind::Footing { Ground::Floor } else { Ground::CrestOrTrough };
+                return Some(End { point: point.with_y(farthest), ground });
             }
             (face, at, y) = (next, point.xz(), point.y);
         }
-        End::TooFar
+        None
     }
 
     /// The highest face over `at` that is within `heights` there, and that point of it.

@@ -111,7 +111,12 @@ impl Wall {
     /// Whether all of `points` are within `margin` of it.
     #[inline]
     pub(super) fn is_near_all(&self, points: &[DVec2], margin: f64) -> bool {
-        points.iter().all(|&point| self.nearest(point).distance_squared(point) <= margin * margin)
+        for &point in points {
+            if self.nearest(point).distance_squared(point) > margin * margin {
+                return false;
+            }
+        }
+        true
     }
 
     /// Whether it holds all of `points`, whose box is `rect`.
@@ -145,7 +150,32 @@ impl Wall {
         is_absorbed
     }
 
+    /// Takes in a line that goes on from its own, if it is one.
+    #[inline]
+    fn lengthen(&mut self, other: &Self) -> bool {
+        let ([a, b], [c, d]) =
+            ([self.corners[0], self.corners[1]], [other.corners[0], other.corners[1]]);
+        let (along, length_squared) = (b - a, a.distance_squared(b));
+        let is_on_line =
+            |point: DVec2| along.perp_dot(point - a).powi(2) <= SAME * SAME * length_squared;
+        let (c, d) = if along.dot(d - c) < 0.0 { (d, c) } else { (c, d) };
+        let (from, to) = (along.dot(c - a), along.dot(d - a));
+        let is_joined = is_on_line(c) && is_on_line(d) && from <= length_squared && to >= 0.0;
+        if is_joined {
+            self.corners[..2].copy_from_slice(&[
+                if from < 0.0 { c } else { a },
+                if to > length_squared { d } else { b },
+            ]);
+            self.rect = [self.rect[0].min(other.rect[0]), self.rect[1].max(other.rect[1])];
+            self.slack = self.slack.max(other.slack);
+        }
+        is_joined
+    }
+
     fn widen(&mut self, other: &Self, body: &Body) -> bool {
+        if self.count == 2 && other.count == 2 && self.lengthen(other) {
+            return true;
+        }
         if self.holds(other.corners(), other.rect) {
             return true;
         }
@@ -155,11 +185,13 @@ impl Wall {
         }
         // Most pairs are told apart by a point between them that is far from both.
         let limit = body.widest_pocket / 2.0 + body.tolerance;
-        let is_far =
-            |at: DVec2| !self.is_near_all(&[at], limit) && !other.is_near_all(&[at], limit);
-        let ends = |wall: &Self| [wall.corners[0], wall.corners[wall.count / 2]];
-        if ends(self).into_iter().any(|a| ends(other).into_iter().any(|b| is_far(a.midpoint(b)))) {
-            return false;
+        let [own, others] = [&*self, other].map(|wall| (wall.rect[0] + wall.rect[1]) * 0.5);
+        let (from, to) = (self.nearest(own), other.nearest(others));
+        if from.distance_squared(to) > 4.0 * limit * limit {
+            let middle = [from.midpoint(to)];
+            if !self.is_near_all(&middle, limit) && !other.is_near_all(&middle, limit) {
+                return false;
+            }
         }
 
         let mut corners = Corners::new();
@@ -231,6 +263,11 @@ fn bridge_excess([from, to]: [DVec2; 2], [first, second]: [&Wall; 2], radius: f6
 pub(super) struct WallSet(Vec<Wall>);
 
 impl WallSet {
+    /// Whether a wall would add nothing.
+    pub(super) fn has(&self, wall: &Wall) -> bool {
+        self.0.iter().rev().take(RECENT).any(|other| other.hides(wall))
+    }
+
     /// Adds the hull of the corners of a convex polygon.
     #[inline]
     pub(super) fn add_around(

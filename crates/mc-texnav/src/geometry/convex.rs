@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{Rect, edges, nearest_on_segment};
+use super::{Rect, Span, edges, nearest_on_segment};
 
 /// A triangle after some cuts, each of which adds at most one corner.
 pub(crate) type Piece = ArrayVec<DVec3, 16>;
@@ -70,6 +70,13 @@ impl HalfPlane {
             side(DVec2::NEG_Y, high.y),
             side(DVec2::X, -low.x),
         ]
+    }
+
+    /// How far inside it a box is.
+    #[inline]
+    pub(crate) fn depths(&self, [low, high]: Rect) -> Span {
+        let middle = self.depth((low + high) * 0.5);
+        Span::new(middle, middle).grown(self.inwards.abs().dot((high - low) * 0.5))
     }
 
     /// How far inside `point` is.

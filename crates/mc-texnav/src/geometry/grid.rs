@@ -70,26 +70,45 @@ impl Grid {
     /// Visits, once each, the number of every box that touches `rect`.
     #[inline]
     pub(crate) fn for_each_near(&self, rect: Rect, mut visit: impl FnMut(usize)) {
+        self.for_each_near_while(rect, |index| {
+            visit(index);
+            true
+        });
+    }
+
+    /// The same, until `visit` says to stop.
+    #[inline]
+    pub(crate) fn for_each_near_while(&self, rect: Rect, mut visit: impl FnMut(usize) -> bool) {
         if self.rects.is_empty() {
             return;
         }
-        self.for_each_cell(rect, |cell, begun| {
-            for batch in
-                self.entries[self.starts[cell] as usize..self.starts[cell + 1] as usize].chunks(64)
-            {
-                // Most boxes miss, unpredictably, so they are sifted without branching.
-                let mut hits = 0;
-                for (bit, &entry) in batch.iter().enumerate() {
-                    // Only the cell with the lowest corner of the overlap reports it.
-                    hits |= u64::from(
-                        (entry & begun == 0) & overlaps(rect, self.rects[entry as usize >> 2]),
-                    ) << bit;
-                }
-                while hits != 0 {
-                    visit(batch[hits.trailing_zeros() as usize] as usize >> 2);
-                    hits &= hits - 1;
+        let (first, last) = (self.cell_of(rect[0]), self.cell_of(rect[1]));
+        for y in first.y..last.y + 1 {
+            for x in first.x..last.x + 1 {
+                let (cell, begun) = (
+                    (x + self.size.x * y) as usize,
+                    u32::from(x > first.x) | u32::from(y > first.y) << 1,
+                );
+                for batch in self.entries
+                    [self.starts[cell] as usize..self.starts[cell + 1] as usize]
+                    .chunks(64)
+                {
+                    // Most boxes miss, unpredictably, so they are sifted without branching.
+                    let mut hits = 0;
+                    for (bit, &entry) in batch.iter().enumerate() {
+                        // Only the cell with the lowest corner of the overlap reports it.
+                        hits |= u64::from(
+                            (entry & begun == 0) & overlaps(rect, self.rects[entry as usize >> 2]),
+                        ) << bit;
+                    }
+                    while hits != 0 {
+                        if !visit(batch[hits.trailing_zeros() as usize] as usize >> 2) {
+                            return;
+                        }
+                        hits &= hits - 1;
+                    }
                 }
             }
-        });
+        }
     }
 }

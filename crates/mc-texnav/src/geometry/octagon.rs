@@ -62,12 +62,18 @@ impl Extent {
             .fold(true, |all, (own, &other)| all & (own.gap(other) <= margin))
     }
 
-    /// Whether `other` is inside it once it has grown by `margin`.
+    /// Adds those of its sides, moved out by `margin`, that some of `other` is outside.
     #[inline]
-    pub(crate) fn encloses(&self, other: &Self, margin: f64) -> bool {
-        self.0.iter().zip(&other.0).fold(true, |all, (own, other)| {
-            all & (own.low - margin <= other.low) & (other.high <= own.high + margin)
-        })
+    pub(crate) fn add_sides_across(&self, other: &Self, margin: f64, sides: &mut Vec<HalfPlane>) {
+        for axis in [0, 2, 1, 3] {
+            let (own, other) = (self.0[axis].grown(margin), other.0[axis]);
+            if own.low > other.low {
+                sides.push(HalfPlane { inwards: AXES[axis], offset: -own.low });
+            }
+            if own.high < other.high {
+                sides.push(HalfPlane { inwards: -AXES[axis], offset: own.high });
+            }
+        }
     }
 
     #[inline]

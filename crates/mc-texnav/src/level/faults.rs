@@ -32,7 +32,7 @@ impl Level {
     pub fn faults(&self) -> Faults {
         let (mut faults, mut seen) = (Faults::default(), FxHashSet::default());
         let (mut floor_edges, mut downward) = (FxHashSet::default(), Vec::new());
-        for corners @ [a, b, c] in self.triangles.iter().map(|triangle| triangle.corners) {
+        for corners @ [a, b, c] in self.triangles.iter().map(|triangle| triangle.upper_side()) {
             let (normal, keys) = ((b - a).cross(c - a), corners.map(VertexKey::of));
             if !has_area(normal) {
                 faults.zero_area += 1;

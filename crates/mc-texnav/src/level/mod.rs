@@ -31,6 +31,21 @@ pub(crate) struct Triangle {
     pub(crate) corners: [DVec3; 3],
     /// Its texture's place among the level's.
     pub(crate) texture: u32,
+    /// Whether the air is on its other side too.
+    pub(crate) is_double_sided: bool,
+}
+
+impl Triangle {
+    fn new(corners: [DVec3; 3], texture: u32) -> Self {
+        Self { corners, texture, is_double_sided: false }
+    }
+
+    /// Its corners, counter-clockwise seen from above if it has a side that faces that way.
+    #[inline]
+    pub(crate) fn upper_side(&self) -> [DVec3; 3] {
+        let [a, b, c] = self.corners;
+        if self.is_double_sided && (b - a).cross(c - a).y < 0.0 { [a, c, b] } else { self.corners }
+    }
 }
 
 /// Up to 2²⁴ triangles in any state: they need not be welded, and may overlap or have no area.
@@ -110,7 +125,8 @@ impl Level {
         self.reserve(other.triangles.len())?;
         let numbers: Vec<u32> =
             other.textures.iter().map(|texture| self.number_of(texture.clone())).collect();
-        let moved = |&Triangle { corners, texture }: &Triangle| Triangle {
+        let moved = |&Triangle { corners, texture, is_double_sided }: &Triangle| Triangle {
+            is_double_sided,
             corners: transformed(corners, &transform),
             texture: numbers[texture as usize],
         };
@@ -171,7 +187,7 @@ impl Level {
     pub fn triangles(&self) -> impl ExactSizeIterator<Item = ([DVec3; 3], &Texture)> {
         self.triangles
             .iter()
-            .map(|&Triangle { corners, texture }| (corners, &self.textures[texture as usize]))
+            .map(|&Triangle { corners, texture, .. }| (corners, &self.textures[texture as usize]))
     }
 
     /// The lowest and highest corner of the box around it, unless it is empty.
@@ -209,7 +225,7 @@ impl Level {
         if triangles.len() > 0 {
             self.reserve(triangles.len())?;
             let texture = self.number_of(texture);
-            self.triangles.extend(triangles.map(|corners| Triangle { corners, texture }));
+            self.triangles.extend(triangles.map(|corners| Triangle::new(corners, texture)));
         }
         Ok(())
     }

@@ -47,9 +47,9 @@ pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, St
             if corners.len() > 2 {
                 polygon::triangulate(&corners, &mut triangles)?;
                 let number = *number.get_or_insert_with(|| level.number_of(texture.clone()));
-                level.triangles.extend(
-                    triangles.drain(..).map(|corners| Triangle { corners, texture: number }),
-                );
+                level
+                    .triangles
+                    .extend(triangles.drain(..).map(|corners| Triangle::new(corners, number)));
             }
         }
         Ok(())

@@ -44,18 +44,61 @@ impl Level {
     pub(crate) fn shells(&self) -> Vec<Option<Shell>> {
         let mut shells = vec![None; self.triangles.len()];
         let (mut facets, vertices) = self.welded();
-        // By shared vertices, which finds nearly all. Then by edges that just two faces share, which
-        // parts a solid from an open surface that touches it.
-        let mut pieces = Sets::apart(vertices);
-        for &Facet { vertices: [a, b, c], .. } in &facets {
-            pieces.join(a, b);
-            pieces.join(a, c);
+        // Shared vertices find nearly all. The other two ways part a solid from what it touches.
+        let ways = [Self::pieces_by_vertices, Self::pieces_by_edges, Self::pieces_off_the_ground];
+        for pieces in ways {
+            self.close(&facets, &pieces(self, &facets, vertices), &mut shells);
+            facets.retain(|facet| shells[facet.triangle].is_none());
         }
-        let names: Vec<u32> = facets.iter().map(|facet| pieces.settle(facet.vertices[0])).collect();
-        self.close(&facets, &names, &mut shells);
-        facets.retain(|facet| shells[facet.triangle].is_none());
-        self.close(&facets, &manifold_pieces(&facets, vertices), &mut shells);
         shells
+    }
+
+    /// The piece of each facet, if any shared vertex joins two.
+    fn pieces_by_vertices(&self, facets: &[Facet], vertices: usize) -> Vec<u32> {
+        let mut pieces = joined(facets.iter(), vertices);
+        facets.iter().map(|facet| pieces.settle(facet.vertices[0])).collect()
+    }
+
+    /// The piece of each facet, if a stretch of floor joins what it touches only as its lid: within its
+    /// plan, and above its lowest point.
+    fn pieces_off_the_ground(&self, facets: &[Facet], vertices: usize) -> Vec<u32> {
+        let corners = |facet: &Facet| self.triangles[facet.triangle].corners;
+        let is_floor = |facet: &&Facet| {
+            let [a, b, c] = corners(facet);
+            let normal = (b - a).cross(c - a);
+            normal.y > 0.0 && 2.0 * normal.y * normal.y > normal.length_squared()
+        };
+        let (floors, sides): (Vec<&Facet>, Vec<&Facet>) = facets.iter().partition(is_floor);
+        let bounded = |facets: &[&Facet]| {
+            let (mut sets, mut boxes) = (
+                joined(facets.iter().copied(), vertices),
+                vec![[DVec3::MAX, DVec3::MIN]; vertices],
+            );
+            for facet in facets {
+                let ([low, high], [a, b, c]) =
+                    (&mut boxes[sets.settle(facet.vertices[0]) as usize], corners(facet));
+                (*low, *high) = (low.min(a.min(b).min(c)), high.max(a.max(b).max(c)));
+            }
+            (sets, boxes)
+        };
+        let ((mut lids, lid_boxes), (bodies, body_boxes)) = (bounded(&floors), bounded(&sides));
+        // Bodies keep their numbers, and lids come after them.
+        let mut pieces = Sets::apart(2 * vertices);
+        for &vertex in floors.iter().flat_map(|facet| &facet.vertices) {
+            let (lid, body) = (lids.settle(vertex), bodies.find(vertex));
+            let ([low, high], [least, most]) = (lid_boxes[lid as usize], body_boxes[body as usize]);
+            if low.y > least.y && low.cmpge(least - 1e-3).all() && high.cmple(most + 1e-3).all() {
+                pieces.join(vertices as u32 + lid, body);
+            }
+        }
+        let name = |facet: &Facet| {
+            if is_floor(&facet) {
+                vertices as u32 + lids.find(facet.vertices[0])
+            } else {
+                bodies.find(facet.vertices[0])
+            }
+        };
+        facets.iter().map(|facet| pieces.settle(name(facet))).collect()
     }
 
     /// The facets, and how many vertices they have.
@@ -64,9 +107,10 @@ impl Level {
         let mut numbers = FxHashMap::with_capacity_and_hasher(count, Default::default());
         let mut seen = FxHashSet::with_capacity_and_hasher(count, Default::default());
         let mut facets = Vec::with_capacity(count);
-        for (triangle, &super::Triangle { corners: corners @ [a, b, c], .. }) in
-            self.triangles.iter().enumerate()
+        for (triangle, given) in
+            self.triangles.iter().enumerate().filter(|(_, given)| !given.is_double_sided)
         {
+            let corners @ [a, b, c] = given.corners;
             let vertices = corners.map(|corner| {
                 let next = numbers.len() as u32;
                 *numbers.entry(VertexKey::of(corner)).or_insert(next)
@@ -98,40 +142,50 @@ impl Level {
                 volumes[place].map(|volume| Shell { level: 0, number: firsts[place], volume });
         }
     }
-}
 
-/// The piece of each facet, if only edges that just two facets share join them.
-fn manifold_pieces(facets: &[Facet], vertices: usize) -> Vec<u32> {
-    #[derive(Clone, Copy, Default)]
-    struct Edge {
-        higher: u32,
-        facet: u32,
-    }
-    // A counting sort by each edge's lower vertex.
-    let mut starts = vec![0; vertices + 1];
-    facets
-        .iter()
-        .flat_map(|facet| edges(&facet.vertices))
-        .for_each(|(a, b)| starts[a.min(b) as usize] += 1);
-    (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
-    let mut sorted = vec![Edge::default(); 3 * facets.len()];
-    for (facet, Facet { vertices, .. }) in (0..).zip(facets) {
-        for (a, b) in edges(vertices) {
-            starts[a.min(b) as usize] -= 1;
-            sorted[starts[a.min(b) as usize]] = Edge { higher: a.max(b), facet };
+    /// The piece of each facet, if only edges that just two facets share join them.
+    fn pieces_by_edges(&self, facets: &[Facet], vertices: usize) -> Vec<u32> {
+        #[derive(Clone, Copy, Default)]
+        struct Edge {
+            higher: u32,
+            facet: u32,
         }
-    }
-    let mut pieces = Sets::apart(facets.len());
-    for bounds in starts.windows(2) {
-        let fan = &mut sorted[bounds[0]..bounds[1]];
-        fan.sort_unstable_by_key(|edge| edge.higher);
-        for same in fan.chunk_by(|a, b| a.higher == b.higher) {
-            if let [a, b] = same {
-                pieces.join(a.facet, b.facet);
+        // A counting sort by each edge's lower vertex.
+        let mut starts = vec![0; vertices + 1];
+        facets
+            .iter()
+            .flat_map(|facet| edges(&facet.vertices))
+            .for_each(|(a, b)| starts[a.min(b) as usize] += 1);
+        (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+        let mut sorted = vec![Edge::default(); 3 * facets.len()];
+        for (facet, Facet { vertices, .. }) in (0..).zip(facets) {
+            for (a, b) in edges(vertices) {
+                starts[a.min(b) as usize] -= 1;
+                sorted[starts[a.min(b) as usize]] = Edge { higher: a.max(b), facet };
             }
         }
+        let mut pieces = Sets::apart(facets.len());
+        for bounds in starts.windows(2) {
+            let fan = &mut sorted[bounds[0]..bounds[1]];
+            fan.sort_unstable_by_key(|edge| edge.higher);
+            for same in fan.chunk_by(|a, b| a.higher == b.higher) {
+                if let [a, b] = same {
+                    pieces.join(a.facet, b.facet);
+                }
+            }
+        }
+        (0..facets.len() as u32).map(|facet| pieces.settle(facet)).collect()
     }
-    (0..facets.len() as u32).map(|facet| pieces.settle(facet)).collect()
+}
+
+/// Sets of vertices, each joined by some of these facets.
+fn joined<'a>(facets: impl Iterator<Item = &'a Facet>, vertices: usize) -> Sets {
+    let mut sets = Sets::apart(vertices);
+    for &Facet { vertices: [a, b, c], .. } in facets {
+        sets.join(a, b);
+        sets.join(a, c);
+    }
+    sets
 }
 
 impl Flux {

@@ -115,7 +115,7 @@ impl Props {
         let fixture = |number: u32| {
             let triangle = &level.triangles[number as usize];
             Fixture {
-                corners: triangle.corners,
+                corners: triangle.upper_side(),
                 group: groups[triangle.texture as usize],
                 shell: shells[number as usize],
             }

@@ -129,10 +129,8 @@ impl Surface {
     fn for_each_near(&self, sheet: u32, rect: Rect, mut visit: impl FnMut([DVec3; 3]) -> bool) {
         match self {
             Self::Loose(triangles, grid) => {
-                let mut goes_on = true;
-                grid.for_each_near(rect, |index| {
-                    goes_on = goes_on
-                        && (triangles[index].sheet != sheet || visit(triangles[index].corners))
+                grid.for_each_near_while(rect, |index| {
+                    triangles[index].sheet != sheet || visit(triangles[index].corners)
                 });
             }
             Self::Cells(cells) => {

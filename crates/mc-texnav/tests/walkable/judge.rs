@@ -107,5 +107,6 @@ fn limits(agent: &Agent, cell: f64, gradient: f64, is_lax: bool) -> Limits {
         // The rules give a lip no margin, so nothing is asked of one up to half a stride wide.
         tread: if is_lax { lip as usize } else { (3.0 * lip).ceil() as usize + 1 },
         trusts_rims: is_lax,
+        minds_cliffs: !is_lax,
     }
 }

@@ -2,10 +2,11 @@
 //!
 //! 1. [`footing`] is surface that faces up and is no steeper than the slope. A steeper surface is
 //!    footing too where, along its fall line, it climbs no more than a step from the floor at its
-//!    foot to the floor or crest at its top. Nothing inside a solid is footing.
+//!    foot, or a trough, to the floor or crest at its top. Nothing inside a solid is footing.
 //! 2. The foot is a disc one stride across, which rests on the highest footing under it. So gaps
 //!    and grooves narrower than the stride are [`floor`], and outer edges do not move.
-//! 3. Floor is [`open`] where nothing at all is between a step and the agent's height above it.
+//! 3. Floor is [`open`] where nothing at all is between a step and the agent's height above it,
+//!    and no steep slope that is not footing lies over it.
 //! 4. Neighbouring floors [`join`] where they differ by at most a step. A lip narrower than a sixth
 //!    of the stride is not a tread: what is above it is judged from the floor below.
 //! 5. The agent can [`stand`] where all the floor within its radius, in plan and following the
@@ -31,6 +32,8 @@ pub(crate) struct Limits {
     pub(crate) tread: usize,
     /// Whether a steep face with no floor at its foot may be footing, which the rules leave open.
     pub(crate) trusts_rims: bool,
+    /// Whether the foot of a steep slope is in the way. Within half a stride of it, it may not be.
+    pub(crate) minds_cliffs: bool,
 }
 
 impl Limits {
@@ -85,10 +88,8 @@ impl Reference {
 /// Rule 1: the heights of each column's footing.
 fn footing(columns: &Columns, limits: &Limits) -> Grid<f64> {
     columns.pieces.map(|column, pieces| {
-        let climbs_little = |piece: &Piece| {
-            let line = FallLine { columns, limits, column, piece };
-            line.foot().is_some_and(|foot| line.top() - foot <= limits.climb)
-        };
+        let climbs_little =
+            |piece: &Piece| FallLine { columns, limits, column, piece }.climbs_little();
         let exposed = pieces.iter().filter(|piece| piece.is_exposed);
         exposed
             .filter(|piece| limits.is_gentle(piece) || climbs_little(piece))
@@ -112,6 +113,10 @@ struct End<'a> {
 }
 
 impl FallLine<'_> {
+    fn climbs_little(&self) -> bool {
+        self.foot().is_some_and(|foot| self.top() - foot <= self.limits.climb)
+    }
+
     /// The height of the floor or crest at its top.
     fn top(&self) -> f64 {
         let End { height, beyond } = self.follow(true);
@@ -215,7 +220,16 @@ fn open(columns: &Columns, heights: &Grid<f64>, limits: &Limits) -> (Vec<Floor>,
         let first = floors.len();
         for &height in heights {
             let is_in_the_way = |piece: &Piece| {
-                piece.high > height + limits.step && piece.low < height + limits.height
+                let line = FallLine { columns, limits, column, piece };
+                let is_a_cliff = || {
+                    limits.minds_cliffs
+                        && piece.normal.y > 1e-6
+                        && !limits.is_gentle(piece)
+                        && !line.climbs_little()
+                };
+                piece.low < height + limits.height
+                    && (piece.high > height + limits.step
+                        || piece.high > height + 1e-6 && is_a_cliff())
             };
             if !columns.pieces.at(column).iter().any(is_in_the_way) {
                 floors.push(Floor { column, height });

@@ -185,8 +185,9 @@ impl Column<'_> {
             if !footing.extent.is_near(&extent, margin) {
                 continue;
             }
-            let sides = footing.sides(margin);
-            let mut span = track.inside(whole, offset, &sides[..3]);
+            let ([a, b, c], grown) =
+                (footing.edges, |edge: HalfPlane| octagon::grown(edge, margin));
+            let mut span = track.inside(whole, offset, &[grown(a), grown(b), grown(c)]);
             if span.is_empty() {
                 continue;
             }
@@ -199,7 +200,7 @@ impl Column<'_> {
             if ranked.heights.high - heights.low > rise.high {
                 span = span.where_positive(rise.high - above, -rate);
             }
-            remove(open, track.inside(span, offset, &sides[3..]));
+            remove(open, track.inside(span, offset, &footing.extent.sides(margin)));
             if open.is_empty() {
                 return;
             }

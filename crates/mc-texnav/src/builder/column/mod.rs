@@ -17,6 +17,7 @@ use super::faces::Faces;
 use super::floors::{Floor, Floors};
 use super::rims::Rim;
 use super::wall::{WallKind, WallSet};
+use crate::geometry::convex::HalfPlane;
 use crate::geometry::pieces::Pieces;
 use crate::geometry::{Rect, Span, corners, rect_around};
 
@@ -44,6 +45,8 @@ pub(super) struct Column<'a> {
     zone: Rect,
     /// The cell's footings, terrace by terrace from the top.
     ranked: Vec<Ranked>,
+    /// The sides of what each bears, as far as they cut the cell.
+    sides: Vec<HalfPlane>,
     terraces: Vec<Terrace>,
     /// The convex parts of terraces that nothing covers, as ranges of their corners.
     clearings: Vec<Range<usize>>,
@@ -66,6 +69,7 @@ impl<'a> Column<'a> {
             rect: Rect::default(),
             zone: Rect::default(),
             ranked: Vec::new(),
+            sides: Vec::new(),
             terraces: Vec::new(),
             clearings: Vec::new(),
             clearing_corners: Vec::new(),
@@ -97,6 +101,10 @@ impl<'a> Column<'a> {
                 return Outcome::Split;
             }
             self.gather_exact(cell);
+            // Nothing need be exposed to see that a wide cell has too many levels.
+            if size > 4.0 * self.body.finest() && self.has_chain() {
+                return Outcome::Split;
+            }
         }
         self.expose(is_plain);
         let count = self.join_terraces();

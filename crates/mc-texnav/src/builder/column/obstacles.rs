@@ -210,6 +210,9 @@ impl Column<'_> {
 
         let mut found = std::mem::take(&mut scratch.found);
         for mut wall in found.drain() {
+            if walls.has(&wall) {
+                continue;
+            }
             wall.heights = heights_over(wall.rect);
             if slab.base.is_whole && slab.margin > BESIDE {
                 self.add_on_ground(&wall, terrace, scratch, walls);

@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
+use glam::DVec2;
 
 use super::Column;
+use crate::builder::body::BESIDE;
 use crate::builder::cells::Contents;
 use crate::builder::faces::Kind;
 use crate::geometry::convex::HalfPlane;
-use crate::geometry::octagon::Extent;
+use crate::geometry::octagon::{self, Extent};
 use crate::geometry::pieces::may_overlap;
 use crate::geometry::{Plane, Span, corners};
 
@@ -24,7 +26,7 @@ const MAX_CLEARINGS: usize = 48;
 
 pub(super) const NO_FLOOR: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Ranked {
     pub(super) face: u32,
     pub(super) terrace: u32,
@@ -32,6 +34,8 @@ pub(super) struct Ranked {
     pub(super) heights: Span,
     /// Whether a foot in the cell may rest on it.
     pub(super) is_tread: bool,
+    /// Its sides among the column's, unless it bears no foot in the cell.
+    pub(super) sides: Option<Range<usize>>,
 }
 
 /// Footing that is nearly one plane.
@@ -108,7 +112,7 @@ impl Column<'_> {
             let mut recent = self.terraces.iter().enumerate().rev().take(RECENT);
             let home = recent.find_map(|(number, terrace)| {
                 let relief = (heights.gap(terrace.heights) <= flat
-                    || terrace.plane.gradient != glam::DVec2::ZERO)
+                    || terrace.plane.gradient != DVec2::ZERO)
                     .then(|| self.faces.relief(face, &terrace.plane, self.zone))?;
                 (-flat <= relief.low && relief.high <= flat).then_some((number, relief))
             });
@@ -121,7 +125,7 @@ impl Column<'_> {
     fn rank(&self, face: u32) -> Ranked {
         let heights = self.faces.footings[face as usize].plane.over(self.zone);
         let heights = heights.clamped_to(self.faces.all[face as usize].heights);
-        Ranked { face, terrace: 0, heights, is_tread: false }
+        Ranked { face, terrace: 0, heights, is_tread: false, sides: None }
     }
 
     /// Puts a footing in the terrace that is its `home`, with its relief there, or else in a new one.
@@ -175,17 +179,35 @@ impl Column<'_> {
         self.rise(a, b).gap(Span::new(0.0, 0.0))
     }
 
+    /// Whether some terraces are joined by steps, and differ by more than one.
+    pub(super) fn has_chain(&self) -> bool {
+        let step = self.body.step;
+        let is_split = |rise: Span| {
+            rise.gap(Span::new(0.0, 0.0)) <= step && rise.low.abs().max(rise.high.abs()) > step
+        };
+        let pairs = self.terraces.windows(2).any(|pair| is_split(self.rise(&pair[0], &pair[1])));
+        pairs
+            || self.terraces.windows(3).any(|run| {
+                self.gap(&run[0], &run[1]) <= step
+                    && self.gap(&run[1], &run[2]) <= step
+                    && self.gap(&run[0], &run[2]) > step
+            })
+    }
+
     /// Finds the clearings and the treads of every terrace.
     pub(super) fn expose(&mut self, is_plain: bool) {
         self.clearings.clear();
         self.clearing_corners.clear();
-        let (cell, foot) = (corners(self.rect), self.body.foot);
-        let cell_extent = Extent::of(&cell);
+        self.find_sides();
         for number in 0..self.terraces.len() {
-            if !self.terraces[number].extent.is_near(&cell_extent, foot) {
+            let members = self.terraces[number].members.clone();
+            if self.ranked[members.clone()].iter().all(|member| member.sides.is_none()) {
                 continue;
             }
             let is_covered = !is_plain && self.cover(number);
+            if is_covered && self.pieces.is_empty() {
+                continue;
+            }
             let terrace = &mut self.terraces[number];
             if is_covered {
                 let first = self.clearings.len();
@@ -195,25 +217,41 @@ impl Column<'_> {
                     self.clearings.push(start..self.clearing_corners.len());
                 }
                 terrace.clearings = Some(first..self.clearings.len());
-                if self.pieces.is_empty() {
+            }
+            for member in &mut self.ranked[members] {
+                let Some(sides) = member.sides.clone().map(|sides| &self.sides[sides]) else {
                     continue;
+                };
+                member.is_tread =
+                    !is_covered || self.pieces.iter().any(|piece| may_overlap(piece, sides));
+                terrace.is_whole |= sides.is_empty();
+                terrace.floor = if member.is_tread { 0 } else { terrace.floor };
+            }
+        }
+    }
+
+    /// Of the eleven sides of what a footing bears, one or two cut a small cell.
+    fn find_sides(&mut self) {
+        let (cell, foot) = (Extent::of(&corners(self.rect)), self.body.foot);
+        self.sides.clear();
+        for member in &mut self.ranked {
+            let (footing, first) = (&self.faces.footings[member.face as usize], self.sides.len());
+            if !footing.extent.is_near(&cell, foot - BESIDE) {
+                continue;
+            }
+            let mut is_near = true;
+            for edge in footing.edges {
+                let side = octagon::grown(edge, foot);
+                let depths = side.depths(self.rect);
+                is_near &= depths.high > BESIDE;
+                // The extent has those that are square to its axes.
+                if depths.low < 0.0 && octagon::reach(side.inwards) > 1.0 + 1e-12 {
+                    self.sides.push(side);
                 }
             }
-            for member in &mut self.ranked[terrace.members.clone()] {
-                let footing = &self.faces.footings[member.face as usize];
-                if footing.extent.is_near(&cell_extent, foot) {
-                    let sides = footing.sides(foot);
-                    member.is_tread = if is_covered {
-                        self.pieces.iter().any(|piece| may_overlap(piece, &sides))
-                    } else {
-                        may_overlap(&cell, &sides[..3])
-                    };
-                    terrace.is_whole |= footing.extent.encloses(&cell_extent, foot)
-                        && sides[..3]
-                            .iter()
-                            .all(|side| cell.iter().all(|&corner| side.depth(corner) >= 0.0));
-                    terrace.floor = if member.is_tread { 0 } else { terrace.floor };
-                }
+            if is_near {
+                footing.extent.add_sides_across(&cell, foot, &mut self.sides);
+                member.sides = Some(first..self.sides.len());
             }
         }
     }
@@ -223,14 +261,13 @@ impl Column<'_> {
         let (terrace, body) = (&self.terraces[number], self.body);
         let (least, mut is_begun, mut is_covered) = (terrace.relief.high + FLAT, false, false);
         // The nearest above first, and then any that start lower and slope up past it.
-        let (higher, lower) =
-            (&self.ranked[..terrace.members.start], &self.ranked[terrace.members.end..]);
-        let higher = higher.iter().rev();
-        let lower = lower.iter().take_while(|other| {
+        let higher = self.ranked[..terrace.members.start].iter().rev();
+        let lower = self.ranked[terrace.members.end..].iter().take_while(|other| {
             self.terraces[other.terrace as usize].heights.high > terrace.heights.low + FLAT
         });
         for other in higher.chain(lower) {
             let footing = &self.faces.footings[other.face as usize];
+            let Some(sides) = other.sides.clone().map(|sides| &self.sides[sides]) else { continue };
             if other.heights.low >= terrace.heights.high + body.head
                 || !footing.extent.is_near(&terrace.extent, 2.0 * body.foot)
             {
@@ -242,28 +279,32 @@ impl Column<'_> {
             }
             if !std::mem::replace(&mut is_begun, true) {
                 match &self.ranked[terrace.members.clone()] {
-                    [only] => self.pieces.reset(
-                        &corners(self.rect),
-                        &self.faces.footings[only.face as usize].sides(body.foot),
-                    ),
+                    [Ranked { sides: Some(own), .. }] => {
+                        self.pieces.reset(&corners(self.rect), &self.sides[own.clone()])
+                    }
                     _ => self.pieces.reset(&corners(self.rect), &terrace.extent.sides(body.foot)),
                 }
                 is_covered = self.pieces.is_empty();
             }
-            let mut sides = ArrayVec::<HalfPlane, 13>::new();
-            sides.extend(
-                (relief.low < least).then(|| footing.plane.where_above(&terrace.plane, least)),
-            );
-            sides.extend(
-                (relief.high > body.head)
-                    .then(|| terrace.plane.where_above(&footing.plane, -body.head)),
-            );
-            sides.extend(footing.sides(body.foot));
             let is_cover = &mut self.floors.is_cover[other.face as usize];
-            self.pieces.subtract(&sides, |_| {
+            let note = |_: &[DVec2]| {
                 is_covered = true;
                 *is_cover |= relief.high > body.step;
-            });
+            };
+            if relief.low >= least && relief.high <= body.head {
+                self.pieces.subtract(sides, note);
+            } else {
+                let mut all = ArrayVec::<HalfPlane, 13>::new();
+                all.extend(
+                    (relief.low < least).then(|| footing.plane.where_above(&terrace.plane, least)),
+                );
+                all.extend(
+                    (relief.high > body.head)
+                        .then(|| terrace.plane.where_above(&footing.plane, -body.head)),
+                );
+                all.extend(sides.iter().copied());
+                self.pieces.subtract(&all, note);
+            }
             if self.pieces.is_empty() || self.pieces.len() > MAX_CLEARINGS {
                 break;
             }

@@ -66,6 +66,8 @@ pub(super) struct Attributes {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Material {
+    #[serde(default)]
+    double_sided: bool,
     name: Option<String>,
     pbr_metallic_roughness: Option<Shading>,
 }
@@ -129,6 +131,12 @@ pub(super) fn item<'a, T>(items: &'a [T], what: &str, index: usize) -> Result<&'
 }
 
 impl Document {
+    pub(super) fn is_double_sided(&self, material: Option<usize>) -> bool {
+        material
+            .and_then(|index| self.materials.get(index))
+            .is_some_and(|material| material.double_sided)
+    }
+
     pub(super) fn parse(json: &str) -> Result<Self, String> {
         if json.bytes().filter(|&byte| byte == b'{').count() > MAX_OBJECTS {
             return Err(format!(

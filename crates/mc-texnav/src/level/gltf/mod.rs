@@ -59,6 +59,7 @@ pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, St
     for ((_, _, transform), parts) in ordered {
         for (place, part, material) in parts {
             let texture = level.number_of(document.texture(*material));
+            let is_double_sided = document.is_double_sided(*material);
             for number in 0..part.count {
                 let moved = |corners| {
                     check_moved(transformed(corners, transform)).map_err(|error| error.to_string())
@@ -66,7 +67,7 @@ pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, St
                 let corners = part.triangle(number).and_then(moved);
                 let corners =
                     corners.map_err(|reason| format!("{place}: triangle {number}: {reason}"))?;
-                level.triangles.push(Triangle { corners, texture });
+                level.triangles.push(Triangle { corners, texture, is_double_sided });
             }
         }
     }
