@@ -52,7 +52,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
 /// Meshes `world` and saves that to `path`.
 pub(crate) fn write(world: &World, closed: bool, path: &Path) -> Result<Mesh> {
-    let area = extent(world)?;
+    let area = extent(world, "exporting")?;
     let mesh = world.mesh_box(area, &MeshSettings::new().closed(closed))?;
     Export::new(&mesh)
         .with_palette(world.palette())
@@ -92,8 +92,9 @@ fn write_around(world: &mut World, focus: DVec3, closed: bool, path: &Path) -> R
     Ok(mesh)
 }
 
-/// The world's bounds; along an endless axis, its edits and what is around them.
-fn extent(world: &World) -> Result<SampleBox> {
+/// The world's bounds; along an endless axis, its edits and what is around them. `doing` is
+/// the verb for the note that says so.
+pub(crate) fn extent(world: &World, doing: &str) -> Result<SampleBox> {
     let bounds = world.bounds();
     let edits = world.edited_chunks().map(|key| world.chunk_box(key)).reduce(SampleBox::union);
     let near = edits.unwrap_or(SampleBox::new([0; 3], [0; 3])).grown(SURROUNDINGS);
@@ -120,7 +121,7 @@ fn extent(world: &World) -> Result<SampleBox> {
     );
     if area != bounds {
         eprintln!(
-            "note: the world is endless; exporting samples {} to {}, around its edits",
+            "note: the world is endless; {doing} samples {} to {}, around its edits",
             area.min(),
             area.max()
         );

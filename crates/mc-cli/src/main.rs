@@ -10,6 +10,7 @@ mod output;
 mod path;
 mod queries;
 mod values;
+mod why;
 
 use std::process::ExitCode;
 
@@ -34,7 +35,7 @@ enum Command {
     Mesh(mesh::Arguments),
     /// Mesh a saved world
     Export(export::Arguments),
-    /// Build a level's navmesh
+    /// Build the navmesh of a level or a saved world
     Navmesh(navmesh::Arguments),
     /// Find routes on a saved navmesh, and print each as a line of JSON
     Path(path::Arguments),

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use glam::DVec3;
-use mc_texnav::{NavMesh, Path, Search, SearchSettings, Status};
+use mc_texnav::{Explainer, NavMesh, Path, Place, Search, SearchSettings, Status};
 use serde_json::json;
 
 use crate::output::say;
-use crate::queries;
 use crate::values::point;
+use crate::{queries, why};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -41,19 +41,29 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     };
     let settings = SearchSettings::new().shortest(arguments.shortest).budget(usize::MAX);
     let (mut search, mut path) = (Search::new(), Path::new());
+    let mut explainer = Explainer::new(&mesh, &filter)?;
     for (from, to) in queries {
-        let status = match search.find(&mesh, &filter, from, to, &settings, &mut path) {
-            Ok(Status::Found) => "found",
+        let (status, why) = match search.find(&mesh, &filter, from, to, &settings, &mut path) {
+            Ok(Status::Found) => ("found", None),
             // The only error left is a point beyond the range that any navmesh can cover.
-            Ok(Status::NoStart | Status::NoGoal) | Err(_) => "off_mesh",
-            Ok(_) => "unreachable",
+            Err(error) => ("off_mesh", Some(why::out_of_range(&error))),
+            Ok(status) => {
+                let explanation = explainer.route(from, to)?;
+                let place = explanation.as_ref().map(|explanation| explanation.place);
+                let is_off_mesh = match status {
+                    Status::NotLoaded => !matches!(place, Some(Place::Between { .. })),
+                    _ => matches!(status, Status::NoStart | Status::NoGoal),
+                };
+                (if is_off_mesh { "off_mesh" } else { "unreachable" }, explanation.as_ref().map(why::to_json))
+            }
         };
+        let why = why.map(|why| format!(r#","why":{why}"#)).unwrap_or_default();
         let (none, path) = (Path::new(), &path);
         let path = if status == "found" { path } else { &none };
         let points: Vec<[f64; 3]> = path.points().iter().map(DVec3::to_array).collect();
         let actions: Vec<_> = path.actions().iter().map(|action| json!({ "action": action.name, "index": action.index, "at": points[action.index] })).collect();
         say(format_args!(
-            r#"{{"status":"{status}","length":{},"cost":{},"points":{},"actions":{}}}"#,
+            r#"{{"status":"{status}","length":{},"cost":{},"points":{},"actions":{}{why}}}"#,
             json!(path.plan_length()),
             json!(path.cost()),
             json!(points),

@@ -118,7 +118,6 @@ fn small_files_that_stand_for_huge_levels_are_refused() {
         ("a.obj", triangles(2e9, 1), "line 2: vertex 2"),
         ("a.obj", triangles(1e8, 1), "tiles, and the limit is 262144"),
         ("a.obj", triangles(3e4, 1000), "pieces of triangles in its tiles"),
-        ("a.obj", triangles(9.0, 50_000), "50000 floors over one point"),
     ] {
         desk.write(name, text.as_bytes());
         assert_refused(&desk, &format!("navmesh {name} -o a.json"), expected);

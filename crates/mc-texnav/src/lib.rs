@@ -3,7 +3,7 @@
 //! ## Where to start
 //!
 //! A [`NavMesh`] is built from a [`Level`] and [`Rules`], or kept by a [`LiveNavMesh`]. A [`Filter`] says
-//! what one kind of agent may enter, and a query gives a [`Path`].
+//! what one kind of agent may enter, and a query gives a [`Path`]. An [`Explainer`] says why there is none.
 
 // Each module uses only those above it, which `tests/layers.rs` checks.
 mod error;
@@ -35,5 +35,5 @@ pub use navmesh::{
     Decomposer, Filter, Link, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, Region,
     RegionId, Tile, TileBuilder, TileKey,
 };
-pub use query::{Action, Location, Path, RayEnd, Search, SearchSettings};
+pub use query::{Action, Explainer, Explanation, Location, Path, Place, RayEnd, Reason, Search, SearchSettings};
 pub use rules::{Boundary, Classification, Group, Rules, Texture};

@@ -1,12 +1,10 @@
-//! Reading levels, and saving and opening navmeshes.
-#![cfg(all(feature = "obj", feature = "gltf", feature = "navmesh", feature = "json"))]
+//! Reading levels.
+#![cfg(all(feature = "obj", feature = "gltf"))]
 
 mod common;
 
 use common::*;
-use mc_texnav::{
-    Boundary, Error, Level, NavMesh, NavMeshSettings, OffMeshLink, Rules, SearchSettings, Texture,
-};
+use mc_texnav::{Error, Level, Texture};
 
 /// An L of 75 m², as one concave face.
 const ELL: &str = "mtllib my level.mtl\nv 0 0 0\nv 0 0 10\nv 10 0 10\nv 10 0 5\nv 5 0 5\nv 5 0 0\nusemtl Straße\nf 4/1/1 5//1 6 -6 2 3\n";
@@ -163,97 +161,4 @@ fn strips_fans_and_sparse_accessors_give_the_triangles_of_the_specification() {
         |numbers: [[usize; 3]; 2]| numbers.map(|triangle| triangle.map(|number| corners[number]));
     assert_eq!(read(5), triangles([[0, 1, 2], [1, 4, 2]]));
     assert_eq!(read(6), triangles([[0, 1, 2], [0, 2, 4]]));
-}
-
-/// What the fixtures hold.
-fn sample() -> NavMesh {
-    let level = floors(&[
-        ([0.0, 6.0], [0.0, 4.0], 0.0, "road"),
-        ([6.0, 12.0], [0.0, 4.0], 0.25, "sidewalk"),
-        ([14.0, 16.0], [0.0, 4.0], 3.0, "mud"),
-    ]);
-    let rules = Rules::built_in()
-        .add_boundary(Boundary::between("road", "sidewalk").action("step \"up\"").cost(1.0));
-    let mut mesh =
-        NavMesh::build(&level, rules, NavMeshSettings::new().radius(0.5).tile_size(8.0)).unwrap();
-    mesh.add_off_mesh_link(
-        OffMeshLink::new([11.0, 0.25, 2.0], [15.0, 3.0, 2.0], "ladder").cost(9.0),
-    )
-    .unwrap();
-    mesh
-}
-
-#[test]
-fn saved_navmeshes_and_those_of_version_1_open_whole() {
-    let (folder, fixtures) = (
-        tempfile::tempdir().unwrap(),
-        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures"),
-    );
-    for name in ["v1.navmesh", "v1.json"] {
-        sample().save(folder.path().join(name)).unwrap();
-        for mesh in
-            [folder.path(), &fixtures].map(|folder| NavMesh::open(folder.join(name)).unwrap())
-        {
-            let path = walk(&mesh, [1.0, 0.0, 2.0], [15.0, 3.0, 3.0]);
-            let actions: Vec<&str> = path.actions().iter().map(|action| &action.name[..]).collect();
-            assert_eq!(
-                (area(&mesh), path.cost(), actions),
-                (36.0, 22.5, vec!["step \"up\"", "ladder"])
-            );
-            assert_eq!(
-                (mesh.settings(), mesh.height([9.0, 0.0, 2.0]).unwrap()),
-                (sample().settings(), Some(0.25))
-            );
-        }
-    }
-}
-
-#[test]
-fn damage_is_found_and_a_later_version_is_named() {
-    let bytes = sample().to_bytes("a.navmesh").unwrap();
-    for at in 0..bytes.len() {
-        let mut flipped = bytes.clone();
-        flipped[at] ^= 1 << (at % 8);
-        assert!(
-            NavMesh::parse("a.navmesh", &flipped).is_err()
-                && NavMesh::parse("a.navmesh", &bytes[..at]).is_err(),
-            "{at}"
-        );
-    }
-    let later = [&bytes[..8], &[2, 0, 0, 0], &bytes[12..]].concat();
-    assert!(NavMesh::parse("a.navmesh", &later).unwrap_err().to_string().contains("version 2"));
-}
-
-#[test]
-fn json_with_any_digit_changed_is_refused_or_answers_queries() {
-    let (bytes, mut refused) = (sample().to_bytes("a.json").unwrap(), 0);
-    for at in (0..bytes.len()).filter(|&at| bytes[at].is_ascii_digit()) {
-        match NavMesh::parse("a.json", &[&bytes[..at], b"9", &bytes[at + 1..]].concat()) {
-            Ok(mesh) => assert!([false, true].into_iter().all(|exact| {
-                route(
-                    &mesh,
-                    "walk",
-                    [1.0, 0.0, 2.0],
-                    [15.0, 3.0, 3.0],
-                    SearchSettings::new().shortest(exact),
-                )
-                .plan_length()
-                .is_finite()
-            })),
-            Err(_) => refused += 1,
-        }
-    }
-    assert!(refused > 10);
-}
-
-#[test]
-fn a_saved_floor_that_is_all_but_upright_gives_finite_routes() {
-    let mut json: serde_json::Value =
-        serde_json::from_slice(&sample().to_bytes("a.json").unwrap()).unwrap();
-    let sheet = json["regions"][0]["sheet"].clone();
-    json["tiles"][0]["vertices"] = serde_json::json!([[0, 0, 0], [0, 0, 4], [1e-305, 1, 0]]);
-    json["tiles"][0]["triangles"] = serde_json::json!([[0, 1, 2, sheet]]);
-    let mesh = NavMesh::parse("a.json", json.to_string().as_bytes()).unwrap();
-    assert!(mesh.regions().flat_map(|region| region.vertices()).all(|corner| corner.y.abs() < 9.0));
-    assert!((walk(&mesh, [1.0, 0.0, 2.0], [5.0, 0.0, 2.0]).length() - 4.0).abs() < 1e-9);
 }

@@ -118,6 +118,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
                     points: path.points(),
                     color: if dashed { color.map(|channel| channel / 3 + 170) } else { color },
                     dashed,
+                    failure: None,
                 });
             }
         }

@@ -22,6 +22,17 @@ pub(crate) struct Line<'a> {
     pub(crate) points: &'a [DVec3],
     pub(crate) color: [u8; 3],
     pub(crate) dashed: bool,
+    pub(crate) failure: Option<&'a Failure>,
+}
+
+/// What is drawn in place of a route that does not exist.
+pub(crate) struct Failure {
+    pub(crate) start: DVec3,
+    pub(crate) goal: DVec3,
+    /// The two sides of what is in the way, which may be one point.
+    pub(crate) near: DVec3,
+    pub(crate) far: DVec3,
+    pub(crate) reason: String,
 }
 
 /// What the legend shows besides the routes.

@@ -7,7 +7,7 @@ use tiny_skia::{
     FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, StrokeDash, Transform,
 };
 
-use super::{Legend, Line, View};
+use super::{Failure, Legend, Line, View};
 
 pub(super) const INK: [u8; 3] = [20, 24, 28];
 const PAPER: [u8; 3] = [255; 3];
@@ -15,6 +15,10 @@ const MARGIN: f32 = 18.0;
 pub(super) const ROW: f32 = 30.0;
 const TEXT: f32 = 21.0;
 const SWATCH: f32 = 52.0;
+/// The size, the spacing and the width of the text that says why there is no route.
+const REASON_TEXT: f32 = 18.0;
+const REASON_ROW: f32 = 22.0;
+const REASON_WIDTH: f32 = 310.0;
 
 struct Canvas<'a> {
     picture: &'a mut Pixmap,
@@ -27,8 +31,7 @@ pub(super) fn paint(
     lines: &[Line<'_>],
     picture: &mut Pixmap,
 ) -> Result<()> {
-    let mut canvas =
-        Canvas { picture, font: FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)? };
+    let mut canvas = Canvas { picture, font: font()? };
     // The first is drawn last, so that its dashes show where the routes coincide.
     for line in lines.iter().rev() {
         canvas.route(line.points.iter().map(|&point| view.pixel(point)), line);
@@ -37,10 +40,43 @@ pub(super) fn paint(
     for (name, &end) in
         ends.into_iter().flat_map(|(start, goal)| [("Start", start), ("Goal", goal)])
     {
-        canvas.marker(view.pixel(end), name);
+        canvas.marker(view.pixel(end), name, PAPER);
+    }
+    for line in lines.iter().rev() {
+        if let Some(failure) = line.failure {
+            canvas.failure(view, failure, line);
+        }
     }
     canvas.legend(view, legend, lines);
     Ok(())
+}
+
+fn font() -> Result<FontRef<'static>> {
+    Ok(FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)?)
+}
+
+fn width_of(font: &FontRef<'_>, text: &str, size: f32) -> f32 {
+    text.chars().map(|letter| font.as_scaled(size).h_advance(font.glyph_id(letter))).sum()
+}
+
+/// The reason why a line has no route, broken into rows of the legend.
+fn reason_rows(font: &FontRef<'_>, line: &Line<'_>) -> Vec<String> {
+    let mut rows = Vec::<String>::new();
+    for word in line.failure.iter().flat_map(|failure| failure.reason.split(' ')) {
+        let fits =
+            |row: &&mut String| width_of(font, &format!("{row} {word}"), REASON_TEXT) <= REASON_WIDTH;
+        match rows.last_mut().filter(fits) {
+            Some(row) => row.extend([" ", word]),
+            None => rows.push(word.into()),
+        }
+    }
+    rows
+}
+
+/// How many pixels the reasons add to the legend's height.
+pub(super) fn height_of_reasons(lines: &[Line<'_>]) -> Result<f32> {
+    let font = font()?;
+    Ok(lines.iter().map(|line| reason_rows(&font, line).len() as f32 * REASON_ROW).sum())
 }
 
 pub(super) fn ink([r, g, b]: [u8; 3], alpha: u8) -> Paint<'static> {
@@ -90,8 +126,29 @@ impl Canvas<'_> {
         }
     }
 
-    fn marker(&mut self, at: Vec2, name: &str) {
-        for (radius, color) in [(11.0, INK), (8.5, PAPER), (4.0, INK)] {
+    /// Its ends, and a cross between the two sides of what is in the way.
+    fn failure(&mut self, view: &View, failure: &Failure, line: &Line<'_>) {
+        let limit = Vec2::from(view.size.map(|side| side as f32)) - MARGIN;
+        let pixel = |point| view.pixel(point).min(limit).max(Vec2::splat(MARGIN));
+        let [near, far] = [failure.near, failure.far].map(pixel);
+        self.route([near, far].into_iter(), line);
+        self.marker(pixel(failure.start), "Start", line.color);
+        self.marker(pixel(failure.goal), "Goal", line.color);
+        [near, far].into_iter().for_each(|side| self.discs(side, &[(7.0, INK), (5.0, line.color)]));
+        self.cross(near.midpoint(far), 13.0, line.color);
+    }
+
+    fn cross(&mut self, at: Vec2, size: f32, color: [u8; 3]) {
+        for (color, width) in [(INK, 8.0), (color, 4.0)] {
+            for arm in [Vec2::splat(size), Vec2::new(size, -size)] {
+                self.stroke([at - arm, at + arm].into_iter(), &ink(color, 255), width, false);
+            }
+        }
+    }
+
+    /// Discs one over another, each with its radius and colour.
+    fn discs(&mut self, at: Vec2, discs: &[(f32, [u8; 3])]) {
+        for &(radius, color) in discs {
             if let Some(disc) = PathBuilder::from_circle(at.x, at.y, radius) {
                 self.picture.fill_path(
                     &disc,
@@ -102,6 +159,10 @@ impl Canvas<'_> {
                 );
             }
         }
+    }
+
+    fn marker(&mut self, at: Vec2, name: &str, color: [u8; 3]) {
+        self.discs(at, &[(11.0, INK), (8.5, color), (4.0, INK)]);
         let size = Vec2::new(self.width(name, TEXT) + 16.0, ROW);
         let limit = Vec2::new(self.picture.width() as f32, self.picture.height() as f32) - size;
         let corner = (at + Vec2::new(-size.x / 2.0, 16.0)).clamp(Vec2::ZERO, limit);
@@ -123,10 +184,11 @@ impl Canvas<'_> {
         let widths = labels.map(|label| SWATCH + 12.0 + self.width(label, TEXT));
         let width = widths
             .fold(self.width(title, 27.0).max(bar + 12.0 + self.width(&scale, TEXT)), f32::max);
-        self.panel(
-            Vec2::splat(MARGIN),
-            Vec2::new(width + 2.0 * MARGIN, ROW * (grounds.len() + lines.len() + 2) as f32 + 28.0),
-        );
+        let reasons: Vec<_> = lines.iter().map(|line| reason_rows(&self.font, line)).collect();
+        let rows = reasons.iter().flatten();
+        let width = rows.clone().map(|row| self.width(row, REASON_TEXT)).fold(width, f32::max);
+        let height = ROW * (grounds.len() + lines.len() + 2) as f32 + REASON_ROW * rows.count() as f32;
+        self.panel(Vec2::splat(MARGIN), Vec2::new(width + 2.0 * MARGIN, height + 28.0));
 
         let mut pen = Vec2::new(2.0 * MARGIN, MARGIN + 36.0);
         self.text(pen, title, 27.0);
@@ -138,10 +200,18 @@ impl Canvas<'_> {
             }
             self.text(pen + Vec2::X * (SWATCH + 12.0), name, TEXT);
         }
-        for line in lines {
+        for (line, reason) in lines.iter().zip(&reasons) {
             pen.y += ROW;
-            self.route([2.0, SWATCH].map(|x| pen + Vec2::new(x, -6.0)).into_iter(), line);
+            if line.failure.is_some() {
+                self.cross(pen + Vec2::new(SWATCH / 2.0, -6.0), 7.0, line.color);
+            } else {
+                self.route([2.0, SWATCH].map(|x| pen + Vec2::new(x, -6.0)).into_iter(), line);
+            }
             self.text(pen + Vec2::X * (SWATCH + 12.0), &line.label, TEXT);
+            for row in reason {
+                pen.y += REASON_ROW;
+                self.text(pen, row, REASON_TEXT);
+            }
         }
         pen.y += ROW;
         let outline = [[0.0, -11.0], [0.0, -3.0], [bar, -3.0], [bar, -11.0]]
@@ -151,9 +221,7 @@ impl Canvas<'_> {
     }
 
     fn width(&self, text: &str, size: f32) -> f32 {
-        text.chars()
-            .map(|letter| self.font.as_scaled(size).h_advance(self.font.glyph_id(letter)))
-            .sum()
+        width_of(&self.font, text, size)
     }
 
     /// Writes white text with its baseline starting at `pen`.

@@ -28,9 +28,16 @@ pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> R
     let vertices = regions.iter().flat_map(|(_, region)| region.vertices());
     let [low, high] = vertices
         .fold([DVec3::MAX, DVec3::MIN], |[low, high], vertex| [low.min(vertex), high.max(vertex)]);
+    // The end of a failed route may be off the navmesh. One that is far off is drawn at the edge.
+    let room = (high - low).xz().max_element() / 4.0;
+    let failures = lines.iter().filter_map(|line| line.failure);
+    let [low, high] = failures
+        .flat_map(|failure| [failure.start, failure.goal])
+        .map(|end| end.clamp(low - room, high + room).with_y(low.y))
+        .fold([low, high], |[low, high], end| [low.min(end), high.max(end)]);
     let scale = f64::from(SIZE) / (high - low).xz().max_element();
     let size = (high - low).xz() * scale;
-    let legend_height = (grounds.len() + lines.len() + 4) * ROW as usize + 10;
+    let legend_height = (grounds.len() + lines.len() + 4) * ROW as usize + 10 + overlay::height_of_reasons(lines)? as usize;
     let view = View {
         corner: low - DVec3::new(SIDEBAR, 0.0, BORDER) / scale,
         pixels_per_metre: scale as f32,

@@ -2,7 +2,7 @@
 #![allow(dead_code, reason = "each test file uses a part")]
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use mc_mesh::{Mesh, MeshParts};
 
@@ -34,13 +34,17 @@ impl Desk {
         std::fs::read(self.path(name)).unwrap()
     }
 
-    /// The exit code, and what was printed: standard output on success, else standard error.
-    pub(crate) fn try_run(&self, line: &str) -> (i32, String) {
-        let output = Command::new(env!("CARGO_BIN_EXE_marchland"))
+    fn output(&self, line: &str) -> Output {
+        Command::new(env!("CARGO_BIN_EXE_marchland"))
             .current_dir(&self.0)
             .args(line.split(' '))
             .output()
-            .unwrap();
+            .unwrap()
+    }
+
+    /// The exit code, and what was printed: standard output on success, else standard error.
+    pub(crate) fn try_run(&self, line: &str) -> (i32, String) {
+        let output = self.output(line);
         (
             output.status.code().unwrap(),
             String::from_utf8(if output.status.success() { output.stdout } else { output.stderr })
@@ -52,6 +56,15 @@ impl Desk {
     pub(crate) fn run(&self, line: &str) -> String {
         let (code, text) = self.try_run(line);
         assert_eq!(code, 0, "{text}");
+        text
+    }
+
+    /// What a command that succeeds prints on standard error.
+    #[track_caller]
+    pub(crate) fn warnings(&self, line: &str) -> String {
+        let output = self.output(line);
+        let text = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{text}");
         text
     }
 

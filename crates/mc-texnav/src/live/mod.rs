@@ -2,6 +2,7 @@
 
 mod agent;
 mod job;
+mod marked;
 mod props;
 mod schedule;
 mod survey;

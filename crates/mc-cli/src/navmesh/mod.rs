@@ -1,30 +1,24 @@
 //! `marchland navmesh`.
 
+mod level;
+mod picture;
+mod world;
+
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use glam::DVec3;
 use mc_field::internal::files;
-use mc_texnav::{Decomposer, Error, Level, NavMesh, NavMeshSettings};
+use mc_texnav::{Classification, Decomposer, NavMesh, NavMeshSettings};
 
 use crate::classify;
-use crate::map::{Line, draw_navmesh};
 use crate::output::{check_folder_of, grouped, printable, say};
 use crate::values::{path_ending_in, point, positive};
 
-const ROUTE_COLORS: [[u8; 3]; 6] = [
-    [255, 214, 64],
-    [255, 110, 84],
-    [255, 255, 255],
-    [226, 128, 255],
-    [96, 240, 220],
-    [170, 255, 110],
-];
-
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The level: .obj, .gltf or .glb
+    /// The level: .obj, .gltf or .glb; or a saved world
     level: PathBuf,
     /// The file to write: .navmesh, .json, .glb or .png
     #[arg(short, long, value_name = "OUT", value_parser = path_ending_in(&["navmesh", "json", "glb", "png"]))]
@@ -44,6 +38,18 @@ pub(crate) struct Arguments {
     /// The steepest slope
     #[arg(long, value_name = "DEGREES", default_value_t = 45.0, allow_negative_numbers = true)]
     slope: f64,
+    /// Gaps narrower than this many metres are floor [default: half the radius]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    stride: Option<f64>,
+    /// The side of a tile, in metres [default: 64 on a level, and about 8 cells on a world]
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    tile_size: Option<f64>,
+    /// Leave out the triangles of a material or an image, such as a sky box; may be repeated
+    #[arg(long, value_name = "TEXTURE")]
+    ignore: Vec<String>,
+    /// Keep ground that is inside a closed solid, as in a level that is wrapped in a box
+    #[arg(long)]
+    floors_in_solids: bool,
     /// The level's up axis. The navmesh is always Y up: with z, (x, y, z) becomes (x, z, -y)
     #[arg(long, value_enum, default_value = "y")]
     up: Up,
@@ -86,7 +92,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let mesh = build(arguments)?;
     match &kind[..] {
         "png" => {
-            let picture = picture(&mesh, arguments)?;
+            let picture = picture::draw(&mesh, arguments)?;
             files::replace(output, |mut file| file.write_all(&picture))
                 .with_context(|| format!("cannot write {}", output.display()))?
         }
@@ -116,67 +122,41 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
 fn build(arguments: &Arguments) -> Result<NavMesh> {
     let rules = classify::rules(arguments.rules.as_deref())?;
-    let name = arguments.level.display();
-    let level =
-        Level::open(&arguments.level)?.scaled(arguments.scale).with_context(|| name.to_string())?;
-    let level = if matches!(arguments.up, Up::Z) { level.z_up_to_y_up() } else { level };
-    for file in level.missing_files() {
-        eprintln!(
-            "warning: {name} names {file:?}, which cannot be read; its textures are known only by their materials' names"
-        );
+    if world::is_world(&arguments.level) {
+        world::build(arguments, rules)
+    } else {
+        level::build(arguments, rules)
     }
-    for class in rules.classify_level(&level)? {
-        if let Some(doubt) = classify::doubt(&class) {
-            eprintln!(
-                "note: texture {} is taken as {}",
-                class.texture,
-                printable(&(class.group + &doubt))
-            );
-        }
-    }
-    let settings = NavMeshSettings::new()
-        .radius(arguments.radius)
-        .height(arguments.height)
-        .max_step(arguments.step)
-        .max_slope(arguments.slope)
-        .decomposer(match arguments.decomposer {
-            Cutter::Delaunay => Decomposer::Delaunay,
-            Cutter::HertelMehlhorn => Decomposer::HertelMehlhorn,
-            Cutter::Growth => Decomposer::Growth,
-        });
-    NavMesh::build(&level, rules, settings).map_err(|error| match error {
-        Error::NothingWalkable { .. } | Error::TooLarge { .. } => {
-            anyhow!("{name}: {error}\nhint: --up z suits a level whose Z is up, and --scale 0.01 one in centimetres")
-        }
-        other => other.into(),
-    })
 }
 
-fn picture(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
-    let mut paths = Vec::new();
-    for (method, [from, to]) in &arguments.route {
-        paths.push((method, mesh.find_path(&mesh.filter([method])?, *from, *to)?));
+impl Arguments {
+    fn settings(&self) -> NavMeshSettings {
+        let mut settings = NavMeshSettings::new()
+            .radius(self.radius)
+            .height(self.height)
+            .max_step(self.step)
+            .max_slope(self.slope)
+            .floors_in_solids(self.floors_in_solids)
+            .decomposer(match self.decomposer {
+                Cutter::Delaunay => Decomposer::Delaunay,
+                Cutter::HertelMehlhorn => Decomposer::HertelMehlhorn,
+                Cutter::Growth => Decomposer::Growth,
+            });
+        if let Some(stride) = self.stride {
+            settings = settings.stride(stride);
+        }
+        if let Some(size) = self.tile_size {
+            settings = settings.tile_size(size);
+        }
+        settings
     }
-    let lines =
-        paths.iter().zip(ROUTE_COLORS.into_iter().cycle()).map(|((method, path), color)| Line {
-            label: if path.is_found() {
-                format!("{method}: {:.0} m", path.plan_length())
-            } else {
-                format!("{method}: no route")
-            },
-            points: path.points(),
-            color,
-            dashed: false,
-        });
-    let title: String = arguments
-        .level
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .chars()
-        .take(24)
-        .collect();
-    draw_navmesh(mesh, &title, &lines.collect::<Vec<_>>())
+}
+
+/// Reports a texture unless exactly one group matched it.
+fn note_doubt(class: &Classification) {
+    if let Some(doubt) = classify::doubt(class) {
+        eprintln!("note: texture {} is taken as {}{}", class.texture, printable(&class.group), printable(&doubt));
+    }
 }
 
 fn route(text: &str) -> Result<(String, [DVec3; 2]), String> {

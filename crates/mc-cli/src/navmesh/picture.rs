@@ -1,0 +1,57 @@
+//! The navmesh as a picture, with the routes that were asked for.
+
+use anyhow::Result;
+use glam::DVec3;
+use mc_texnav::{Explainer, NavMesh, Path, Place};
+
+use super::Arguments;
+use crate::map::{Failure, Line, draw_navmesh};
+
+const ROUTE_COLORS: [[u8; 3]; 6] = [
+    [255, 214, 64],
+    [255, 110, 84],
+    [255, 255, 255],
+    [226, 128, 255],
+    [96, 240, 220],
+    [170, 255, 110],
+];
+
+struct Answer<'a> {
+    method: &'a str,
+    path: Path,
+    failure: Option<Failure>,
+}
+
+/// The bytes of a PNG file.
+pub(super) fn draw(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
+    let answers = arguments.route.iter().map(|(method, ends)| answer(mesh, method, *ends));
+    let answers = answers.collect::<Result<Vec<_>>>()?;
+    let lines = answers.iter().zip(ROUTE_COLORS.into_iter().cycle()).map(
+        |(Answer { method, path, failure }, color)| Line {
+            label: if path.is_found() {
+                format!("{method}: {:.0} m", path.plan_length())
+            } else {
+                format!("{method}: no route")
+            },
+            points: path.points(),
+            color,
+            dashed: !path.is_found(),
+            failure: failure.as_ref(),
+        },
+    );
+    let name = arguments.level.file_name().unwrap_or_default().to_string_lossy();
+    draw_navmesh(mesh, &name.chars().take(24).collect::<String>(), &lines.collect::<Vec<_>>())
+}
+
+fn answer<'a>(mesh: &NavMesh, method: &'a str, [start, goal]: [DVec3; 2]) -> Result<Answer<'a>> {
+    let filter = mesh.filter([method])?;
+    let failure = Explainer::new(mesh, &filter)?.route(start, goal)?.map(|why| {
+        let (near, far) = match why.place {
+            Place::Between { near, far, .. } => (near, far),
+            Place::Goal(_) => (goal, goal),
+            _ => (start, start),
+        };
+        Failure { start, goal, near, far, reason: why.to_string() }
+    });
+    Ok(Answer { method, path: mesh.find_path(&filter, start, goal)?, failure })
+}
