@@ -54,7 +54,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
                     Status::NotLoaded => !matches!(place, Some(Place::Between { .. })),
                     _ => matches!(status, Status::NoStart | Status::NoGoal),
                 };
-                (if is_off_mesh { "off_mesh" } else { "unreachable" }, explanation.as_ref().map(why::to_json))
+                (
+                    if is_off_mesh { "off_mesh" } else { "unreachable" },
+                    explanation.as_ref().map(why::to_json),
+                )
             }
         };
         let why = why.map(|why| format!(r#","why":{why}"#)).unwrap_or_default();

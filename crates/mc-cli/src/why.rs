@@ -6,16 +6,22 @@ use serde_json::{Value, json};
 pub(crate) fn to_json(explanation: &Explanation) -> Value {
     let mut why = match &explanation.reason {
         Reason::TooSteep { degrees, .. } => json!({ "reason": "too_steep", "degrees": degrees }),
-        Reason::NoHeadroom { at_most, .. } => json!({ "reason": "no_headroom", "at_most": at_most }),
+        Reason::NoHeadroom { at_most, .. } => {
+            json!({ "reason": "no_headroom", "at_most": at_most })
+        }
         Reason::NearWall { distance, .. } => json!({ "reason": "near_wall", "distance": distance }),
         Reason::NearDrop { distance, .. } => json!({ "reason": "near_drop", "distance": distance }),
         Reason::InSolid => json!({ "reason": "in_solid" }),
         Reason::NoGround => json!({ "reason": "no_ground" }),
-        Reason::ForbiddenGroup { group, .. } => json!({ "reason": "forbidden_group", "group": group }),
+        Reason::ForbiddenGroup { group, .. } => {
+            json!({ "reason": "forbidden_group", "group": group })
+        }
         Reason::ForbiddenBoundary { from, to, .. } => {
             json!({ "reason": "forbidden_boundary", "groups": [from, to] })
         }
-        Reason::ForbiddenLink { action, .. } => json!({ "reason": "forbidden_link", "action": action }),
+        Reason::ForbiddenLink { action, .. } => {
+            json!({ "reason": "forbidden_link", "action": action })
+        }
         Reason::OneWayLink { action, .. } => json!({ "reason": "one_way_link", "action": action }),
         Reason::Wall => json!({ "reason": "wall" }),
         Reason::TooNarrow { width, .. } => json!({ "reason": "too_narrow", "width": width }),

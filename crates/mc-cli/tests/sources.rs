@@ -21,7 +21,8 @@ fn a_sky_box_is_named_and_can_be_ignored_by_any_spelling() {
     let (code, message) = desk.try_run("navmesh a.obj -o a.json");
     assert!(code == 1 && message.contains(r#"--ignore "Dome""#), "{message}");
     for name in ["dome", "SKY", "sky.png", "maps/sky.png"] {
-        let warnings = desk.warnings(&format!("navmesh a.obj -o a.json --ignore {name} --ignore {name}"));
+        let warnings =
+            desk.warnings(&format!("navmesh a.obj -o a.json --ignore {name} --ignore {name}"));
         assert_eq!(warnings, "");
     }
     let warnings = desk.warnings("navmesh a.obj -o a.json --ignore sky --ignore flo");
@@ -34,7 +35,8 @@ fn faulty_triangles_are_counted_on_standard_error() {
     let faces = format!("{}f 1 1 2\nf 2 2 2\nf 4 3 1", "f 1 2 3\n".repeat(50_000));
     desk.write("a.obj", FLOOR.replace("f -4 -3 -2 -1", &faces).as_bytes());
     let warnings = desk.warnings("navmesh a.obj -o a.json");
-    for expected in ["2 triangles with no area", "49,999 triangles the same", "1 triangle flipped"] {
+    for expected in ["2 triangles with no area", "49,999 triangles the same", "1 triangle flipped"]
+    {
         assert!(warnings.contains(expected), "{warnings}");
     }
 }

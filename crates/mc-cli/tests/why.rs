@@ -23,7 +23,8 @@ fn every_line_that_is_not_found_says_why_and_keeps_its_other_keys() {
         desk.run(&format!("navmesh a.obj -o {file}"));
         let text = desk.run(&format!("path {file} --queries q.csv"));
         let lines: Vec<Value> = text.lines().map(|line| line.parse().unwrap()).collect();
-        let summary = |line: &Value| json!([line["status"], line["why"]["reason"], line["why"]["place"]]);
+        let summary =
+            |line: &Value| json!([line["status"], line["why"]["reason"], line["why"]["place"]]);
         assert_eq!(
             lines.iter().map(summary).collect::<Value>(),
             json!([
@@ -35,13 +36,18 @@ fn every_line_that_is_not_found_says_why_and_keeps_its_other_keys() {
             ])
         );
         let gap = &lines[1]["why"];
-        let is_about = |value: &Value, expected: f64| (value.as_f64().unwrap() - expected).abs() < 0.1;
+        let is_about =
+            |value: &Value, expected: f64| (value.as_f64().unwrap() - expected).abs() < 0.1;
         assert!(is_about(&gap["width"], 2.0), "{gap}");
-        assert!(is_about(&gap["points"][0][0], 7.4) && is_about(&gap["points"][1][0], 10.6), "{gap}");
+        assert!(
+            is_about(&gap["points"][0][0], 7.4) && is_about(&gap["points"][1][0], 10.6),
+            "{gap}"
+        );
         assert!(gap["message"].as_str().unwrap().contains("a gap 2 m wide"), "{gap}");
         assert_eq!(lines[2]["why"]["group"], "water");
         assert!(lines[0].get("why").is_none());
-        let old = r#"{"status":"unreachable","length":0.0,"cost":0.0,"points":[],"actions":[],"why":"#;
+        let old =
+            r#"{"status":"unreachable","length":0.0,"cost":0.0,"points":[],"actions":[],"why":"#;
         assert!(text.contains(old), "{text}");
     }
 }
@@ -56,7 +62,8 @@ fn a_picture_marks_where_a_route_fails_however_far_off_its_end_is() {
         let mut reader = png::Decoder::new(bytes).read_info().unwrap();
         let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
         let width = reader.next_frame(&mut pixels).unwrap().width as usize;
-        let is_marked = |(at, pixel): &(usize, &[u8])| at % width > 600 && pixel[..3] == [255, 214, 64];
+        let is_marked =
+            |(at, pixel): &(usize, &[u8])| at % width > 600 && pixel[..3] == [255, 214, 64];
         assert!(pixels.chunks(4).enumerate().filter(is_marked).count() > 200, "{goal}");
     }
 }

@@ -35,5 +35,7 @@ pub use navmesh::{
     Decomposer, Filter, Link, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, Region,
     RegionId, Tile, TileBuilder, TileKey,
 };
-pub use query::{Action, Explainer, Explanation, Location, Path, Place, RayEnd, Reason, Search, SearchSettings};
+pub use query::{
+    Action, Explainer, Explanation, Location, Path, Place, RayEnd, Reason, Search, SearchSettings,
+};
 pub use rules::{Boundary, Classification, Group, Rules, Texture};

@@ -21,7 +21,8 @@ fn counts(level: &Level) -> [usize; 3] {
 
 #[test]
 fn sound_and_double_sided_floors_and_ceilings_have_no_faults() {
-    for indices in [&[][..], &[0, 1, 2, 0, 2, 3], &[0, 1, 2, 0, 2, 3, 2, 1, 0, 3, 2, 0], &[2, 1, 0]] {
+    for indices in [&[][..], &[0, 1, 2, 0, 2, 3], &[0, 1, 2, 0, 2, 3, 2, 1, 0, 3, 2, 0], &[2, 1, 0]]
+    {
         assert_eq!(square(indices).faults(), Faults::default(), "{indices:?}");
     }
 }

@@ -63,8 +63,9 @@ fn width_of(font: &FontRef<'_>, text: &str, size: f32) -> f32 {
 fn reason_rows(font: &FontRef<'_>, line: &Line<'_>) -> Vec<String> {
     let mut rows = Vec::<String>::new();
     for word in line.failure.iter().flat_map(|failure| failure.reason.split(' ')) {
-        let fits =
-            |row: &&mut String| width_of(font, &format!("{row} {word}"), REASON_TEXT) <= REASON_WIDTH;
+        let fits = |row: &&mut String| {
+            width_of(font, &format!("{row} {word}"), REASON_TEXT) <= REASON_WIDTH
+        };
         match rows.last_mut().filter(fits) {
             Some(row) => row.extend([" ", word]),
             None => rows.push(word.into()),
@@ -187,7 +188,8 @@ impl Canvas<'_> {
         let reasons: Vec<_> = lines.iter().map(|line| reason_rows(&self.font, line)).collect();
         let rows = reasons.iter().flatten();
         let width = rows.clone().map(|row| self.width(row, REASON_TEXT)).fold(width, f32::max);
-        let height = ROW * (grounds.len() + lines.len() + 2) as f32 + REASON_ROW * rows.count() as f32;
+        let height =
+            ROW * (grounds.len() + lines.len() + 2) as f32 + REASON_ROW * rows.count() as f32;
         self.panel(Vec2::splat(MARGIN), Vec2::new(width + 2.0 * MARGIN, height + 28.0));
 
         let mut pen = Vec2::new(2.0 * MARGIN, MARGIN + 36.0);

@@ -37,7 +37,9 @@ pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> R
         .fold([low, high], |[low, high], end| [low.min(end), high.max(end)]);
     let scale = f64::from(SIZE) / (high - low).xz().max_element();
     let size = (high - low).xz() * scale;
-    let legend_height = (grounds.len() + lines.len() + 4) * ROW as usize + 10 + overlay::height_of_reasons(lines)? as usize;
+    let legend_height = (grounds.len() + lines.len() + 4) * ROW as usize
+        + 10
+        + overlay::height_of_reasons(lines)? as usize;
     let view = View {
         corner: low - DVec3::new(SIDEBAR, 0.0, BORDER) / scale,
         pixels_per_metre: scale as f32,

@@ -76,7 +76,8 @@ fn size_hint(level: &Level) -> String {
         }
     }
     let size = |texture: &Texture| boxes.get(texture).map_or(DVec2::ZERO, |[low, high]| high - low);
-    let largest = level.textures().iter().max_by(|a, b| size(a).length().total_cmp(&size(b).length()));
+    let largest =
+        level.textures().iter().max_by(|a, b| size(a).length().total_cmp(&size(b).length()));
     largest.map_or_else(String::new, |texture| {
         let DVec2 { x, y: z } = size(texture);
         let name = texture.image().filter(|_| texture.material().is_empty());

@@ -155,7 +155,12 @@ impl Arguments {
 /// Reports a texture unless exactly one group matched it.
 fn note_doubt(class: &Classification) {
     if let Some(doubt) = classify::doubt(class) {
-        eprintln!("note: texture {} is taken as {}{}", class.texture, printable(&class.group), printable(&doubt));
+        eprintln!(
+            "note: texture {} is taken as {}{}",
+            class.texture,
+            printable(&class.group),
+            printable(&doubt)
+        );
     }
 }
 

@@ -60,6 +60,6 @@ impl Body {
     /// A cell no longer than this is not split for having many faces. In a smaller one, most of
     /// them would be those of its halo.
     pub(super) fn finest(&self) -> f64 {
-        (3.5 * self.halo()).max(0.125)
+        ((3.5 * self.halo()).max(0.125) * 256.0).round() / 256.0
     }
 }

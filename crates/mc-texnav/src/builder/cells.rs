@@ -73,6 +73,7 @@ struct Splitter<'a> {
     rims: &'a [Rim],
     halo: f64,
     widest: f64,
+    window: Rect,
     column: Column<'a>,
     cells: Cells,
     /// The items of each cell on the way down to the one in hand, and spare room after them.
@@ -145,7 +146,7 @@ pub(super) fn split(
         let heights = match face.kind {
             Kind::Footing => Span::new(low + body.step, high + body.head),
             Kind::Cliff => Span::new(low, high + body.step),
-            Kind::Perch | Kind::Other => face.heights,
+            Kind::Other => face.heights,
         };
         Item::new(index, rect_around(face.plan(), halo), storeys.mask(heights))
     }));
@@ -160,7 +161,7 @@ pub(super) fn split(
     };
     let [low, high] =
         rect_around(faces.footings.iter().flat_map(|footing| footing.extent.rect()), halo);
-    let root = [low.max(window[0]), high.min(window[1])];
+    let window = [low.max(window[0]), high.min(window[1])];
 
     let column = Column::new(faces, rims, body, storeys);
     let mut splitter = Splitter {
@@ -168,12 +169,16 @@ pub(super) fn split(
         rims,
         halo,
         widest: widest.max(body.finest()),
+        window,
         column,
         cells: Cells::default(),
         stack,
     };
-    if root[0].cmplt(root[1]).all() {
-        splitter.descend(root.map(|corner| metres(snap(corner))), lists);
+    if window[0].cmplt(window[1]).all() {
+        // Halved often enough, it gives squares of exactly the finest size.
+        let (corner, cells) = (metres(snap(window[0])), (window[1] - window[0]) / body.finest());
+        let size = DVec2::from(cells.to_array().map(|count| count.log2().ceil().max(0.0).exp2()));
+        splitter.descend([corner, corner + size * body.finest()], lists);
     }
     (splitter.cells, splitter.column.into_floors())
 }
@@ -181,6 +186,9 @@ pub(super) fn split(
 impl Splitter<'_> {
     /// Adds the cell `rect`, given lists that include all that is near it.
     fn descend(&mut self, rect: Rect, outer: Lists) {
+        if rect[0].cmpge(self.window[1]).any() {
+            return;
+        }
         let (faces, rims, zone) = (self.faces, self.rims, rect_around(rect, self.halo));
         let touches = |index: u32| faces.all[index as usize].may_touch(zone);
         let passes = |index: u32| {

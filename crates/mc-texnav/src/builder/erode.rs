@@ -39,7 +39,7 @@ pub(super) fn margins(
         (Rounder::default(), Vec::new(), Pieces::default());
     for (place, &number) in used.iter().enumerate() {
         let (wall, eroded) = (wall_at(place), reach.eroded.of(number));
-        let radius = wall.radius(body);
+        let radius = wall.kind.radius(body);
         // The way to each wall that a corner's overshoot might close the passage to.
         rounder.narrows.clear();
         grid.for_each_near(rect_around(wall.rect, 2.0 * radius * OVERSHOOT), |other| {

@@ -4,12 +4,15 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
 use super::body::Body;
-use super::perches;
+
 use super::steep::{self, Verdict};
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
 use crate::geometry::{Plane, Rect, Span};
 use crate::level::weld::{VertexKey, face_key, has_area};
+
+/// A face that is no wider than this many metres in plan is a line.
+const UPRIGHT: f64 = 1e-5;
 
 /// A triangle as it is given: counter-clockwise seen from the air.
 #[derive(Clone, Copy, Debug)]
@@ -25,8 +28,7 @@ pub(super) enum Kind {
     Footing,
     /// Part of a steep slope that is higher than a step. It is in the way from its foot upwards.
     Cliff,
-    /// Footing that is too narrow to use, and so only in the way.
-    Perch,
+
     /// Anything else, which is in the way from a step upwards.
     Other,
 }
@@ -38,6 +40,8 @@ pub(super) struct Face {
     pub(super) number: u32,
     pub(super) kind: Kind,
     pub(super) is_up: bool,
+    /// Whether it is a line in plan. If so, its first two corners are that line's ends.
+    pub(super) is_upright: bool,
     pub(super) group: u8,
 }
 
@@ -57,15 +61,30 @@ pub(super) struct Faces {
 
 impl Face {
     fn new(Source { corners: [a, b, c], group, number }: Source) -> Self {
-        let is_up = (c - a).xz().perp_dot((b - a).xz()) > 0.0;
-        let corners = if is_up { [a, c, b] } else { [a, b, c] };
+        let lean = (c - a).xz().perp_dot((b - a).xz());
+        let lengths = [b - a, c - b, a - c].map(|edge| edge.xz().length_squared());
+        let longest = Span::of(lengths).high;
+        let is_upright = lean * lean <= UPRIGHT * UPRIGHT * longest && longest > UPRIGHT * UPRIGHT;
+        let [a, b, c] = if lean > 0.0 { [b, a, c] } else { [a, b, c] };
+        let corners = match (lengths[0] == longest, (lengths[1] == longest) == (lean > 0.0)) {
+            _ if !is_upright => [a, b, c],
+            (true, _) => [a, b, c],
+            (_, true) => [c, a, b],
+            (_, false) => [b, c, a],
+        };
         let heights = Span::of([a.y, b.y, c.y]);
-        Self { corners, heights, number, kind: Kind::Other, is_up, group }
+        Self { corners, heights, number, kind: Kind::Other, is_up: lean > 0.0, is_upright, group }
     }
 
     /// A part of it.
     pub(super) fn part(&self, corners: [DVec3; 3], kind: Kind) -> Self {
-        Self { corners, heights: Span::of(corners.map(|corner| corner.y)), kind, ..*self }
+        Self {
+            corners,
+            heights: Span::of(corners.map(|corner| corner.y)),
+            kind,
+            is_upright: false,
+            ..*self
+        }
     }
 
     #[inline]
@@ -158,14 +177,7 @@ impl Faces {
                 Verdict::Parts(parts) => parts.into_iter().for_each(add),
             }
         }
-        let mut footings: Vec<Footing> = all.iter().map(Footing::of).collect();
-        let are_perches = perches::find(&all, &footings, body);
-        let (mut for_faces, mut for_footings) = (are_perches.iter(), are_perches.iter());
-        others.extend(
-            all.extract_if(.., |_| for_faces.next() == Some(&true))
-                .map(|face| Face { kind: Kind::Perch, ..face }),
-        );
-        footings.retain(|_| for_footings.next() == Some(&false));
+        let footings: Vec<Footing> = all.iter().map(Footing::of).collect();
         all.append(&mut others);
         Self { all, footings }
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::wall::Wall;
+
 use crate::geometry::{Plane, Rect, Span};
 
 /// Footing in one cell that is joined by steps, and nowhere over itself.

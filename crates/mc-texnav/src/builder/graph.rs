@@ -3,6 +3,7 @@
 use super::body::{BESIDE, Body};
 use super::cells::Cells;
 use super::floors::Floors;
+use super::heap::Heap;
 use super::wall::Wall;
 use crate::geometry::Sets;
 
@@ -74,7 +75,7 @@ impl Graph {
         let mut walls = std::mem::take(&mut floors.walls);
         let mut merged = Sets::apart(walls.len());
         let mut is_hidden = vec![false; walls.len()];
-        let mut near = Vec::new();
+        let (mut near, mut heap) = (Vec::new(), Heap::default());
         // Only whole obstacles hide the drops at their feet, so those go second.
         for is_merging in [true, false] {
             for (number, floor) in
@@ -100,7 +101,7 @@ impl Graph {
                             continue;
                         };
                         if is_merging {
-                            if kept.absorb(other, body) {
+                            if kept.absorb(other, body, &mut heap) {
                                 own = merged.join(first as u32, second as u32)[0];
                             }
                         } else if kept.kind != other.kind {

@@ -33,7 +33,7 @@ pub(super) fn collect(
     for (index, face) in faces.all.iter().enumerate() {
         let kind = match face.kind {
             Kind::Footing if floors.is_cover[index] => MarkKind::Cover,
-            Kind::Perch => MarkKind::Drop,
+
             Kind::Cliff => MarkKind::Steep,
             Kind::Other if face.is_up && is_wide(face.corners) => MarkKind::Steep,
             _ => continue,

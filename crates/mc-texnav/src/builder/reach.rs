@@ -50,7 +50,7 @@ impl Reach {
             (vec![false; floors.all.len()], vec![Claim::Far; floors.all.len()]);
         let (mut near, mut queue) = (Vec::<u32>::new(), VecDeque::<u32>::new());
         for wall in &walls {
-            let radius = wall.radius(body);
+            let radius = wall.kind.radius(body);
             let (reach, touch) = (radius * OVERSHOOT + 0.001, 0.01);
             cells.for_each_leaf(rect_around(wall.rect, reach), |leaf| {
                 let leaf = &cells.leaves[leaf as usize];
@@ -129,10 +129,9 @@ impl Reach {
             // In halves, since a wall has few corners.
             let (first, second) = corners.split_at(corners.len() / 2);
             for half in [[first, &second[..1]].concat(), [second, &first[..1]].concat()] {
-                let wall =
-                    Wall::around(&half, Span::new(heights.low, heights.low), WallKind::Obstacle);
+                let wall = Wall::new(&half, Span::of([heights.low]), WallKind::Obstacle, 0.0);
                 cells.for_each_leaf(
-                    rect_around(wall.rect, wall.radius(body) * OVERSHOOT),
+                    rect_around(wall.rect, wall.kind.radius(body) * OVERSHOOT),
                     |leaf| {
                         for floor in cells.leaves[leaf as usize].floors.clone() {
                             let is_blocked = floors.all[floor as usize].heights.gap(blocked) < 0.0;

@@ -12,6 +12,7 @@ pub(crate) mod pieces;
 mod plane;
 mod sets;
 mod span;
+pub(crate) mod stencil;
 pub(crate) mod union;
 
 use glam::DVec2;

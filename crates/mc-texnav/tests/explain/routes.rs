@@ -114,7 +114,8 @@ fn a_step_has_its_height_up_and_down_however_it_is_modelled() {
         for (number, level) in [two_floors(9.0, height), riser, block, shelf].iter().enumerate() {
             println!("model {number}, {height} high");
             for scene in scenes(level) {
-                for why in [scene.route(WEST, east_at(height)), scene.route(east_at(height), WEST)] {
+                for why in [scene.route(WEST, east_at(height)), scene.route(east_at(height), WEST)]
+                {
                     assert_reason!(
                         why,
                         Reason::HighStep { height: found, .. } if is_about(*found, height)

@@ -14,7 +14,8 @@ pub(crate) fn agent() -> NavMeshSettings {
 /// A closed box.
 pub(crate) fn solid(level: &mut Level, x: [f64; 2], y: [f64; 2], z: [f64; 2]) {
     let corner = |bits: usize| [x[bits & 1], y[bits >> 1 & 1], z[bits >> 2]];
-    for face in [[2, 6, 7, 3], [0, 1, 5, 4], [0, 4, 6, 2], [1, 3, 7, 5], [0, 2, 3, 1], [4, 5, 7, 6]] {
+    for face in [[2, 6, 7, 3], [0, 1, 5, 4], [0, 4, 6, 2], [1, 3, 7, 5], [0, 2, 3, 1], [4, 5, 7, 6]]
+    {
         level.add_polygon(&face.map(corner), "grass").unwrap();
     }
 }
@@ -91,7 +92,11 @@ impl Scene {
         for name in ["a.navmesh", "a.json"] {
             let saved = NavMesh::parse(name, &self.mesh.to_bytes(name).unwrap()).unwrap();
             let kind = |why: &Explanation| std::mem::discriminant(&why.reason);
-            assert_eq!(answer(&saved).as_ref().map(kind), why.as_ref().map(kind), "{name}: {why:?}");
+            assert_eq!(
+                answer(&saved).as_ref().map(kind),
+                why.as_ref().map(kind),
+                "{name}: {why:?}"
+            );
         }
         why
     }

@@ -56,12 +56,29 @@ impl Track {
 
 impl Column<'_> {
     pub(super) fn find_drops(&mut self, cell: Contents<'_>, floor: u32) {
-        let heights = self.heights_of(floor).grown(4.0 * BESIDE);
+        let (heights, step) = (self.heights_of(floor).grown(4.0 * BESIDE), self.body.step);
+        // One face that bears the whole cell leaves no drop from any rim within a step of it.
+        let whole = self.terraces.iter().filter(|terrace| terrace.is_whole);
+        let borne =
+            whole.map(|terrace| Span::new(terrace.heights.high - step, terrace.heights.low + step));
+        let unborne = borne.fold(heights, |left, borne| {
+            match (borne.low <= left.low, borne.high >= left.high) {
+                (true, _) => Span::new(left.low.max(borne.high), left.high),
+                (_, true) => Span::new(left.low, left.high.min(borne.low)),
+                _ => left,
+            }
+        });
+        if unborne.is_empty() {
+            return;
+        }
         for rim in cell.rims.iter().map(|item| &self.rims[item.index as usize]) {
-            if Span::of(rim.ends.map(|end| end.y)).gap(heights) <= 0.0 {
+            if Span::of(rim.ends.map(|end| end.y)).gap(unborne) <= 0.0 {
+                //@ follows
                 self.follow(rim, floor);
             }
         }
+        self.heap.drain(WallKind::Drop, self.body, &mut self.floors.walls);
+        self.fences.drain(WallKind::Fence, self.body, &mut self.floors.walls);
     }
 
     fn follow(&mut self, rim: &Rim, floor: u32) {
@@ -141,12 +158,7 @@ impl Column<'_> {
             let (heights, a, b) = (Span::of([from.y, to.y]), from.xz(), to.xz());
             // With no radius to give it a width, it takes one from beyond the edge.
             let strip = [a, b, b + outwards * 2.0 * BESIDE, a + outwards * 2.0 * BESIDE];
-            self.walls.add_around(
-                &strip[..if body.radius < BESIDE { 4 } else { 2 }],
-                heights,
-                WallKind::Drop,
-                body,
-            );
+            self.heap.add(&strip[..if body.radius < BESIDE { 4 } else { 2 }], heights, 0.0);
             if self.needs_fences() {
                 let near = unborne
                     .iter()
@@ -154,7 +166,7 @@ impl Column<'_> {
                 for span in near.filter(|span| !span.is_empty()) {
                     let path =
                         [span.low, span.high].map(|end| track.at(end).xz() + outwards * offset);
-                    self.walls.add_around(&path, heights, WallKind::Fence, body);
+                    self.fences.add(&path, heights, 0.0);
                 }
             }
         }

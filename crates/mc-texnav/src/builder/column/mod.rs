@@ -4,20 +4,22 @@
 //! footing under it, so each terrace loses what those above it bear, and what is left makes floors.
 
 mod drops;
+mod exposure;
 mod obstacles;
+mod slab;
 mod terraces;
 
 use std::ops::Range;
-
-use glam::DVec2;
 
 use super::body::{BESIDE, Body};
 use super::cells::{Contents, Storeys};
 use super::faces::Faces;
 use super::floors::{Floor, Floors};
+use super::heap::Heap;
 use super::rims::Rim;
-use super::wall::{WallKind, WallSet};
+use super::wall::{Wall, WallKind};
 use crate::geometry::convex::HalfPlane;
+
 use crate::geometry::pieces::Pieces;
 use crate::geometry::{Rect, Span, corners, rect_around};
 
@@ -48,11 +50,14 @@ pub(super) struct Column<'a> {
     /// The sides of what each bears, as far as they cut the cell.
     sides: Vec<HalfPlane>,
     terraces: Vec<Terrace>,
-    /// The convex parts of terraces that nothing covers, as ranges of their corners.
-    clearings: Vec<Range<usize>>,
-    clearing_corners: Vec<DVec2>,
+    has_sides: bool,
+    /// Whether samples said which terraces are exposed.
+    is_sampled: bool,
+    /// One for each floor, which stands for all of its own.
+    wholes: Vec<Terrace>,
     pieces: Pieces,
-    walls: WallSet,
+    heap: Heap,
+    fences: Heap,
     scratch: drops::Scratch,
     /// Lent out while it is in use.
     obstacles: Option<Box<obstacles::Scratch>>,
@@ -71,10 +76,12 @@ impl<'a> Column<'a> {
             ranked: Vec::new(),
             sides: Vec::new(),
             terraces: Vec::new(),
-            clearings: Vec::new(),
-            clearing_corners: Vec::new(),
+            has_sides: false,
+            is_sampled: false,
+            wholes: Vec::new(),
             pieces: Pieces::default(),
-            walls: WallSet::default(),
+            heap: Heap::default(),
+            fences: Heap::default(),
             obstacles: None,
             scratch: drops::Scratch::default(),
         }
@@ -86,8 +93,12 @@ impl<'a> Column<'a> {
 
     /// Adds the floors of a cell, which is to be leaf number `leaf`, unless it should be split.
     pub(super) fn resolve(&mut self, cell: Contents<'_>, leaf: u32) -> Outcome {
-        let size = (cell.rect[1] - cell.rect[0]).max_element();
+        let sides = cell.rect[1] - cell.rect[0];
+        let (size, is_square) = (sides.max_element(), sides.x == sides.y);
         let may_split = size > self.body.finest();
+        if !may_split && !is_square {
+            return Outcome::Split;
+        }
         if may_split
             && (cell.others.len() > MAX_OTHERS || cell.rims.len() * cell.footings.len() > MAX_PAIRS)
         {
@@ -106,34 +117,48 @@ impl<'a> Column<'a> {
                 return Outcome::Split;
             }
         }
-        self.expose(is_plain);
-        let count = self.join_terraces();
+        (self.has_sides, self.is_sampled) = (false, !may_split && !is_plain);
+        if self.is_sampled {
+            self.expose_samples();
+        } else {
+            self.expose_exactly(is_plain);
+        }
+        let (count, mut wholes) = (self.join_terraces(), std::mem::take(&mut self.wholes));
+        wholes.clear();
+        wholes.extend((0..count).map(|floor| self.as_one_terrace(floor)));
         // In a smaller cell, fewer floors are joined that only might be.
         let most = if may_split { self.body.step } else { self.body.head };
         if size > self.body.finest() / 3.0
-            && (0..count).any(|floor| self.relief_of(floor).1.length() > most)
+            && wholes.iter().any(|whole| whole.relief.length() > most)
         {
+            self.wholes = wholes;
+            //@ late_splits
             return Outcome::Split;
         }
 
+        //@ leaves
+        //@ floors count
+        //@ footings cell.footings.len()
+        //@ others cell.others.len()
+        //@ terraces self.terraces.len()
+        //@ finest !may_split
+        //@ subfinest size<=self.body.finest()/2.0
         let first = self.floors.all.len() as u32;
-        for floor in 0..count {
-            if self.relief_of(floor).1.length() > self.body.head {
+        for whole in &wholes {
+            let first_wall = self.floors.walls.len();
+            if whole.relief.length() > self.body.head {
                 // It may lie over itself, and no body fits among it.
-                self.walls.add_around(
-                    &corners(cell.rect),
-                    self.heights_of(floor),
-                    WallKind::Obstacle,
-                    self.body,
-                );
+                let plan = corners(cell.rect);
+                self.floors.walls.push(Wall::new(&plan, whole.heights, WallKind::Obstacle, 0.0));
             } else {
                 if !is_plain {
-                    self.find_obstacles(cell, floor);
+                    self.find_obstacles(cell, whole);
                 }
-                self.find_drops(cell, floor);
+                self.find_drops(cell, whole.floor);
             }
-            self.add_floor(floor, leaf);
+            self.add_floor(whole, leaf, first_wall);
         }
+        self.wholes = wholes;
         Outcome::Floors(first..self.floors.all.len() as u32)
     }
 
@@ -145,14 +170,14 @@ impl<'a> Column<'a> {
         self.terraces_of(floor).fold(Span::EMPTY, |heights, terrace| heights.union(terrace.heights))
     }
 
-    fn add_floor(&mut self, floor: u32, leaf: u32) {
-        let (heights, mut listed) =
-            (self.heights_of(floor), std::mem::take(&mut self.floors.listed));
-        let own = self.terraces_of(floor);
+    fn add_floor(&mut self, whole: &Terrace, leaf: u32, first_wall: usize) {
+        let Terrace { floor, heights, plane, relief, .. } = *whole;
+        let mut listed = std::mem::take(&mut self.floors.listed);
+
         let members = |terrace: &Terrace| self.ranked[terrace.members.clone()].iter();
         let first = listed.len();
         listed.extend(
-            own.clone()
+            self.terraces_of(floor)
                 .flat_map(members)
                 .filter(|member| member.is_tread)
                 .map(|member| member.face),
@@ -163,7 +188,8 @@ impl<'a> Column<'a> {
         let is_near = |terrace: &&Terrace| {
             terrace.floor == floor
                 || terrace.floor == NO_FLOOR
-                    && own.clone().any(|other| self.gap(terrace, other) <= self.body.step)
+                    && terrace.heights.gap(heights) <= self.body.step
+                    && self.gap(terrace, whole) <= self.body.step
         };
         listed.extend(
             self.terraces
@@ -173,13 +199,9 @@ impl<'a> Column<'a> {
                 .filter(|member| !member.is_tread)
                 .map(|member| member.face),
         );
-        let [low, high] =
-            rect_around(own.flat_map(|terrace| terrace.extent.rect()), self.body.foot);
+        let [low, high] = rect_around(whole.extent.rect(), self.body.foot);
         let bounds = [low.max(self.rect[0]), high.min(self.rect[1])];
 
-        let first_wall = self.floors.walls.len();
-        self.floors.walls.extend(self.walls.drain());
-        let (plane, relief) = self.relief_of(floor);
         let walls = first_wall..self.floors.walls.len();
         self.floors.all.push(Floor {
             leaf,

@@ -1,325 +1,330 @@
 //! What is in the body's way over a floor: each face, cut to the heights and the plan where it is.
+//!
+//! Most are in the way of the whole floor. Only what those do not hide is judged terrace by terrace.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use std::ops::Range;
+
+use glam::DVec2;
 
 use super::Column;
-use super::terraces::Terrace;
+use super::slab::{Cutter, Slab};
+use super::terraces::{NO_FLOOR, Terrace};
 use crate::builder::body::{BESIDE, Body};
 use crate::builder::cells::{Contents, Limits};
-use crate::builder::faces::{Face, Kind};
-use crate::builder::wall::{Wall, WallKind, WallSet};
+use crate::builder::faces::Kind;
+use crate::builder::heap::Heap;
+use crate::builder::wall::{Wall, WallKind};
 use crate::geometry::clipper::Clipper;
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
 use crate::geometry::{Rect, Span, edges, overlaps, rect_around};
 
 /// How high over a floor, in metres, a cliff starts to be in the way.
-pub(super) const ANKLE: f64 = 0.02;
+const ANKLE: f64 = 0.02;
 
 /// A clearing, grown by the foot and the lip to the floor that it stands for.
 struct Ground {
     extent: Extent,
-    sides: std::ops::Range<usize>,
+    sides: Range<usize>,
+}
+
+/// A face that may be in the way.
+#[derive(Clone, Copy)]
+struct Suspect {
+    face: u32,
+    /// If it is footing, its terrace.
+    terrace: Option<u32>,
+    rect: Rect,
+    heights: Span,
+    /// How high over a floor it starts to count.
+    least: f64,
 }
 
 #[derive(Default)]
 pub(super) struct Scratch {
+    suspects: Vec<Suspect>,
+    cutter: Cutter,
+    /// What is in the way of the terrace in hand, before it is cut to that terrace's shape.
+    heap: Heap,
+    found: Vec<Wall>,
+    /// That terrace's exposed parts, once they have been needed. With none, all of it is exposed.
     grounds: Vec<Ground>,
     sides: Vec<HalfPlane>,
-    /// The faces whose boxes are over the terrace in hand, each with how much more than a step it may rise.
-    near: Vec<(u32, f64)>,
-    solid: Clipper<DVec3>,
-    flat: Clipper<DVec2>,
-    /// What is in the way, before it is cut to the terrace's own shape.
-    found: WallSet,
+    exposure: Exposure,
+    clipper: Clipper<DVec2>,
+    /// The floor's walls so far.
+    walls: Vec<Wall>,
 }
 
-/// The space in which faces are looked for.
-struct Slab<'a> {
-    rect: Rect,
-    /// Whose plane `band` is measured from, and whose faces the result is cut to.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Exposure {
+    #[default]
+    Unknown,
+    Whole,
+    Grounds,
+}
+
+/// Where faces are looked for, and what they are then cut to.
+struct Sweep<'a> {
+    slab: Slab,
+    /// The terrace whose faces they must be over, or within `margin` of.
     base: &'a Terrace,
-    band: Span,
-    heights: Span,
-    /// How far beside those faces it reaches.
     margin: f64,
 }
 
 impl Column<'_> {
-    pub(super) fn find_obstacles(&mut self, cell: Contents<'_>, floor: u32) {
-        let (mut scratch, mut walls) =
-            (self.obstacles.take().unwrap_or_default(), std::mem::take(&mut self.walls));
-        let lowest = self.heights_of(floor).low;
-        for terrace in self.terraces_of(floor) {
-            self.survey(cell, terrace, lowest, &mut scratch, &mut walls);
+    pub(super) fn find_obstacles(&mut self, cell: Contents<'_>, whole: &Terrace) {
+        let mut scratch = self.obstacles.take().unwrap_or_default();
+        let floor = whole.floor;
+        let rect = self.rect_of(whole);
+        self.list_suspects(cell, whole, rect, &mut scratch.suspects);
+        if !scratch.suspects.is_empty() {
+            if self.terraces_of(floor).nth(1).is_some() {
+                self.survey_all(whole, rect, &mut scratch);
+            }
+            for number in 0..self.terraces.len() {
+                if self.terraces[number].floor == floor && !scratch.suspects.is_empty() {
+                    self.survey(number, whole.heights.low, &mut scratch);
+                }
+            }
+            if scratch.walls.len() > 1 {
+                for wall in scratch.walls.drain(..) {
+                    scratch.heap.add(wall.corners(), wall.heights, wall.slack);
+                }
+                scratch.heap.drain(WallKind::Obstacle, self.body, &mut self.floors.walls);
+            }
+            self.floors.walls.append(&mut scratch.walls);
         }
-        (self.obstacles, self.walls) = (Some(scratch), walls);
+        self.obstacles = Some(scratch);
+    }
+
+    /// The box in which something may be in the way of a terrace. The foot stops short of a ledge, so
+    /// that may be outside the cell.
+    fn rect_of(&self, terrace: &Terrace) -> Rect {
+        let &Body { foot, lip, step, head, .. } = self.body;
+        let ledges = Span::new(terrace.heights.low + step, terrace.heights.high + head);
+        let has_ledge = || self.terraces.iter().any(|other| other.heights.gap(ledges) < 0.0);
+        let [mut low, mut high] = rect_around(terrace.extent.rect(), foot);
+        if let Some(open) = terrace.open {
+            let [least, most] = rect_around(open, foot + lip);
+            (low, high) = (low.max(least), high.min(most));
+        }
+        if terrace.open.is_none() || !has_ledge() {
+            (low, high) = (low.max(self.rect[0]), high.min(self.rect[1]));
+        }
+        [low, high]
+    }
+
+    /// Lists the faces whose boxes reach into `rect` at heights where they might be in a floor's way.
+    fn list_suspects(
+        &self,
+        cell: Contents<'_>,
+        floor: &Terrace,
+        rect: Rect,
+        all: &mut Vec<Suspect>,
+    ) {
+        let (halo, step) = (self.body.halo(), self.body.step);
+        let wanted = Span::new(floor.heights.low + step, floor.heights.high + self.body.head);
+        all.clear();
+        for other in self.ranked.iter().filter(|other| other.heights.gap(wanted) < 0.0) {
+            let own = self.faces.footings[other.face as usize].extent.rect();
+            if overlaps(own, rect) {
+                let (face, terrace, heights) = (other.face, Some(other.terrace), other.heights);
+                all.push(Suspect { face, terrace, rect: own, heights, least: step });
+            }
+        }
+        let limits = Limits::of(rect, halo);
+        let storeys = self.storeys.mask(Span::new(floor.heights.low, wanted.high));
+        for item in cell.others.iter().filter(|item| item.is_within(limits, storeys)) {
+            let face = &self.faces.all[item.index as usize];
+            let least = if face.kind == Kind::Cliff { ANKLE.min(step) } else { step };
+            if face.heights.high > floor.heights.low + least && face.heights.low < wanted.high {
+                let (rect, heights) = (rect_around(face.plan(), 0.0), face.heights);
+                all.push(Suspect { face: item.index, terrace: None, rect, heights, least });
+            }
+        }
+    }
+
+    /// Adds what is in the way of every terrace of a floor, and drops the suspects that this hides.
+    fn survey_all(&mut self, whole: &Terrace, rect: Rect, scratch: &mut Scratch) {
+        let (head, Terrace { plane, relief, heights, .. }) = (self.body.head, whole.clone());
+        let inner = Slab {
+            rect,
+            plane,
+            heights: Span::new(heights.low, heights.low + head),
+            band: Span::new(relief.high, relief.low + head),
+        };
+        scratch.exposure = Exposure::Unknown;
+        let sweep = Sweep { slab: inner, base: whole, margin: self.body.foot };
+        self.sweep(&sweep, whole, None, scratch);
+        let Scratch { suspects, cutter, found, .. } = scratch;
+        if !found.is_empty() {
+            suspects.retain(|suspect| {
+                let outer = Slab {
+                    heights: Span::new(heights.low + suspect.least, heights.high + head),
+                    band: Span::new(relief.low + suspect.least, relief.high + head),
+                    ..inner
+                };
+                if found.iter().any(|wall| wall.holds_box(suspect.rect, rect)) {
+                    return false;
+                }
+                let plan = cutter.cut(&self.faces.all[suspect.face as usize], &outer);
+                let bounds = rect_around(plan.iter().copied(), 0.0);
+                !plan.is_empty() && !found.iter().any(|wall| wall.holds(plan, bounds))
+            });
+        }
+        //@ doubtful suspects.len()
     }
 
     /// Adds the obstacles of one terrace of a floor that goes down to `lowest`.
-    fn survey(
-        &self,
-        cell: Contents<'_>,
-        terrace: &Terrace,
-        lowest: f64,
-        scratch: &mut Scratch,
-        walls: &mut WallSet,
-    ) {
-        let &Body { step, head, foot, lip, .. } = self.body;
-        let clearings = terrace.clearings.clone().map(|range| &self.clearings[range]);
-        let open = clearings.map_or(self.rect, |clearings| {
-            rect_around(
-                self.clearing_corners[clearings[0].start..clearings[clearings.len() - 1].end]
-                    .iter()
-                    .copied(),
-                foot + lip,
-            )
-        });
-        let borne = rect_around(terrace.extent.rect(), foot);
-        let rect = [open[0].max(borne[0]), open[1].min(borne[1])];
-        // A step with no headroom is a wall to the floor below it.
-        let is_step = |other: &&Terrace| {
-            clearings.is_some()
-                && other.heights.high > terrace.heights.low
-                && other.heights.low <= terrace.heights.high + step
-                && !std::ptr::eq(*other, terrace)
-                && overlaps(other.extent.rect(), rect)
-                && Some(self.rise(other, terrace))
-                    .is_some_and(|rise| rise.high > 0.0 && rise.low <= step)
+    fn survey(&mut self, number: usize, lowest: f64, scratch: &mut Scratch) {
+        let &Body { step, head, foot, .. } = self.body;
+        let (terrace, own) = (&self.terraces[number].clone(), Some(number as u32));
+        let rect = self.rect_of(terrace);
+        let slab_over = |base: &Terrace, rect: Rect, heights: Span| {
+            let band = Span::new(base.relief.high, base.relief.low + head);
+            Slab { rect, heights, plane: base.plane, band }
         };
-        let highest = self
-            .terraces
-            .iter()
-            .filter(is_step)
-            .fold(terrace.heights.high, |top, other| top.max(other.heights.high));
-        self.list_near(cell, terrace, rect, highest + head, &mut scratch.near);
-        if scratch.near.is_empty() {
+        scratch.exposure = Exposure::Unknown;
+
+        // What leaves headroom over a lower part of the floor counts only right over this part.
+        let Span { low, high } = terrace.heights;
+        let common = if low > lowest { lowest + head } else { high + head };
+        let slab = slab_over(terrace, rect, Span::new(low, common));
+        self.sweep(&Sweep { slab, base: terrace, margin: foot }, terrace, own, scratch);
+        if scratch.suspects.iter().all(|suspect| suspect.heights.high <= common.min(low + head)) {
             return;
         }
-        scratch.grounds.clear();
-
-        let own = Span::new(terrace.heights.low, terrace.heights.high + head);
-        let band = Span::new(terrace.relief.high, terrace.relief.low + head);
-        // What leaves headroom over a lower part of the floor counts only right over this part.
-        let common =
-            own.high.min(if terrace.heights.low > lowest { lowest + head } else { f64::INFINITY });
-        let slab =
-            Slab { rect, base: terrace, band, heights: Span::new(own.low, common), margin: foot };
-        self.sweep(&slab, terrace, scratch, walls);
-        if common < own.high {
-            self.sweep(
-                &Slab { heights: Span::new(common, own.high), margin: BESIDE, ..slab },
-                terrace,
-                scratch,
-                walls,
-            );
+        if common < high + head {
+            let slab = slab_over(terrace, rect, Span::new(common, high + head));
+            self.sweep(&Sweep { slab, base: terrace, margin: BESIDE }, terrace, own, scratch);
         }
-        let is_overhead = |&(face, _): &(u32, f64)| {
-            self.faces.all[face as usize].heights.high > terrace.heights.low + head
-        };
-        scratch.near.retain(is_overhead);
-        for other in self
-            .terraces
-            .iter()
-            .filter(|_| highest > terrace.heights.high && !scratch.near.is_empty())
-            .filter(is_step)
-            .collect::<Vec<_>>()
-        {
-            let ([low, high], heights) = (
-                other.extent.rect(),
-                Span::new(terrace.heights.low + head, other.heights.high + head),
-            );
-            let band = Span::new(other.relief.high, other.relief.low + head);
-            let slab = Slab {
-                rect: [rect[0].max(low), rect[1].min(high)],
-                base: other,
-                band,
-                heights,
-                margin: BESIDE,
-            };
-            self.sweep(&slab, terrace, scratch, walls);
-        }
-    }
-
-    /// Lists the faces whose boxes reach into `rect`, from where they would be in the way up to `top`.
-    fn list_near(
-        &self,
-        cell: Contents<'_>,
-        terrace: &Terrace,
-        rect: Rect,
-        top: f64,
-        near: &mut Vec<(u32, f64)>,
-    ) {
-        let (limits, step) = (Limits::of(rect, self.body.halo()), self.body.step);
-        let wanted = Span::new(terrace.heights.low + step, top);
-        near.clear();
-        // Footing goes first, since it is broad and hides the faces around it.
-        for other in self.ranked.iter().filter(|other| other.heights.gap(wanted) < 0.0) {
-            let (footing, home) =
-                (&self.faces.footings[other.face as usize], &self.terraces[other.terrace as usize]);
-            if overlaps(footing.extent.rect(), rect) && !std::ptr::eq(home, terrace) {
-                // Where the floor only slopes up, the foot rises before it gets there.
-                let gradients = footing.plane.gradient.length() + terrace.plane.gradient.length();
-                let run = if home.floor == terrace.floor {
-                    self.body.halo() * octagon::CORNER
-                } else {
-                    0.0
-                };
-                near.push((other.face, gradients * run));
-            }
-        }
-        let storeys = self.storeys.mask(Span::new(terrace.heights.low, top));
-        for item in cell.others.iter().filter(|item| item.is_within(limits, storeys)) {
-            let face = &self.faces.all[item.index as usize];
-            let allowance = if face.kind == Kind::Cliff { ANKLE.min(step) - step } else { 0.0 };
-            if face.heights.high > wanted.low + allowance && face.heights.low < top {
-                near.push((item.index, allowance));
+        // A step with no headroom is a wall to the floor below it.
+        for other in (0..self.terraces.len()).filter(|&other| other != number) {
+            let (other, [least, most]) = (&self.terraces[other], rect);
+            let [low, high] = other.extent.rect();
+            let is_step = terrace.open.is_some()
+                && other.floor == NO_FLOOR
+                && other.heights.high > terrace.heights.low
+                && other.heights.low <= terrace.heights.high + step
+                && overlaps([low, high], rect)
+                && Some(self.rise(other, terrace))
+                    .is_some_and(|rise| rise.high > 0.0 && rise.low <= step);
+            if is_step {
+                let heights = Span::new(terrace.heights.low + head, other.heights.high + head);
+                let slab = slab_over(other, [least.max(low), most.min(high)], heights);
+                let sweep = Sweep { slab, base: &other.clone(), margin: BESIDE };
+                self.sweep(&sweep, terrace, own, scratch);
             }
         }
     }
 
-    /// Adds what is in a slab, and over the ground of `terrace`.
+    /// Adds what is in a slab, and over the ground of `terrace`, whose number is `own`.
     fn sweep(
-        &self,
-        slab: &Slab<'_>,
+        &mut self,
+        sweep: &Sweep<'_>,
         terrace: &Terrace,
+        own: Option<u32>,
         scratch: &mut Scratch,
-        walls: &mut WallSet,
     ) {
-        let heights_over = |rect: Rect| terrace.plane.over(rect).clamped_to(terrace.heights);
-        let heights = heights_over(slab.rect);
-        for &(face, allowance) in &scratch.near {
-            let face = &self.faces.all[face as usize];
-            if !slab.cut(face, self.body.step + allowance, &mut scratch.solid) {
+        let Sweep { slab, base, margin } = *sweep;
+        let Scratch { suspects, cutter, heap, found, .. } = scratch;
+        //@ sweeps
+        for suspect in suspects.iter() {
+            let mut least = suspect.least;
+            if !(overlaps(suspect.rect, slab.rect)
+                & (suspect.heights.high > base.heights.low + least)
+                & (suspect.heights.gap(slab.heights) < 0.0))
+            {
                 continue;
             }
-            let mut plan = [DVec2::ZERO; 16];
-            plan.iter_mut()
-                .zip(scratch.solid.points())
-                .for_each(|(flat, point)| *flat = point.xz());
-            scratch.found.add_around(
-                &plan[..scratch.solid.points().len()],
-                heights,
-                WallKind::Obstacle,
-                self.body,
-            );
-            if scratch.found.fills(slab.rect) {
-                break;
+            if let Some(home) = suspect.terrace {
+                if suspect.terrace == own {
+                    continue;
+                }
+                // Where the floor only slopes up, the foot rises before it gets there.
+                let home = &self.terraces[home as usize];
+                if home.floor == terrace.floor {
+                    let gradients = home.plane.gradient.length() + terrace.plane.gradient.length();
+                    least += gradients * self.body.halo() * octagon::CORNER;
+                }
+            }
+            let heights = slab.heights.intersection(Span::new(base.heights.low + least, f64::MAX));
+            let slab =
+                Slab { heights, band: Span::new(slab.band.low + least, slab.band.high), ..slab };
+            //@ cuts
+            let plan = cutter.cut(&self.faces.all[suspect.face as usize], &slab);
+            if !plan.is_empty() {
+                heap.add(plan, terrace.heights, 0.0);
             }
         }
+        found.clear();
+        heap.drain(WallKind::Obstacle, self.body, found);
 
-        let mut found = std::mem::take(&mut scratch.found);
-        for mut wall in found.drain() {
-            if walls.has(&wall) {
+        for index in 0..scratch.found.len() {
+            let mut wall = scratch.found[index];
+            if scratch.walls.iter().any(|other| other.hides(&wall)) {
                 continue;
             }
-            wall.heights = heights_over(wall.rect);
-            if slab.base.is_whole && slab.margin > BESIDE {
-                self.add_on_ground(&wall, terrace, scratch, walls);
+            wall.heights = terrace.heights_over(wall.rect);
+            if base.is_whole && margin > BESIDE {
+                self.add_on_ground(&wall, terrace, scratch);
                 continue;
             }
             let extent = Extent::of(wall.corners());
-            for member in &self.ranked[slab.base.members.clone()] {
-                let footing = &self.faces.footings[member.face as usize];
-                if footing.extent.is_near(&extent, slab.margin) {
-                    match clip(&wall, &footing.sides(slab.margin), &mut scratch.flat) {
+            for member in base.members.clone() {
+                let footing = &self.faces.footings[self.ranked[member].face as usize];
+                if footing.extent.is_near(&extent, margin) {
+                    match clip(&wall, &footing.sides(margin), &mut scratch.clipper) {
                         Clipped::Whole => {
-                            self.add_on_ground(&wall, terrace, scratch, walls);
+                            self.add_on_ground(&wall, terrace, scratch);
                             break;
                         }
-                        Clipped::Part => self.add_on_ground(
-                            &wall.part(scratch.flat.points()),
-                            terrace,
-                            scratch,
-                            walls,
-                        ),
+                        Clipped::Part => {
+                            let part = scratch.heap.part(&wall, scratch.clipper.points());
+                            self.add_on_ground(&part, terrace, scratch);
+                        }
                         Clipped::Nothing => {}
                     }
                 }
             }
         }
-        scratch.found = found;
     }
 
-    /// Adds the parts of a wall that are over a terrace's clearings.
-    fn add_on_ground(
-        &self,
-        wall: &Wall,
-        terrace: &Terrace,
-        scratch: &mut Scratch,
-        walls: &mut WallSet,
-    ) {
-        let Some(clearings) = terrace.clearings.clone() else { return walls.add(*wall, self.body) };
-        let (Scratch { grounds, sides, flat, .. }, margin) =
-            (scratch, self.body.foot + self.body.lip);
-        if grounds.is_empty() {
+    /// Adds the parts of a wall that are over the exposed parts of a terrace.
+    fn add_on_ground(&mut self, wall: &Wall, terrace: &Terrace, scratch: &mut Scratch) {
+        let Scratch { grounds, sides, clipper, exposure, walls, heap, .. } = scratch;
+        let margin = self.body.foot + self.body.lip;
+        if *exposure == Exposure::Unknown {
+            let is_covered = terrace.open.is_some() && self.cover(terrace);
+            *exposure = if is_covered { Exposure::Grounds } else { Exposure::Whole };
+            grounds.clear();
             sides.clear();
-            for clearing in &self.clearings[clearings] {
-                let (corners, first) = (&self.clearing_corners[clearing.clone()], sides.len());
+            for corners in self.pieces.iter().filter(|_| is_covered) {
+                let (first, extent) = (sides.len(), Extent::of(corners));
                 let long = edges(corners).filter(|(a, b)| a.distance_squared(*b) > 1e-12);
                 let askew = long
                     .map(|(a, b)| HalfPlane::left_of(a, b))
                     .filter(|side| octagon::reach(side.inwards) > 1.0 + 1e-9);
                 sides.extend(askew.map(|side| octagon::grown(side, margin)));
-                let extent = Extent::of(corners);
                 sides.extend(extent.sides(margin));
                 grounds.push(Ground { extent, sides: first..sides.len() });
             }
         }
-        let extent = Extent::of(wall.corners());
+        if *exposure == Exposure::Whole {
+            return walls.push(*wall);
+        }
+        let (extent, before) = (Extent::of(wall.corners()), walls.len());
         for ground in grounds.iter().filter(|ground| ground.extent.is_near(&extent, margin)) {
-            match clip(wall, &sides[ground.sides.clone()], flat) {
-                Clipped::Whole => return walls.add(*wall, self.body),
-                Clipped::Part => walls.add(wall.part(flat.points()), self.body),
+            match clip(wall, &sides[ground.sides.clone()], clipper) {
+                Clipped::Whole => {
+                    walls.truncate(before);
+                    return walls.push(*wall);
+                }
+                Clipped::Part => walls.push(heap.part(wall, clipper.points())),
                 Clipped::Nothing => {}
             }
         }
-    }
-}
-
-impl Slab<'_> {
-    /// Leaves in `piece` the part of a face that is in it and at least `least` over its base, and
-    /// says whether there is any.
-    #[inline]
-    fn cut(&self, face: &Face, least: f64, piece: &mut Clipper<DVec3>) -> bool {
-        let (plane, [low, high], [a, b, c]) = (&self.base.plane, self.rect, face.corners);
-        let mut heights =
-            self.heights.intersection(Span::new(self.base.heights.low + least, f64::INFINITY));
-        let band = Span::new(self.band.low + least, self.band.high);
-        let is_level = plane.gradient == DVec2::ZERO;
-        if is_level {
-            let level = plane.height(low);
-            heights = heights.intersection(Span::new(level + band.low, level + band.high));
-        }
-        if face.heights.gap(heights) >= 0.0 || !face.may_touch(self.rect) {
-            return false;
-        }
-        piece.reset(&face.corners);
-        if face.heights.low < heights.low {
-            piece.cut(|point| point.y - heights.low);
-        }
-        if face.heights.high > heights.high {
-            piece.cut(|point| heights.high - point.y);
-        }
-        if !is_level {
-            let above = |point: DVec3| point.y - plane.height(point.xz());
-            piece.cut(|point| above(point) - band.low);
-            piece.cut(|point| band.high - above(point));
-        }
-        let (least, most) = (a.xz().min(b.xz()).min(c.xz()), a.xz().max(b.xz()).max(c.xz()));
-        if least.x < low.x {
-            piece.cut(|point| point.x - low.x);
-        }
-        if most.x > high.x {
-            piece.cut(|point| high.x - point.x);
-        }
-        if least.y < low.y {
-            piece.cut(|point| point.z - low.y);
-        }
-        if most.y > high.y {
-            piece.cut(|point| high.y - point.z);
-        }
-        !piece.points().is_empty()
     }
 }
 

@@ -1,28 +1,23 @@
-//! Terraces, and how much of each a foot can rest on: the painter's algorithm, from the top down.
+//! Terraces: footing that is nearly one plane within a cell, and the floors that steps make of them.
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
 use glam::DVec2;
 
 use super::Column;
-use crate::builder::body::BESIDE;
+
 use crate::builder::cells::Contents;
 use crate::builder::faces::Kind;
-use crate::geometry::convex::HalfPlane;
-use crate::geometry::octagon::{self, Extent};
-use crate::geometry::pieces::may_overlap;
-use crate::geometry::{Plane, Span, corners};
+use crate::geometry::octagon::Extent;
+use crate::geometry::stencil::Mask;
+use crate::geometry::{Plane, Rect, Span};
 
 /// How far, in metres, a terrace's faces may be from its plane where there are obstacles to judge.
-const FLAT: f64 = 0.008;
+pub(super) const FLAT: f64 = 0.008;
 /// How many of the latest terraces a face is compared with.
 const RECENT: usize = 4;
 /// The most storeys in a plain cell.
 const MAX_STOREYS: usize = 8;
-/// A terrace that is left in more pieces than this is covered no further, and what is over it is an
-/// obstacle instead. That bounds the work among foliage.
-const MAX_CLEARINGS: usize = 48;
 
 pub(super) const NO_FLOOR: u32 = u32::MAX;
 
@@ -36,9 +31,12 @@ pub(super) struct Ranked {
     pub(super) is_tread: bool,
     /// Its sides among the column's, unless it bears no foot in the cell.
     pub(super) sides: Option<Range<usize>>,
+    /// The sample points where it bears a foot.
+    pub(super) mask: Mask,
 }
 
 /// Footing that is nearly one plane.
+#[derive(Clone)]
 pub(super) struct Terrace {
     pub(super) plane: Plane,
     /// How far its faces are above that plane, and their heights.
@@ -46,12 +44,30 @@ pub(super) struct Terrace {
     pub(super) heights: Span,
     pub(super) extent: Extent,
     pub(super) members: Range<usize>,
-    /// Its parts that a foot can rest on, or `None` if nothing is over it.
-    pub(super) clearings: Option<Range<usize>>,
+    pub(super) mask: Mask,
+    /// The box round its parts that a foot can rest on, or `None` if nothing is over it.
+    pub(super) open: Option<Rect>,
     /// Whether one of its faces alone bears every foot in the cell.
     pub(super) is_whole: bool,
     /// Which of the cell's floors it is part of, if any.
     pub(super) floor: u32,
+}
+
+impl Terrace {
+    /// Bounds on its heights over a box.
+    #[inline]
+    pub(super) fn heights_over(&self, rect: Rect) -> Span {
+        let plane = self.plane.over(rect);
+        Span::new(plane.low + self.relief.low, plane.high + self.relief.high)
+            .clamped_to(self.heights)
+    }
+
+    fn above(&self, plane: &Plane, zone: Rect) -> Span {
+        let planes = self.plane.above(plane, zone);
+        let base = plane.over(zone);
+        Span::new(planes.low + self.relief.low, planes.high + self.relief.high)
+            .clamped_to(Span::new(self.heights.low - base.high, self.heights.high - base.low))
+    }
 }
 
 impl Column<'_> {
@@ -125,7 +141,7 @@ impl Column<'_> {
     fn rank(&self, face: u32) -> Ranked {
         let heights = self.faces.footings[face as usize].plane.over(self.zone);
         let heights = heights.clamped_to(self.faces.all[face as usize].heights);
-        Ranked { face, terrace: 0, heights, is_tread: false, sides: None }
+        Ranked { face, terrace: 0, heights, is_tread: false, sides: None, mask: 0 }
     }
 
     /// Puts a footing in the terrace that is its `home`, with its relief there, or else in a new one.
@@ -140,7 +156,8 @@ impl Column<'_> {
                 heights: Span::EMPTY,
                 extent: Extent::EMPTY,
                 members: 0..0,
-                clearings: None,
+                mask: 0,
+                open: None,
                 is_whole: false,
                 floor: NO_FLOOR,
             });
@@ -194,124 +211,6 @@ impl Column<'_> {
             })
     }
 
-    /// Finds the clearings and the treads of every terrace.
-    pub(super) fn expose(&mut self, is_plain: bool) {
-        self.clearings.clear();
-        self.clearing_corners.clear();
-        self.find_sides();
-        for number in 0..self.terraces.len() {
-            let members = self.terraces[number].members.clone();
-            if self.ranked[members.clone()].iter().all(|member| member.sides.is_none()) {
-                continue;
-            }
-            let is_covered = !is_plain && self.cover(number);
-            if is_covered && self.pieces.is_empty() {
-                continue;
-            }
-            let terrace = &mut self.terraces[number];
-            if is_covered {
-                let first = self.clearings.len();
-                for piece in self.pieces.iter() {
-                    let start = self.clearing_corners.len();
-                    self.clearing_corners.extend_from_slice(piece);
-                    self.clearings.push(start..self.clearing_corners.len());
-                }
-                terrace.clearings = Some(first..self.clearings.len());
-            }
-            for member in &mut self.ranked[members] {
-                let Some(sides) = member.sides.clone().map(|sides| &self.sides[sides]) else {
-                    continue;
-                };
-                member.is_tread =
-                    !is_covered || self.pieces.iter().any(|piece| may_overlap(piece, sides));
-                terrace.is_whole |= sides.is_empty();
-                terrace.floor = if member.is_tread { 0 } else { terrace.floor };
-            }
-        }
-    }
-
-    /// Of the eleven sides of what a footing bears, one or two cut a small cell.
-    fn find_sides(&mut self) {
-        let (cell, foot) = (Extent::of(&corners(self.rect)), self.body.foot);
-        self.sides.clear();
-        for member in &mut self.ranked {
-            let (footing, first) = (&self.faces.footings[member.face as usize], self.sides.len());
-            if !footing.extent.is_near(&cell, foot - BESIDE) {
-                continue;
-            }
-            let mut is_near = true;
-            for edge in footing.edges {
-                let side = octagon::grown(edge, foot);
-                let depths = side.depths(self.rect);
-                is_near &= depths.high > BESIDE;
-                // The extent has those that are square to its axes.
-                if depths.low < 0.0 && octagon::reach(side.inwards) > 1.0 + 1e-12 {
-                    self.sides.push(side);
-                }
-            }
-            if is_near {
-                footing.extent.add_sides_across(&cell, foot, &mut self.sides);
-                member.sides = Some(first..self.sides.len());
-            }
-        }
-    }
-
-    /// Leaves in `pieces` what no higher footing bears of a terrace's extent, if any of it is so borne.
-    fn cover(&mut self, number: usize) -> bool {
-        let (terrace, body) = (&self.terraces[number], self.body);
-        let (least, mut is_begun, mut is_covered) = (terrace.relief.high + FLAT, false, false);
-        // The nearest above first, and then any that start lower and slope up past it.
-        let higher = self.ranked[..terrace.members.start].iter().rev();
-        let lower = self.ranked[terrace.members.end..].iter().take_while(|other| {
-            self.terraces[other.terrace as usize].heights.high > terrace.heights.low + FLAT
-        });
-        for other in higher.chain(lower) {
-            let footing = &self.faces.footings[other.face as usize];
-            let Some(sides) = other.sides.clone().map(|sides| &self.sides[sides]) else { continue };
-            if other.heights.low >= terrace.heights.high + body.head
-                || !footing.extent.is_near(&terrace.extent, 2.0 * body.foot)
-            {
-                continue;
-            }
-            let relief = self.faces.relief(other.face, &terrace.plane, self.zone);
-            if relief.high <= least || relief.low >= body.head {
-                continue;
-            }
-            if !std::mem::replace(&mut is_begun, true) {
-                match &self.ranked[terrace.members.clone()] {
-                    [Ranked { sides: Some(own), .. }] => {
-                        self.pieces.reset(&corners(self.rect), &self.sides[own.clone()])
-                    }
-                    _ => self.pieces.reset(&corners(self.rect), &terrace.extent.sides(body.foot)),
-                }
-                is_covered = self.pieces.is_empty();
-            }
-            let is_cover = &mut self.floors.is_cover[other.face as usize];
-            let note = |_: &[DVec2]| {
-                is_covered = true;
-                *is_cover |= relief.high > body.step;
-            };
-            if relief.low >= least && relief.high <= body.head {
-                self.pieces.subtract(sides, note);
-            } else {
-                let mut all = ArrayVec::<HalfPlane, 13>::new();
-                all.extend(
-                    (relief.low < least).then(|| footing.plane.where_above(&terrace.plane, least)),
-                );
-                all.extend(
-                    (relief.high > body.head)
-                        .then(|| terrace.plane.where_above(&footing.plane, -body.head)),
-                );
-                all.extend(sides.iter().copied());
-                self.pieces.subtract(&all, note);
-            }
-            if self.pieces.is_empty() || self.pieces.len() > MAX_CLEARINGS {
-                break;
-            }
-        }
-        is_covered
-    }
-
     /// Numbers the floors that the terraces with treads make, and gives their count.
     pub(super) fn join_terraces(&mut self) -> u32 {
         let mut count = 0;
@@ -345,13 +244,20 @@ impl Column<'_> {
         count
     }
 
-    /// The plane of a floor's first terrace, and how far above it the floor is.
-    pub(super) fn relief_of(&self, floor: u32) -> (Plane, Span) {
-        let mut terraces = self.terraces_of(floor);
-        let first = terraces.next().expect("a floor is made of terraces");
-        (
-            first.plane,
-            terraces.fold(first.relief, |all, terrace| all.union(self.rise(terrace, first))),
-        )
+    /// A terrace that stands for all of a floor's, on the plane of the one that is broadest.
+    pub(super) fn as_one_terrace(&self, floor: u32) -> Terrace {
+        let breadth = |terrace: &&Terrace| (terrace.mask.count_ones(), terrace.is_whole);
+        let broadest = self.terraces_of(floor).max_by_key(breadth).expect("a floor has terraces");
+        let (mut whole, open) = (broadest.clone(), |open: Option<Rect>| open.unwrap_or(self.rect));
+        for terrace in self.terraces_of(floor).filter(|&other| !std::ptr::eq(other, broadest)) {
+            let ([low, high], [least, most]) = (open(whole.open), open(terrace.open));
+            whole.open = whole.open.or(terrace.open).map(|_| [low.min(least), high.max(most)]);
+            whole.relief = whole.relief.union(terrace.above(&whole.plane, self.zone));
+            whole.heights = whole.heights.union(terrace.heights);
+            whole.extent = whole.extent.union(&terrace.extent);
+            let first = whole.members.start.min(terrace.members.start);
+            (whole.members, whole.is_whole) = (first..first, true);
+        }
+        whole
     }
 }

@@ -87,7 +87,9 @@ fn rim(zones: &Zones<'_>, zone: ZoneIndex) -> impl Iterator<Item = RimEdge> {
     zones.regions(zone).iter().flat_map(move |&region| {
         let slot = &zones.mesh.slots[region as usize];
         let is_inner = move |from: DVec2, to: DVec2| {
-            slot.portals.iter().any(|portal| portal.ends == [to, from] && zones.of(portal.to) == zone)
+            slot.portals
+                .iter()
+                .any(|portal| portal.ends == [to, from] && zones.of(portal.to) == zone)
         };
         edges(&slot.points)
             .filter(move |&(from, to)| !is_inner(from, to))

@@ -110,7 +110,8 @@ impl Page {
 
 impl Mark {
     fn new(kind: MarkKind, corners: Vec<DVec3>) -> Self {
-        let normal: DVec3 = edges(&corners).map(|(a, b)| (a - corners[0]).cross(b - corners[0])).sum();
+        let normal: DVec3 =
+            edges(&corners).map(|(a, b)| (a - corners[0]).cross(b - corners[0])).sum();
         let perimeter: f64 = edges(&corners).map(|(a, b)| a.xz().distance(b.xz())).sum();
         Self { kind, normal, thickness: normal.y.abs() / perimeter.max(1e-9), corners }
     }
@@ -128,7 +129,8 @@ impl Mark {
 
     /// Its point over or under `at`, if it has one.
     pub(super) fn over(&self, at: DVec2) -> Option<DVec3> {
-        let mut fan = self.corners.windows(2).skip(1).map(|pair| [self.corners[0], pair[0], pair[1]]);
+        let mut fan =
+            self.corners.windows(2).skip(1).map(|pair| [self.corners[0], pair[0], pair[1]]);
         fan.find_map(|corners| {
             let [a, b, c] = corners.map(|corner| corner.xz() - at);
             let shares = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));

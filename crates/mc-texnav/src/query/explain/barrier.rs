@@ -260,7 +260,8 @@ impl<'a> Line<'a> {
             .map(|offset| offset.xz())
             .collect();
         let [left, right] = [1.0, -1.0].map(|hand| {
-            let is_beside = |offset: &&DVec2| hand * self.direction.perp_dot(**offset) > SLACK / 10.0;
+            let is_beside =
+                |offset: &&DVec2| hand * self.direction.perp_dot(**offset) > SLACK / 10.0;
             offsets.iter().filter(is_beside).min_by(|a, b| a.length().total_cmp(&b.length()))
         });
         Some(left?.distance(*right?))

@@ -79,7 +79,9 @@ fn best_clue(atlas: &Atlas<'_>, point: DVec3) -> Option<Clue> {
         });
     // What is at the point says more than what is beside it, unless it is on another floor.
     match (within, beside) {
-        (Some(within), Some(beside)) if beside.offset + settings.step.max(SLACK) < within.offset => {
+        (Some(within), Some(beside))
+            if beside.offset + settings.step.max(SLACK) < within.offset =>
+        {
             Some(beside)
         }
         (within, beside) => within.or(beside),

@@ -40,7 +40,9 @@ impl Tree {
         let node = |&region: &u32| {
             let empty = Node { region, low: DVec3::MAX, high: DVec3::MIN };
             let corners = Region { mesh, index: region }.vertices();
-            corners.fold(empty, |node, corner| node.around(&Node { region, low: corner, high: corner }))
+            corners.fold(empty, |node, corner| {
+                node.around(&Node { region, low: corner, high: corner })
+            })
         };
         let mut nodes: Vec<Node> = regions.iter().map(node).collect();
         arrange(&mut nodes);

@@ -80,7 +80,11 @@ impl<'a> Zones<'a> {
                 } else {
                     Some(Bar::Group)
                 };
-                zones.add(Door { from: Spot { region, at }, to: Spot { region: portal.to, at }, bar });
+                zones.add(Door {
+                    from: Spot { region, at },
+                    to: Spot { region: portal.to, at },
+                    bar,
+                });
             }
         }
         for (&jump, link) in &mesh.jumps {
