@@ -224,7 +224,7 @@ fn aaa_write() {
     let world = one_chunk();
     let mut live = LiveNavMesh::new(
         &world,
-        Rules::new(),
+        Rules::built_in(),
         NavMeshSettings::new().radius(0.5).stride(0.2).tile_size(4.0),
     )
     .unwrap();

@@ -27,8 +27,10 @@ pub(super) struct Floors {
     pub(super) all: Vec<Floor>,
     pub(super) listed: Vec<u32>,
     pub(super) walls: Vec<Wall>,
-    /// For each footing, whether it takes the headroom of another.
+    /// For each face, whether it may take a floor's headroom; and for each footing, whether another
+    /// takes its own.
     pub(super) is_cover: Vec<bool>,
+    pub(super) is_covered: Vec<bool>,
 }
 
 impl Floor {

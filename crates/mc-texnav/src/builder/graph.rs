@@ -105,8 +105,8 @@ impl Graph {
                                 own = merged.join(first as u32, second as u32)[0];
                             }
                         } else if kept.kind != other.kind {
-                            is_hidden[second] = is_hidden[second] || kept.hides(other);
-                            is_hidden[first] = is_hidden[first] || other.hides(kept);
+                            is_hidden[second] = is_hidden[second] || kept.stands_for(other);
+                            is_hidden[first] = is_hidden[first] || other.stands_for(kept);
                         }
                     }
                 }

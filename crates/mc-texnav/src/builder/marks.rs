@@ -31,15 +31,27 @@ pub(super) fn collect(
         marks.add(kind, wall.corners().iter().map(|at| relative(DVec3::new(at.x, y, at.y))));
     }
     for (index, face) in faces.all.iter().enumerate() {
-        let kind = match face.kind {
-            Kind::Footing if floors.is_cover[index] => MarkKind::Cover,
-
-            Kind::Cliff => MarkKind::Steep,
-            Kind::Other if face.is_up && is_wide(face.corners) => MarkKind::Steep,
-            _ => continue,
+        let mut add = |kind: MarkKind| {
+            if overlaps(rect_around(face.plan(), 0.0), own) {
+                marks.add(kind, face.corners.into_iter().map(relative));
+            }
         };
-        if overlaps(rect_around(face.plan(), 0.0), own) {
-            marks.add(kind, face.corners.into_iter().map(relative));
+        match face.kind {
+            Kind::Footing => {
+                if floors.is_cover[index] {
+                    add(MarkKind::Cover);
+                }
+                if floors.is_covered[index] {
+                    add(MarkKind::Covered);
+                }
+            }
+            Kind::Cliff => add(MarkKind::Steep),
+            Kind::Other if face.is_upright => {}
+            Kind::Other if face.is_up && is_wide(face.corners) => add(MarkKind::Steep),
+            Kind::Other if floors.is_cover.get(index) == Some(&true) && is_wide(face.corners) => {
+                add(MarkKind::Ceiling)
+            }
+            Kind::Other => {}
         }
     }
     marks

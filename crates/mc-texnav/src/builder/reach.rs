@@ -13,11 +13,8 @@ use super::body::{Body, OVERSHOOT};
 use super::cells::Cells;
 use super::floors::Floors;
 use super::graph::{Graph, Lists};
-use super::wall::{Wall, WallKind};
+use super::wall::{LEVEL, Wall, WallKind};
 use crate::geometry::{Span, corners, overlaps, rect_around};
-
-/// A floor within this many metres of a wall's height is its own.
-const LEVEL: f64 = 0.03;
 
 pub(super) struct Reach {
     pub(super) walls: Vec<Wall>,
@@ -33,6 +30,9 @@ pub(super) struct Reach {
 enum Claim {
     Far,
     Open,
+    /// More than a step over an obstacle's floor. It may be the obstacle's top, which has walls of its
+    /// own, so it is eroded only if a link leads there.
+    Above,
     Own,
     Other,
 }
@@ -74,6 +74,11 @@ impl Reach {
                         {
                             Claim::Other
                         }
+                        _ if wall.kind == WallKind::Obstacle
+                            && heights.low > wall.heights.high + body.step =>
+                        {
+                            Claim::Above
+                        }
                         _ => Claim::Open,
                     };
                     near.push(number);
@@ -82,13 +87,14 @@ impl Reach {
             let has = |claim: Claim, claims: &[Claim]| {
                 near.iter().any(|&floor| claims[floor as usize] == claim)
             };
-            if has(Claim::Other, &claims) && has(Claim::Open, &claims) {
+            if has(Claim::Above, &claims) || has(Claim::Other, &claims) && has(Claim::Open, &claims)
+            {
                 for claim in [Claim::Other, Claim::Own] {
                     queue.extend(near.iter().filter(|&&floor| claims[floor as usize] == claim));
                 }
                 while let Some(floor) = queue.pop_front() {
                     for &next in graph.links.of(floor) {
-                        if claims[next as usize] == Claim::Open {
+                        if matches!(claims[next as usize], Claim::Open | Claim::Above) {
                             claims[next as usize] = claims[floor as usize];
                             queue.push_back(next);
                         }
@@ -97,7 +103,7 @@ impl Reach {
             }
             for floor in near.drain(..) {
                 match std::mem::replace(&mut claims[floor as usize], Claim::Far) {
-                    Claim::Other => spared.push(floor),
+                    Claim::Other | Claim::Above => spared.push(floor),
                     _ => eroded.push(floor),
                 }
             }

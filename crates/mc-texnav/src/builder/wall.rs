@@ -11,6 +11,8 @@ use crate::geometry::hull::SAME;
 use crate::geometry::{Rect, Span, edges, nearest_on_segment, overlaps, rect_around};
 
 pub(super) const MAX_CORNERS: usize = 8;
+/// A floor within this many metres of a wall's height is its own.
+pub(super) const LEVEL: f64 = 0.03;
 /// The least that an obstacle erodes, in metres. A wall may have no thickness, and the floors on
 /// its two sides must not count as touching.
 const THINNEST: f64 = 1.0 / 128.0;
@@ -108,10 +110,14 @@ impl Wall {
         self.holds(&crate::geometry::corners(rect), rect)
     }
 
-    /// Whether `other` adds nothing to it.
+    /// Whether it is an obstacle, and `other` a drop at its foot.
     #[inline]
-    pub(super) fn hides(&self, other: &Self) -> bool {
-        (self.kind == other.kind || self.kind == WallKind::Obstacle && other.kind == WallKind::Drop)
+    pub(super) fn stands_for(&self, other: &Self) -> bool {
+        let heights = self.heights.grown(LEVEL);
+        self.kind == WallKind::Obstacle
+            && other.kind == WallKind::Drop
+            && heights.low <= other.heights.low
+            && other.heights.high <= heights.high
             && self.holds(other.corners(), other.rect)
     }
 

@@ -54,21 +54,6 @@ impl Extent {
     }
 
     #[inline]
-    pub(crate) fn intersection(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|axis| self.0[axis].intersection(other.0[axis])))
-    }
-
-    #[inline]
-    pub(crate) fn grown(&self, margin: f64) -> Self {
-        Self(self.0.map(|span| span.grown(margin)))
-    }
-
-    #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.iter().any(|span| span.is_empty())
-    }
-
-    #[inline]
     pub(crate) fn spans(&self) -> &[Span; 4] {
         &self.0
     }

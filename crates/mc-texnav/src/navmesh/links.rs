@@ -139,10 +139,9 @@ impl NavMesh {
                         .portals
                         .iter()
                         .any(|next| is_here(next.ends[0]) && is_here(next.ends[1]));
-                let is_off = slot
-                    .portals
-                    .iter()
-                    .flat_map(|next| next.ends)
+                // Two tiles may round one corner apart, and the jog between them is a corner too.
+                let is_off = (slot.portals.iter().flat_map(|next| next.ends))
+                    .chain(slot.points.iter().copied())
                     .any(|point| point != at && is_here(point));
                 if is_tiny || is_off || step == MAX_FAN {
                     return Corner::Always;

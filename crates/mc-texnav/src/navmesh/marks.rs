@@ -13,6 +13,10 @@ pub(crate) enum MarkKind {
     Steep,
     /// A floor that takes the headroom of one beneath it.
     Cover,
+    /// A floor that one of those is over.
+    Covered,
+    /// A face that looks down on a floor from less than the agent's height.
+    Ceiling,
     /// Ground inside a closed solid.
     Buried,
 }

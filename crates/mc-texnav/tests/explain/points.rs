@@ -59,7 +59,7 @@ fn ground_under_a_low_floor_has_no_headroom_and_that_floor_is_floor() {
     for scene in scenes(&level) {
         assert_reason!(
             scene.point([10.0, 0.0, 4.3]),
-            Reason::NoHeadroom { at_most: Some(most), .. } if is_about(*most, 1.5)
+            Reason::NoHeadroom { headroom, .. } if is_about(*headroom, 1.5)
         );
         assert_eq!(scene.point([10.0, 1.5, 4.3]), None);
         assert_reason!(scene.point([8.2, 1.5, 4.3]), Reason::NearDrop { .. });

@@ -99,7 +99,7 @@ fn a_low_door_is_preferred_to_the_wall_that_it_is_in() {
     let mut level = doorway(2.0);
     solid(&mut level, [10.0, 10.4], [1.6, 3.0], [5.0, 7.0]);
     for scene in scenes(&level) {
-        let why = assert_reason!(scene.route(WEST, EAST), Reason::NoHeadroom { .. });
+        let why = assert_reason!(scene.route(WEST, EAST), Reason::NoHeadroom { headroom, .. } if is_about(*headroom, 1.6));
         assert!(scene.ends(&why).iter().all(|end| (4.9..7.1).contains(&end.z)), "{why}");
     }
 }

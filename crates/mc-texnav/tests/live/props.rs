@@ -18,7 +18,7 @@ fn a_bridge_and_a_house_can_be_added_and_taken_away() {
     settle(&mut live, &world);
 
     let path = walk(live.navmesh(), WEST, EAST);
-    assert!(path.is_found() && along(&path).any(|point| point.z > 4.7));
+    assert!(path.is_found() && along(&path).any(|point| (point.z - 4.7).abs() < 0.001), "{path:?}");
     assert!(
         along(&path).filter(|point| point.x.abs() < 5.5).all(|point| (point.y - 0.9).abs() < 0.05)
     );

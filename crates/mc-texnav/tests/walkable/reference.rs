@@ -255,7 +255,11 @@ fn join(floors: &[Floor], by_column: &Grid<usize>, limits: &Limits) -> Vec<Joins
         let ahead = std::iter::successors(Some(next), |&at| neighbour(at, direction));
         ahead.take(limits.tread).all(|to| is_a_step(from, to)).then_some(next)
     };
-    (0..floors.len()).map(|from| DIRECTIONS.map(|direction| joined(from, direction))).collect()
+    // From a lip, both floors are only a step away.
+    let mutual = |from: usize, direction: IVec2| {
+        joined(from, direction).filter(|&to| joined(to, -direction).is_some())
+    };
+    (0..floors.len()).map(|from| DIRECTIONS.map(|direction| mutual(from, direction))).collect()
 }
 
 /// Rule 5: whether each floor is farther than the radius from every floor that lacks a join.

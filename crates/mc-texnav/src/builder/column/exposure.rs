@@ -9,6 +9,7 @@ use glam::DVec2;
 use super::Column;
 use super::terraces::{FLAT, NO_FLOOR, Terrace};
 use crate::builder::body::BESIDE;
+use crate::builder::floors::Floors;
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
 use crate::geometry::pieces::may_overlap;
@@ -38,7 +39,7 @@ impl Column<'_> {
         }
         for number in 0..self.terraces.len() {
             let terrace = &self.terraces[number];
-            let (mut open, heights) = (terrace.mask, terrace.heights);
+            let (mut open, mut cramped, heights) = (terrace.mask, 0, terrace.heights);
             let lower = self.terraces[number + 1..].iter();
             let lower = lower.take_while(|other| other.heights.high > heights.low + FLAT);
             for other in self.terraces[..number].iter().rev().chain(lower) {
@@ -62,6 +63,7 @@ impl Column<'_> {
                     }
                 }
                 if other.heights.high > heights.low + self.body.step {
+                    cramped |= over & open;
                     for member in &self.ranked[other.members.clone()] {
                         self.floors.is_cover[member.face as usize] |=
                             member.mask & over & open != 0;
@@ -70,6 +72,9 @@ impl Column<'_> {
                 open &= !over;
             }
             let terrace = &mut self.terraces[number];
+            for member in &self.ranked[terrace.members.clone()] {
+                self.floors.is_covered[member.face as usize] |= member.mask & cramped != 0;
+            }
             if open != 0 {
                 terrace.floor = 0;
                 let rect = rect_around(stencil.rect(open), stencil.spacing);
@@ -176,10 +181,15 @@ impl Column<'_> {
                 is_covered = self.pieces.is_empty();
             }
             //@ subtracts
-            let is_cover = &mut self.floors.is_cover[other.face as usize];
+            let Floors { is_cover, is_covered: are_covered, .. } = &mut self.floors;
             let note = |_: &[DVec2]| {
                 is_covered = true;
-                *is_cover |= relief.high > body.step;
+                if relief.high > body.step {
+                    is_cover[other.face as usize] = true;
+                    for member in &self.ranked[terrace.members.clone()] {
+                        are_covered[member.face as usize] = true;
+                    }
+                }
             };
             if relief.low >= least && relief.high <= body.head {
                 self.pieces.subtract(sides, note);

@@ -70,7 +70,11 @@ impl<'a> Column<'a> {
             rims,
             body,
             storeys,
-            floors: Floors { is_cover: vec![false; faces.footings.len()], ..Floors::default() },
+            floors: Floors {
+                is_cover: vec![false; faces.all.len()],
+                is_covered: vec![false; faces.footings.len()],
+                ..Floors::default()
+            },
             rect: Rect::default(),
             zone: Rect::default(),
             ranked: Vec::new(),

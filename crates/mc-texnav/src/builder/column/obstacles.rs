@@ -117,7 +117,7 @@ impl Column<'_> {
 
     /// Lists the faces whose boxes reach into `rect` at heights where they might be in a floor's way.
     fn list_suspects(
-        &self,
+        &mut self,
         cell: Contents<'_>,
         floor: &Terrace,
         rect: Rect,
@@ -140,6 +140,7 @@ impl Column<'_> {
             let least = if face.kind == Kind::Cliff { ANKLE.min(step) } else { step };
             if face.heights.high > floor.heights.low + least && face.heights.low < wanted.high {
                 let (rect, heights) = (rect_around(face.plan(), 0.0), face.heights);
+                self.floors.is_cover[item.index as usize] = true;
                 all.push(Suspect { face: item.index, terrace: None, rect, heights, least });
             }
         }
@@ -263,7 +264,7 @@ impl Column<'_> {
 
         for index in 0..scratch.found.len() {
             let mut wall = scratch.found[index];
-            if scratch.walls.iter().any(|other| other.hides(&wall)) {
+            if scratch.walls.iter().any(|other| other.holds(wall.corners(), wall.rect)) {
                 continue;
             }
             wall.heights = terrace.heights_over(wall.rect);

@@ -76,6 +76,8 @@ enum StoredMark {
     Drop(Vec<[f32; 3]>),
     Steep(Vec<[f32; 3]>),
     Cover(Vec<[f32; 3]>),
+    Covered(Vec<[f32; 3]>),
+    Ceiling(Vec<[f32; 3]>),
     Buried(Vec<[f32; 3]>),
 }
 
@@ -210,6 +212,8 @@ impl StoredMarks {
                 MarkKind::Drop => StoredMark::Drop,
                 MarkKind::Steep => StoredMark::Steep,
                 MarkKind::Cover => StoredMark::Cover,
+                MarkKind::Covered => StoredMark::Covered,
+                MarkKind::Ceiling => StoredMark::Ceiling,
                 MarkKind::Buried => StoredMark::Buried,
             };
             stored(corners.iter().map(Vec3::to_array).collect())
@@ -229,6 +233,8 @@ impl StoredMarks {
                 StoredMark::Drop(corners) => (MarkKind::Drop, corners),
                 StoredMark::Steep(corners) => (MarkKind::Steep, corners),
                 StoredMark::Cover(corners) => (MarkKind::Cover, corners),
+                StoredMark::Covered(corners) => (MarkKind::Covered, corners),
+                StoredMark::Ceiling(corners) => (MarkKind::Ceiling, corners),
                 StoredMark::Buried(corners) => (MarkKind::Buried, corners),
             };
             let corners = corners.into_iter().map(Vec3::from);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::tree::Nearest;
 use super::zones::{Sides, ZoneIndex, Zones};
-use crate::geometry::edges;
+use crate::geometry::{edges, rect_around};
 use crate::navmesh::{Landing, Spot};
 
 /// Metres between samples of a rim, unless that would make more than so many besides its corners.
@@ -19,6 +19,12 @@ const FARTHEST: f64 = 4.0;
 pub(super) struct Approach {
     pub(super) near: Landing,
     pub(super) far: Landing,
+}
+
+impl Approach {
+    pub(super) fn distance(&self) -> f64 {
+        self.near.point.distance(self.far.point)
+    }
 }
 
 /// The point of the other side that is nearest to a sample.
@@ -61,6 +67,31 @@ pub(super) fn find<'a>(zones: &'a Zones<'_>, sides: &'a Sides) -> impl Iterator<
         let (near, far) = if is_swapped { (other, own) } else { (own, other) };
         Some(Approach { near, far })
     })
+}
+
+/// The corners of the near side, each with the far side's nearest point, nearest first and up to
+/// `limit` apart. Ground comes to a point at the mouth of a way that is too narrow, and its other end
+/// need not be where the sides come nearest.
+pub(super) fn from_corners(zones: &Zones<'_>, sides: &Sides, limit: f64) -> Vec<Approach> {
+    let regions = |side: &'_ [ZoneIndex]| {
+        side.iter().flat_map(|&zone| zones.regions(zone)).copied().collect::<Vec<_>>()
+    };
+    let corners = |region: u32| {
+        zones.mesh.slots[region as usize].points.iter().map(move |&at| Spot { region, at })
+    };
+    let [low, high] =
+        rect_around(regions(&sides.far).into_iter().flat_map(corners).map(|spot| spot.at), limit);
+    let spots = regions(&sides.near).into_iter().flat_map(corners);
+    let mut approaches: Vec<Approach> = spots
+        .filter(|spot| low.cmple(spot.at).all() && spot.at.cmple(high).all())
+        .filter_map(|spot| {
+            let near = zones.mesh.land(spot);
+            Some(Approach { near, far: nearest(zones, &sides.far, near.point, limit).landing? })
+        })
+        .collect();
+    approaches.sort_by(|a, b| a.distance().total_cmp(&b.distance()));
+    approaches.dedup_by_key(|approach| approach.near.point);
+    approaches
 }
 
 fn nearest(zones: &Zones<'_>, side: &[ZoneIndex], point: DVec3, limit: f64) -> Nearest {

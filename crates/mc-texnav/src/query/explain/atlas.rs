@@ -22,8 +22,6 @@ pub(super) struct Mark {
     corners: Vec<DVec3>,
     /// Twice its area, at right angles to it.
     normal: DVec3,
-    /// In plan, about its least width.
-    thickness: f64,
 }
 
 /// The marks of one tile.
@@ -68,12 +66,6 @@ impl<'a> Atlas<'a> {
         settings.radius * OVERSHOOT + settings.outline_tolerance() + SLACK
     }
 
-    /// Whether a mark is an obstacle that lies over floor, and not a wall that merging has thickened.
-    pub(super) fn is_overhead(&self, mark: &Mark) -> bool {
-        mark.kind == MarkKind::Obstacle
-            && mark.thickness > self.mesh.settings().outline_tolerance() / 2.0 + SLACK
-    }
-
     /// Adds the marks whose boxes touch `rect`. One that is in several tiles comes from each.
     pub(super) fn gather<'s>(&'s self, rect: Rect, found: &mut Vec<&'s Mark>) {
         let span = self.mesh.builder.span(rect);
@@ -112,8 +104,7 @@ impl Mark {
     fn new(kind: MarkKind, corners: Vec<DVec3>) -> Self {
         let normal: DVec3 =
             edges(&corners).map(|(a, b)| (a - corners[0]).cross(b - corners[0])).sum();
-        let perimeter: f64 = edges(&corners).map(|(a, b)| a.xz().distance(b.xz())).sum();
-        Self { kind, normal, thickness: normal.y.abs() / perimeter.max(1e-9), corners }
+        Self { kind, normal, corners }
     }
 
     /// Whether ground keeps the radius from it.

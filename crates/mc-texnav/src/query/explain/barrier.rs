@@ -43,7 +43,7 @@ pub(super) fn first_between(
     near: Landing,
     far: Landing,
 ) -> Reason {
-    let line = Line::new(atlas, near.point, far.point);
+    let line = Line::new(atlas, inside(atlas, near), inside(atlas, far));
     if let Some(reason) = line.forbidden_ground(filter) {
         return reason;
     }
@@ -58,6 +58,17 @@ pub(super) fn first_between(
         MarkKind::Drop => line.beyond_drop(edge),
         _ => line.step_up(edge).or_else(|| line.low_ceiling(edge)).unwrap_or(Reason::Wall),
     })
+}
+
+/// A point of a region, or beside it if a line from there might run along a wall and not through it.
+fn inside(atlas: &Atlas<'_>, landing: Landing) -> DVec3 {
+    if atlas.mesh.settings().radius > 2.0 * SLACK {
+        return landing.point;
+    }
+    let corners = &atlas.mesh.slots[landing.region as usize].points;
+    let middle = corners.iter().sum::<DVec2>() / corners.len() as f64;
+    let at = landing.point.xz().move_towards(middle, 2.0 * SLACK);
+    DVec3::new(at.x, landing.point.y, at.y)
 }
 
 impl<'a> Line<'a> {
@@ -125,15 +136,16 @@ impl<'a> Line<'a> {
         barriers.min_by(|a, b| remoteness(a).total_cmp(&remoteness(b))).filter(|_| !is_open)
     }
 
-    /// Whether an obstacle is only the stairs or the plank that the line is on, as the ground beneath
-    /// sees them.
+    /// Whether an obstacle is only the stairs or the plank that the line has got onto, as the ground
+    /// beneath sees them.
     fn passes_over(&self, Crossing { mark, chord }: Crossing<'_>) -> bool {
         let along = chord.along.low.midpoint(chord.along.high);
         mark.kind == MarkKind::Obstacle
             && self.chords(MarkKind::Cover).any(|cover| {
-                cover.distance(along) <= self.leeway(0.0)
+                cover.along.low <= along + self.leeway(0.0)
                     && cover.height(along) - chord.height(along) > self.step - 2.0 * SLACK
-                    && (cover.height(along) - self.at(along).y).abs() <= self.step
+                    && (cover.height(along) - self.at(cover.along.clamp(along)).y).abs()
+                        <= self.step
             })
     }
 
@@ -210,22 +222,19 @@ impl<'a> Line<'a> {
             .map(|height| Reason::HighStep { height })
     }
 
-    /// Low headroom, if all that is in the way from `edge` on hangs over the floor.
+    /// Low headroom, if what is in the way at `edge` hangs over the floor.
     fn low_ceiling(&self, edge: Chord) -> Option<Reason> {
-        let obstacles = self.crossings.iter().filter(|Crossing { mark, chord }| {
-            mark.kind == MarkKind::Obstacle && (chord.entry - edge.entry).abs() <= self.step
-        });
-        let ceilings = obstacles.clone().filter(|crossing| self.atlas.is_overhead(crossing.mark));
-        let is_under = |wall: &Crossing<'_>| {
-            ceilings.clone().any(|over| over.chord.along.gap(wall.chord.along) <= self.leeway(0.0))
+        let (along, height) = (edge.along.low, self.atlas.mesh.settings().height);
+        let rises = |kind: MarkKind| {
+            let near = self.chords(kind).filter(|chord| chord.distance(along) <= self.leeway(0.0));
+            near.map(|chord| chord.height(along) - edge.entry)
         };
-        // A floor inside it that is no step is the top of one block of a wall.
-        let is_stacked = self.chords(MarkKind::Cover).any(|cover| {
-            cover.distance(edge.along.low) <= self.leeway(0.0)
-                && (0.0..self.atlas.mesh.settings().height).contains(&(cover.entry - edge.entry))
-        });
-        (!is_stacked && obstacles.clone().all(is_under))
-            .then_some(Reason::NoHeadroom { at_most: None })
+        let ceilings = rises(MarkKind::Ceiling).filter(|rise| (self.step..height).contains(rise));
+        // A floor beneath it is the top of a sill, or of one block of a wall.
+        let is_open = |&ceiling: &f64| {
+            !rises(MarkKind::Cover).any(|rise| (0.0..ceiling + SLACK).contains(&rise))
+        };
+        ceilings.reduce(f64::min).filter(is_open).map(|headroom| Reason::NoHeadroom { headroom })
     }
 
     /// What bounds the upper of two floors that are one over the other.

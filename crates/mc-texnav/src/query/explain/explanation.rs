@@ -49,8 +49,8 @@ pub enum Reason {
     /// Something is lower over the ground than the agent's height.
     #[non_exhaustive]
     NoHeadroom {
-        /// If that is a floor, how far over the ground its top is.
-        at_most: Option<f64>,
+        /// How far over the ground it is, in metres.
+        headroom: f64,
     },
     /// The point is within the agent's radius of a wall.
     #[non_exhaustive]

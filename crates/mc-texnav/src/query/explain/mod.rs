@@ -201,7 +201,24 @@ fn best_finding(
             best = Some(Finding { reason, near: near.point, far: far.point, score });
         }
     }
-    best
+    let limit = best.as_ref().map_or(0.0, |best| best.score - score(0.0, 1.0));
+    let is_mended = best.as_ref().is_none_or(|best| weight(&best.reason, height) == 1.0);
+    if is_mended {
+        return best;
+    }
+    let mouths = approaches::from_corners(zones, &sides, limit).into_iter();
+    let narrows =
+        mouths.take((BUDGET / LEAST_CHARGE) as usize).find_map(|Approach { near, far }| {
+            let reason = barrier::first_between(atlas, filter, near, far);
+            let score = score(near.point.distance(far.point), 1.0);
+            matches!(reason, Reason::TooNarrow { .. }).then_some(Finding {
+                reason,
+                near: near.point,
+                far: far.point,
+                score,
+            })
+        });
+    narrows.or(best)
 }
 
 /// How many times nearer a place must be, to be preferred to one that a setting or a rule mends.

@@ -5,7 +5,7 @@ use glam::{DVec3, Vec3Swizzles};
 use super::Reason;
 use super::atlas::{Atlas, Mark, SLACK};
 use crate::geometry::facing::TOUCH;
-use crate::navmesh::{Filter, Landing, MarkKind};
+use crate::navmesh::{Filter, Landing, MarkKind, NavMeshSettings};
 
 /// Something at the point in plan that would explain it, if the point is meant to be at its height.
 struct Clue {
@@ -55,8 +55,9 @@ fn best_clue(atlas: &Atlas<'_>, point: DVec3) -> Option<Clue> {
             (found.xz().distance(at) <= settings.radius).then(|| clue(Reason::InSolid, found))
         }
         MarkKind::Steep => Some(clue(Reason::TooSteep { degrees: mark.slope()? }, mark.over(at)?)),
-        _ if atlas.is_overhead(mark) => {
-            mark.over(at).map(|ground| clue(overhead(&marks, ground, settings.height), ground))
+        MarkKind::Obstacle | MarkKind::Covered => {
+            let ground = mark.over(at)?;
+            Some(clue(overhead(&marks, ground, settings)?, ground))
         }
         _ => None,
     });
@@ -94,16 +95,21 @@ pub(super) fn remoteness(found: DVec3, point: DVec3) -> f64 {
 }
 
 /// What takes the headroom of `ground`.
-fn overhead(marks: &[&Mark], ground: DVec3, height: f64) -> Reason {
-    let faces = marks.iter().filter(|mark| mark.kind == MarkKind::Cover || mark.slope().is_some());
-    let lowest = faces
-        .filter_map(|mark| Some((mark, mark.over(ground.xz())?.y - ground.y)))
-        .filter(|(_, rise)| (0.0..height).contains(rise))
-        .min_by(|a, b| a.1.total_cmp(&b.1));
-    match lowest.and_then(|(mark, _)| mark.slope()) {
-        Some(degrees) => Reason::TooSteep { degrees },
-        None => Reason::NoHeadroom { at_most: lowest.map(|(_, rise)| rise) },
-    }
+fn overhead(marks: &[&Mark], ground: DVec3, settings: &NavMeshSettings) -> Option<Reason> {
+    let in_the_way = marks.iter().filter_map(|mark| {
+        let least = match mark.kind {
+            MarkKind::Cover | MarkKind::Ceiling => settings.step,
+            _ => mark.slope().map(|_| 0.0)?,
+        };
+        let rise = mark.over(ground.xz())?.y - ground.y;
+        (least..settings.height).contains(&rise).then_some((mark, rise))
+    });
+    let (lowest, rise) = in_the_way.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(
+        lowest
+            .slope()
+            .map_or(Reason::NoHeadroom { headroom: rise }, |degrees| Reason::TooSteep { degrees }),
+    )
 }
 
 /// Whether a drop lies between `point` and the nearest floor. A mark does not say which side of it

@@ -53,16 +53,8 @@ fn describe(reason: &Reason, agent: &NavMeshSettings, f: &mut Formatter<'_>) -> 
             "the ground slopes at {}° and the agent climbs {slope}°; raise its slope.",
             Short(*degrees)
         ),
-        Reason::NoHeadroom { at_most: Some(most) } => write!(
-            f,
-            "the headroom is at most {} m and the agent needs {headroom} m; lower its height.",
-            Short(*most)
-        ),
-        Reason::NoHeadroom { at_most: None } => write!(
-            f,
-            "the headroom is less than the {headroom} m that the agent needs; lower its height."
-        ),
-        Reason::NearWall { distance } | Reason::NearDrop { distance } => write!(
+        Reason::NoHeadroom { headroom: found } => write!(f, "the headroom is {} m and the agent needs {headroom} m; lower its height.", Short(*found)),
+Reason::NearWall { distance } | Reason::NearDrop { distance } => write!(
             f,
             "there is a {} {} m away and the agent keeps at least {radius} m clear; lower its radius.",
             if matches!(reason, Reason::NearWall { .. }) { "wall" } else { "drop" },
