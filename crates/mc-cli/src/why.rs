@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 pub(crate) fn to_json(explanation: &Explanation) -> Value {
     let mut why = match &explanation.reason {
         Reason::TooSteep { degrees, .. } => json!({ "reason": "too_steep", "degrees": degrees }),
-        Reason::NoHeadroom { at_most, .. } => {
-            json!({ "reason": "no_headroom", "at_most": at_most })
+        Reason::NoHeadroom { headroom, .. } => {
+            json!({ "reason": "no_headroom", "headroom": headroom })
         }
         Reason::NearWall { distance, .. } => json!({ "reason": "near_wall", "distance": distance }),
         Reason::NearDrop { distance, .. } => json!({ "reason": "near_drop", "distance": distance }),

@@ -103,6 +103,17 @@ fn gltf(uri: &str) -> (String, Vec<u8>) {
 }
 
 #[test]
+fn a_double_sided_material_is_floor_from_above_whichever_way_it_is_wound() {
+    let (json, data) = gltf(r#""uri":"a.bin","#);
+    let upside_down = json.replace(r#"[{"mesh":0},"#, r#"[{"mesh":0,"rotation":[1,0,0,0]},"#);
+    let double_sided = upside_down.replace(r#""name":"m","#, r#""name":"m","doubleSided":true,"#);
+    let areas = [upside_down, double_sided].map(|json| {
+        area(&build(&open(&[("a.gltf", json.as_bytes()), ("a.bin", &data)]).unwrap(), 0.0))
+    });
+    assert_eq!(areas, [32.0, 40.0]);
+}
+
+#[test]
 fn gltf_and_glb_apply_their_nodes_and_need_no_images() {
     let (json, data) = gltf(r#""uri":"a.bin","#);
     let level =

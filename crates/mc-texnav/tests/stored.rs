@@ -214,25 +214,3 @@ fn a_saved_live_navmesh_still_knows_what_was_not_loaded() {
         assert_eq!(walk(&mesh, [1.0, 0.5, 2.0], [30.0, 0.5, 2.0]).status(), Status::NotLoaded);
     }
 }
-
-#[test] //TEMP
-fn aaa_write() {
-    let settings = NavMeshSettings::new().stride(0.25).floors_in_solids(true);
-    std::fs::write(fixture("settings-v2.json"), serde_json::to_string(&settings).unwrap()).unwrap();
-    std::fs::write(fixture("settings-v2.postcard"), postcard::to_stdvec(&settings).unwrap())
-        .unwrap();
-    let world = one_chunk();
-    let mut live = LiveNavMesh::new(
-        &world,
-        Rules::built_in(),
-        NavMeshSettings::new().radius(0.5).stride(0.2).tile_size(4.0),
-    )
-    .unwrap();
-    let mut level = mc_texnav::Level::new();
-    wall(&mut level, [2.0, -1.0], [2.0, 5.0], 3.0);
-    live.add_level(&level).unwrap();
-    let mesh = live.marked_navmesh(&world).unwrap();
-    for name in ["v2.navmesh", "v2.json"] {
-        mesh.save(fixture(name)).unwrap();
-    }
-}

@@ -1,4 +1,4 @@
-//! Stage 3: the plan cut into cells, each simple enough for its floors to be worked out exactly.
+//! The plan cut into cells, each simple enough for its floors to be worked out exactly.
 //!
 //! It is a k-d tree (Bentley, 1975) that halves a cell until its column of faces is plain, so that a
 //! floor costs its outline and not its area, and clutter costs its count and not the square of that.

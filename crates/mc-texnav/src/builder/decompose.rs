@@ -1,4 +1,4 @@
-//! Stage 11: a patch cut into convex polygons, by constrained Delaunay triangulation (Chew, 1989) or
+//! A patch cut into convex polygons, by constrained Delaunay triangulation (Chew, 1989) or
 //! by growth. Neighbours are merged where that stays convex (Hertel and Mehlhorn, 1983).
 
 use std::cell::Cell;

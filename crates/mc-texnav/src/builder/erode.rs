@@ -1,4 +1,4 @@
-//! Stage 7: a sheet's cells, less all that is within the agent's radius of a wall.
+//! A sheet's cells, less all that is within the agent's radius of a wall.
 //!
 //! It is a Minkowski sum and one polygon boolean. Only whole cells are added and only generous shapes
 //! are taken away, so rounding can open no crack.

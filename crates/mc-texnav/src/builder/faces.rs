@@ -1,4 +1,4 @@
-//! Stage 1: a tile's triangles, sorted into footing and the rest.
+//! A tile's triangles, sorted into footing and the rest.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;

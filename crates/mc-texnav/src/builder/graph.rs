@@ -1,4 +1,4 @@
-//! Stage 5: floors linked across cells, and their walls merged along the links.
+//! Floors linked across cells, and their walls merged along the links.
 
 use super::body::{BESIDE, Body};
 use super::cells::Cells;

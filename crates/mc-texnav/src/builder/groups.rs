@@ -1,4 +1,4 @@
-//! Stage 10: a sheet's ground, split at the borders between groups.
+//! A sheet's ground, split at the borders between groups.
 //!
 //! The top face wins, and of two at one height the later. What is seen from above is found by
 //! Warnock's algorithm (1969): a box is halved until it has one group, or few faces.

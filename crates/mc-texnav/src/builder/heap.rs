@@ -72,8 +72,6 @@ impl Heap {
     /// Turns all its pieces into walls.
     pub(super) fn drain(&mut self, kind: WallKind, body: &Body, walls: &mut Vec<Wall>) {
         if !self.pieces.is_empty() {
-            //@ heaps
-            //@ heap_pieces self.pieces.len()
             self.gather(0..self.pieces.len(), kind, body, walls);
             self.corners.clear();
             self.pieces.clear();
@@ -82,7 +80,6 @@ impl Heap {
 
     /// One wall for two, if it erodes little more than they do.
     pub(super) fn join(&mut self, pair: [&Wall; 2], body: &Body) -> Option<Wall> {
-        //@ joins
         for wall in pair {
             self.add(wall.corners(), wall.heights, wall.slack);
         }
@@ -111,7 +108,6 @@ impl Heap {
         {
             return Ok(Wall::new(line, *heights, kind, *slack));
         }
-        //@ wraps
         let (mut heights, mut slack) = (Span::EMPTY, 0.0_f64);
         for piece in &self.pieces[range.clone()] {
             self.hull.add(&self.corners[piece.corners.clone()]);

@@ -1,4 +1,4 @@
-//! Stage 9: the triangles that a sheet lies on.
+//! The triangles that a sheet lies on.
 //!
 //! A sheet's height is that of its top triangle. So a face that also passes over or under another of
 //! the sheet's floors is cut back to the cells where it does not.

@@ -105,10 +105,6 @@ impl TileBuilder {
         let (cells, mut floors) =
             cells::split(faces, &rims, body, rect_around(own, body.margin()), scene.grain());
         let graph = Graph::link(&cells, &floors);
-        //@ rawwalls floors.walls.len()
-        //@ rims rims.len()
-        //@ nfootings faces.footings.len()
-        //@ nfaces faces.all.len()
         let walls = graph.merge_walls(&mut floors, body);
         let (cells, floors) = (&cells, &floors);
         let mut reach = Reach::of(walls, cells, floors, &graph, body);
@@ -130,9 +126,6 @@ impl TileBuilder {
         let sheets = &sheets::gather(cells, floors, &graph, &are_wanted, &reach.is_gone);
         let margins = erode::margins(cells, floors, &reach, sheets, body);
 
-        //@ walls reach.walls.len()
-        //@ wanted are_wanted.iter().filter(|x|**x).count()
-        //@ sheets sheets.all.len()
         let sampler = Sampler { faces, cells, floors, sheets, body };
         let extents: Vec<Vec<Contour>> = sheets
             .all

@@ -1,4 +1,4 @@
-//! Stage 5, second half: which floors each wall erodes.
+//! Which floors each wall erodes.
 //!
 //! A wall erodes every floor near it but those of another storey, which lie over or under it. On
 //! stairs, height alone does not say which those are. So its own floor and any other at the wall spread

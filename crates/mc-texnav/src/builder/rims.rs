@@ -1,4 +1,4 @@
-//! Stage 2: the edges where a floor might end, which are those that no two footings share.
+//! The edges where a floor might end, which are those that no two footings share.
 //!
 //! Runs of them that are nearly straight become one (Douglas and Peucker, 1973), so a finely divided
 //! floor costs its shape and not its triangles.

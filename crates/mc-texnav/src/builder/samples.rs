@@ -1,4 +1,4 @@
-//! Stage 8: whether a patch of ground is floor. Walls part floor from all else, so one column of
+//! Whether a patch of ground is floor. Walls part floor from all else, so one column of
 //! faces speaks for the whole patch.
 
 use glam::{DVec2, DVec3};

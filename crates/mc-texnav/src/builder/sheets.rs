@@ -1,4 +1,4 @@
-//! Stage 6: floors gathered into sheets, each of which can be treated as flat: it has at most one
+//! Floors gathered into sheets, each of which can be treated as flat: it has at most one
 //! floor in a cell, and wherever two of its floors touch, one leads onto the other.
 
 use std::collections::VecDeque;

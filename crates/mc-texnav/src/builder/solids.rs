@@ -1,4 +1,4 @@
-//! Stage 8, second half: which patches of floor are inside a closed solid.
+//! Which patches of floor are inside a closed solid.
 //!
 //! A ray goes straight up from each. A closed surface is around the patch if the ray leaves it more
 //! often than it enters, or less; and the smallest such surface decides, by the way that it faces.

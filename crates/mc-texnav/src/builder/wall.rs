@@ -138,7 +138,6 @@ impl Wall {
     }
 
     fn widen(&mut self, other: &Self, body: &Body, heap: &mut Heap) -> bool {
-        //@ widens
         if let (&[a, b], &[c, d]) = (self.corners(), other.corners())
             && let Some(line) = one_line([a, b], [c, d])
         {

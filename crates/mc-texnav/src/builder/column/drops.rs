@@ -73,7 +73,6 @@ impl Column<'_> {
         }
         for rim in cell.rims.iter().map(|item| &self.rims[item.index as usize]) {
             if Span::of(rim.ends.map(|end| end.y)).gap(unborne) <= 0.0 {
-                //@ follows
                 self.follow(rim, floor);
             }
         }

@@ -149,7 +149,6 @@ impl Column<'_> {
 
     /// Leaves in `pieces` what no higher footing bears of a terrace's extent, if any of it is so borne.
     pub(super) fn cover(&mut self, terrace: &Terrace) -> bool {
-        //@ covers
         self.find_sides();
         let body = self.body;
         let (least, mut is_begun, mut is_covered) = (terrace.relief.high + FLAT, false, false);
@@ -180,7 +179,6 @@ impl Column<'_> {
                 }
                 is_covered = self.pieces.is_empty();
             }
-            //@ subtracts
             let Floors { is_cover, is_covered: are_covered, .. } = &mut self.floors;
             let note = |_: &[DVec2]| {
                 is_covered = true;

@@ -1,4 +1,4 @@
-//! Stage 4: the floors of one cell, and their walls.
+//! The floors of one cell, and their walls.
 //!
 //! Footing is gathered into terraces that are each nearly one plane. A foot rests on the highest
 //! footing under it, so each terrace loses what those above it bear, and what is left makes floors.
@@ -136,17 +136,9 @@ impl<'a> Column<'a> {
             && wholes.iter().any(|whole| whole.relief.length() > most)
         {
             self.wholes = wholes;
-            //@ late_splits
             return Outcome::Split;
         }
 
-        //@ leaves
-        //@ floors count
-        //@ footings cell.footings.len()
-        //@ others cell.others.len()
-        //@ terraces self.terraces.len()
-        //@ finest !may_split
-        //@ subfinest size<=self.body.finest()/2.0
         let first = self.floors.all.len() as u32;
         for whole in &wholes {
             let first_wall = self.floors.walls.len();

@@ -174,7 +174,6 @@ impl Column<'_> {
                 !plan.is_empty() && !found.iter().any(|wall| wall.holds(plan, bounds))
             });
         }
-        //@ doubtful suspects.len()
     }
 
     /// Adds the obstacles of one terrace of a floor that goes down to `lowest`.
@@ -230,7 +229,6 @@ impl Column<'_> {
     ) {
         let Sweep { slab, base, margin } = *sweep;
         let Scratch { suspects, cutter, heap, found, .. } = scratch;
-        //@ sweeps
         for suspect in suspects.iter() {
             let mut least = suspect.least;
             if !(overlaps(suspect.rect, slab.rect)
@@ -253,7 +251,6 @@ impl Column<'_> {
             let heights = slab.heights.intersection(Span::new(base.heights.low + least, f64::MAX));
             let slab =
                 Slab { heights, band: Span::new(slab.band.low + least, slab.band.high), ..slab };
-            //@ cuts
             let plan = cutter.cut(&self.faces.all[suspect.face as usize], &slab);
             if !plan.is_empty() {
                 heap.add(plan, terrace.heights, 0.0);
