@@ -57,6 +57,12 @@ impl Body {
         self.radius * OVERSHOOT + 2.0 * self.halo() + 0.1
     }
 
+    /// How far in plan a steep slope may be followed, to see whether it climbs more than a step. It is
+    /// enough for any limit on the slope over 9°.
+    pub(super) fn longest_bevel(&self) -> f64 {
+        self.step / self.gradient.max(0.16) + 2.0 * self.foot
+    }
+
     /// A cell no longer than this is not split for having many faces. In a smaller one, most of
     /// them would be those of its halo.
     pub(super) fn finest(&self) -> f64 {

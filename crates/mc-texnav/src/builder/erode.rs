@@ -12,7 +12,7 @@ use super::cells::Cells;
 use super::floors::Floors;
 use super::reach::Reach;
 use super::sheets::{NO_SHEET, Sheets};
-use super::wall::Wall;
+use super::wall::{THINNEST, Wall};
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::outline::UNIT;
 use crate::geometry::pieces::Pieces;
@@ -54,6 +54,10 @@ pub(super) fn margins(
                 continue;
             }
             touched.push(sheet);
+            let is_top =
+                |floor: &u32| sheet_of(floor) != sheet || reach.tops.of(number).contains(floor);
+            let radius =
+                if eroded.iter().all(is_top) { (radius - body.lip).max(THINNEST) } else { radius };
             if reach.spared.of(number).iter().all(|floor| sheet_of(floor) != sheet) {
                 margins[sheet as usize].add(rounder.grow(wall, radius + nudge(number)));
                 continue;

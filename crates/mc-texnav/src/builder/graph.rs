@@ -24,11 +24,6 @@ impl Lists {
         self.ends.push(self.items.len() as u32);
     }
 
-    /// The list that was finished last.
-    pub(super) fn last(&self) -> &[u32] {
-        self.of(self.ends.len() as u32 - 1)
-    }
-
     #[inline]
     pub(super) fn of(&self, thing: u32) -> &[u32] {
         let start = thing.checked_sub(1).map_or(0, |before| self.ends[before as usize]);

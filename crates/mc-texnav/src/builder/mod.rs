@@ -84,7 +84,8 @@ struct Island {
 impl TileBuilder {
     /// How far outside a tile geometry can still affect it.
     pub(crate) fn margin(&self) -> f64 {
-        Body::new(&self.settings).margin()
+        let body = Body::new(&self.settings);
+        body.margin() + body.longest_bevel()
     }
 
     /// Builds a tile from the triangles of a scene that are within the [margin](Self::margin) of it.

@@ -21,6 +21,9 @@ pub(super) struct Reach {
     /// For each wall, the floors that it erodes; and those as near in plan that it does not.
     pub(super) eroded: Lists,
     pub(super) spared: Lists,
+    /// For each wall, the eroded floors that are on top of it. An obstacle goes a lip's width past
+    /// the edge of a ledge, which its top must not lose.
+    pub(super) tops: Lists,
     /// For each floor, whether one wall takes all of it.
     pub(super) is_gone: Vec<bool>,
 }
@@ -30,11 +33,120 @@ pub(super) struct Reach {
 enum Claim {
     Far,
     Open,
-    /// More than a step over an obstacle's floor. It may be the obstacle's top, which has walls of its
-    /// own, so it is eroded only if a link leads there.
+    /// Open, and more than a step over an obstacle's floor.
     Above,
     Own,
     Other,
+}
+
+/// The working memory for one wall after another.
+struct Claims<'a> {
+    cells: &'a Cells,
+    floors: &'a Floors,
+    graph: &'a Graph,
+    body: &'a Body,
+    of_floor: Vec<Claim>,
+    /// The floors that are not far.
+    near: Vec<u32>,
+    queue: VecDeque<u32>,
+}
+
+impl Claims<'_> {
+    /// Gives each floor near a wall the claim that its height suggests.
+    fn stake(&mut self, wall: &Wall) {
+        let Self { cells, floors, body, .. } = *self;
+        let radius = wall.kind.radius(body);
+        let (reach, touch) = (radius * OVERSHOOT + 0.001, 0.01);
+        cells.for_each_leaf(rect_around(wall.rect, reach), |leaf| {
+            let leaf = &cells.leaves[leaf as usize];
+            if !wall.may_reach(leaf.rect, reach) {
+                return;
+            }
+            let is_at_wall = || {
+                overlaps(rect_around(wall.rect, touch), leaf.rect)
+                    && wall.may_reach(leaf.rect, touch)
+            };
+            let nearest = wall.rect.map(|corner| corner.clamp(leaf.rect[0], leaf.rect[1]));
+            for number in leaf.floors.clone() {
+                let heights = floors.all[number as usize].heights_over(nearest);
+                let (gap, apart) =
+                    (heights.gap(wall.heights), heights.union(wall.heights).length());
+                self.of_floor[number as usize] = if gap <= LEVEL {
+                    Claim::Own
+                } else if apart >= body.head
+                    && (gap > body.head + radius * body.gradient || is_at_wall())
+                {
+                    Claim::Other
+                } else if wall.kind == WallKind::Obstacle
+                    && heights.low > wall.heights.high + body.step
+                {
+                    Claim::Above
+                } else {
+                    Claim::Open
+                };
+                self.near.push(number);
+            }
+        });
+    }
+
+    /// Settles the claims that are open.
+    fn contest(&mut self, wall: &Wall) {
+        let claim_of = |floor: &u32| self.of_floor[*floor as usize];
+        let is_open = |floor: &u32| matches!(claim_of(floor), Claim::Open | Claim::Above);
+        let others = self.near.iter().filter(|floor| claim_of(floor) == Claim::Other);
+        let mut beside_others = others.flat_map(|&floor| self.graph.links.of(floor));
+        let is_climbed = beside_others.any(|floor| is_open(floor) || claim_of(floor) == Claim::Own);
+        if !is_climbed && self.near.iter().all(|floor| claim_of(floor) != Claim::Above) {
+            return;
+        }
+        if is_climbed {
+            // The ground before steep stairs is as high as the ground behind them, and as near its walls.
+            let before = self
+                .near
+                .iter()
+                .filter(|&floor| claim_of(floor) == Claim::Own && self.leads_past(*floor, wall));
+            for floor in before.copied().collect::<Vec<_>>() {
+                self.of_floor[floor as usize] = Claim::Other;
+            }
+        }
+        for claim in [Claim::Other, Claim::Own] {
+            self.queue
+                .extend(self.near.iter().filter(|&&floor| self.of_floor[floor as usize] == claim));
+        }
+        while let Some(floor) = self.queue.pop_front() {
+            for &next in self.graph.links.of(floor) {
+                if matches!(self.of_floor[next as usize], Claim::Open | Claim::Above) {
+                    self.of_floor[next as usize] = self.of_floor[floor as usize];
+                    self.queue.push_back(next);
+                }
+            }
+        }
+    }
+
+    /// Whether the straight way from a floor to a wall comes onto another storey.
+    fn leads_past(&self, mut floor: u32, wall: &Wall) -> bool {
+        let rect_of =
+            |floor: u32| self.cells.leaves[self.floors.all[floor as usize].leaf as usize].rect;
+        let start = rect_of(floor)[0].midpoint(rect_of(floor)[1]);
+        let way = wall.nearest(start) - start;
+        let rates = DVec2::select(way.cmpeq(DVec2::ZERO), DVec2::splat(1e300), way.recip());
+        // The shares of the way that are in a floor's cell.
+        let shares = |floor: u32| {
+            let [near, far] =
+                rect_around(rect_of(floor), 1e-6).map(|corner| (corner - start) * rates);
+            Span::new(near.min(far).max_element(), near.max(far).min_element())
+        };
+        while self.of_floor[floor as usize] != Claim::Other {
+            let reached = shares(floor).high;
+            let goes_on =
+                |&&next: &&u32| shares(next).low <= reached && reached < shares(next).high;
+            match self.graph.links.of(floor).iter().find(goes_on) {
+                Some(&next) if reached < 1.0 => floor = next,
+                _ => return false,
+            }
+        }
+        true
+    }
 }
 
 impl Reach {
@@ -45,79 +157,42 @@ impl Reach {
         graph: &Graph,
         body: &Body,
     ) -> Self {
-        let (mut eroded, mut spared) = (Lists::default(), Lists::default());
-        let (mut is_gone, mut claims) =
-            (vec![false; floors.all.len()], vec![Claim::Far; floors.all.len()]);
-        let (mut near, mut queue) = (Vec::<u32>::new(), VecDeque::<u32>::new());
+        let [mut eroded, mut spared, mut tops] = <[Lists; 3]>::default();
+        let mut is_gone = vec![false; floors.all.len()];
+        let of_floor = vec![Claim::Far; floors.all.len()];
+        let mut claims = Claims {
+            cells,
+            floors,
+            graph,
+            body,
+            of_floor,
+            near: Vec::new(),
+            queue: VecDeque::new(),
+        };
         for wall in &walls {
+            claims.stake(wall);
+            claims.contest(wall);
             let radius = wall.kind.radius(body);
-            let (reach, touch) = (radius * OVERSHOOT + 0.001, 0.01);
-            cells.for_each_leaf(rect_around(wall.rect, reach), |leaf| {
-                let leaf = &cells.leaves[leaf as usize];
-                if !wall.may_reach(leaf.rect, reach) {
-                    return;
-                }
-                let is_at_wall = overlaps(rect_around(wall.rect, touch), leaf.rect)
-                    && wall.may_reach(leaf.rect, touch);
-                let nearest = [
-                    wall.rect[0].clamp(leaf.rect[0], leaf.rect[1]),
-                    wall.rect[1].clamp(leaf.rect[0], leaf.rect[1]),
-                ];
-                for number in leaf.floors.clone() {
-                    let heights = floors.all[number as usize].heights_over(nearest);
-                    let (gap, apart) =
-                        (heights.gap(wall.heights), heights.union(wall.heights).length());
-                    claims[number as usize] = match gap {
-                        ..=LEVEL => Claim::Own,
-                        _ if apart >= body.head
-                            && (is_at_wall || gap > body.head + radius * body.gradient) =>
-                        {
-                            Claim::Other
-                        }
-                        _ if wall.kind == WallKind::Obstacle
-                            && heights.low > wall.heights.high + body.step =>
-                        {
-                            Claim::Above
-                        }
-                        _ => Claim::Open,
-                    };
-                    near.push(number);
-                }
-            });
-            let has = |claim: Claim, claims: &[Claim]| {
-                near.iter().any(|&floor| claims[floor as usize] == claim)
-            };
-            if has(Claim::Above, &claims) || has(Claim::Other, &claims) && has(Claim::Open, &claims)
-            {
-                for claim in [Claim::Other, Claim::Own] {
-                    queue.extend(near.iter().filter(|&&floor| claims[floor as usize] == claim));
-                }
-                while let Some(floor) = queue.pop_front() {
-                    for &next in graph.links.of(floor) {
-                        if matches!(claims[next as usize], Claim::Open | Claim::Above) {
-                            claims[next as usize] = claims[floor as usize];
-                            queue.push_back(next);
-                        }
+            let around = rect_around(wall.rect, radius);
+            for floor in claims.near.drain(..) {
+                match std::mem::replace(&mut claims.of_floor[floor as usize], Claim::Far) {
+                    Claim::Other => spared.push(floor),
+                    Claim::Above => {
+                        eroded.push(floor);
+                        tops.push(floor);
+                    }
+                    _ => {
+                        eroded.push(floor);
+                        let bounds = floors.all[floor as usize].bounds;
+                        is_gone[floor as usize] = is_gone[floor as usize]
+                            || (around[0].cmple(bounds[0]) & bounds[1].cmple(around[1])).all()
+                                && wall.is_near_all(&corners(bounds), radius);
                     }
                 }
             }
-            for floor in near.drain(..) {
-                match std::mem::replace(&mut claims[floor as usize], Claim::Far) {
-                    Claim::Other | Claim::Above => spared.push(floor),
-                    _ => eroded.push(floor),
-                }
-            }
-            eroded.finish();
-            spared.finish();
-            let around = rect_around(wall.rect, radius);
-            for &floor in eroded.last() {
-                let bounds = floors.all[floor as usize].bounds;
-                is_gone[floor as usize] = is_gone[floor as usize]
-                    || (around[0].cmple(bounds[0]) & bounds[1].cmple(around[1])).all()
-                        && wall.is_near_all(&corners(bounds), radius);
-            }
+            [&mut eroded, &mut spared, &mut tops].into_iter().for_each(Lists::finish);
         }
-        Self { walls, eroded, spared, is_gone }
+        Self { walls, eroded, spared, tops, is_gone }
     }
 
     /// Adds the walls of prisms, whose plans are measured from where `origin` is.
@@ -151,6 +226,7 @@ impl Reach {
                 );
                 self.eroded.finish();
                 self.spared.finish();
+                self.tops.finish();
                 self.walls.push(wall);
             }
         }

@@ -138,16 +138,17 @@ impl Slopes<'_> {
             let window = Span::new(y - step, ceiling);
             let ahead = |feet: f64| self.highest(at + direction * feet * self.body.foot, window);
             // A fall line may leave by the side of a slope that goes on.
-            let aside = |sign: f64| {
-                let found = self.highest(
-                    at + direction.perp() * sign * ASIDE,
-                    Span::new(y, y).grown(TIE + ASIDE * self.body.gradient),
-                );
-                found.filter(|(next, _)| next.kind == Kind::Cliff)
+            let aside = || {
+                let heights = Span::new(y, y).grown(TIE + ASIDE * self.body.gradient);
+                let [left, right] =
+                    [ASIDE, -ASIDE].map(|by| self.highest(at + direction.perp() * by, heights));
+                let is_steep = |(next, _): &(&Face, DVec3)| next.kind == Kind::Cliff;
+                (left.filter(is_steep).or(right.filter(is_steep)))
+                    .or_else(|| [0.5, 2.0].into_iter().find_map(ahead))
+                    .or(left)
+                    .or(right)
             };
-            let next = ahead(0.0)
-                .or_else(|| [1.0, -1.0].into_iter().find_map(aside))
-                .or_else(|| [0.5, 2.0].into_iter().find_map(ahead));
+            let next = ahead(0.0).or_else(aside);
             let Some((next, point)) = next else {
                 return (sign * (y - start.y) <= step)
                     .then_some(End { point: DVec3::new(at.x, y, at.y), ground: Ground::Air });

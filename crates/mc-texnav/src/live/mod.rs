@@ -128,7 +128,8 @@ impl LiveNavMesh {
 
     /// Adds a level's triangles, such as a bridge or a house, from the next update on.
     pub fn add_level(&mut self, level: &Level) -> Result<PropId, Error> {
-        let id = self.props.add_level(level, &self.mesh.builder, self.margin())?;
+        let margin = self.margin().max(self.mesh.builder.margin());
+        let id = self.props.add_level(level, &self.mesh.builder, margin)?;
         self.schedule.mark_edited(self.props.tiles_of(id).iter().copied());
         Ok(id)
     }

@@ -8,6 +8,8 @@ use crate::geometry::{Grid, Plane, Rect, edges, rect_around};
 
 /// How far beside its triangles, in metres, a sheet still has a height.
 const REACH: f64 = 0.05;
+/// Rounding leaves cracks of up to this many metres at T-junctions, and no height is taken through one.
+const CRACK: f64 = 2e-5;
 
 /// A triangle of one sheet, with its inside on the left in plan.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -167,7 +169,11 @@ impl Surface {
             let nearest = if slack > 0.0 {
                 Some(convex::nearest(&plan, at))
             } else {
-                convex::contains(&plan, at).then_some(at)
+                let is_inside = |(a, b): (DVec2, DVec2)| {
+                    let depth = (b - a).perp_dot(at - a);
+                    depth >= 0.0 || depth * depth <= CRACK * CRACK * a.distance_squared(b)
+                };
+                edges(&plan).all(is_inside).then_some(at)
             };
             if let Some(nearest) =
                 nearest.filter(|nearest| nearest.distance_squared(at) <= slack * slack)

@@ -51,7 +51,7 @@ impl Agent {
 
     /// The width below which a lip is not a tread.
     pub(crate) fn lip(&self) -> f64 {
-        self.stride / 6.0
+        (self.stride / 6.0).min(0.05)
     }
 
     pub(crate) fn settings(&self) -> NavMeshSettings {

@@ -61,13 +61,6 @@ impl Terrace {
         Span::new(plane.low + self.relief.low, plane.high + self.relief.high)
             .clamped_to(self.heights)
     }
-
-    fn above(&self, plane: &Plane, zone: Rect) -> Span {
-        let planes = self.plane.above(plane, zone);
-        let base = plane.over(zone);
-        Span::new(planes.low + self.relief.low, planes.high + self.relief.high)
-            .clamped_to(Span::new(self.heights.low - base.high, self.heights.high - base.low))
-    }
 }
 
 impl Column<'_> {
@@ -244,15 +237,21 @@ impl Column<'_> {
         count
     }
 
-    /// A terrace that stands for all of a floor's, on the plane of the one that is broadest.
+    /// A terrace that stands for all of a floor's, on the plane of the broadest that is not steep.
     pub(super) fn as_one_terrace(&self, floor: u32) -> Terrace {
-        let breadth = |terrace: &&Terrace| (terrace.mask.count_ones(), terrace.is_whole);
+        let breadth = |terrace: &&Terrace| {
+            let is_gentle = terrace.plane.gradient.length_squared() <= self.body.gradient.powi(2);
+            (is_gentle, terrace.mask.count_ones(), terrace.is_whole)
+        };
         let broadest = self.terraces_of(floor).max_by_key(breadth).expect("a floor has terraces");
         let (mut whole, open) = (broadest.clone(), |open: Option<Rect>| open.unwrap_or(self.rect));
         for terrace in self.terraces_of(floor).filter(|&other| !std::ptr::eq(other, broadest)) {
             let ([low, high], [least, most]) = (open(whole.open), open(terrace.open));
             whole.open = whole.open.or(terrace.open).map(|_| [low.min(least), high.max(most)]);
-            whole.relief = whole.relief.union(terrace.above(&whole.plane, self.zone));
+            for member in &self.ranked[terrace.members.clone()] {
+                whole.relief =
+                    whole.relief.union(self.faces.relief(member.face, &whole.plane, self.zone));
+            }
             whole.heights = whole.heights.union(terrace.heights);
             whole.extent = whole.extent.union(&terrace.extent);
             let first = whole.members.start.min(terrace.members.start);
