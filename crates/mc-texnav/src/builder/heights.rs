@@ -8,6 +8,7 @@ use glam::DVec3;
 use super::cells::Cells;
 use super::faces::Faces;
 use super::floors::Floors;
+use super::graph::Graph;
 use crate::geometry::convex::{HalfPlane, Piece, cut_to};
 use crate::level::weld::has_area;
 
@@ -21,9 +22,12 @@ pub(super) struct Heights<'a> {
     faces: &'a Faces,
     cells: &'a Cells,
     floors: &'a Floors,
+    graph: &'a Graph,
     /// For each footing, the last floor that had it; and the first floor of the last sheet that did.
     last_floor: Vec<u32>,
     last_sheet: Vec<u32>,
+    /// Likewise for each leaf.
+    sheet_of_leaf: Vec<u32>,
 }
 
 /// A leaf where a face must not count.
@@ -34,9 +38,22 @@ struct Clash {
 }
 
 impl<'a> Heights<'a> {
-    pub(super) fn new(faces: &'a Faces, cells: &'a Cells, floors: &'a Floors) -> Self {
+    pub(super) fn new(
+        faces: &'a Faces,
+        cells: &'a Cells,
+        floors: &'a Floors,
+        graph: &'a Graph,
+    ) -> Self {
         let none = vec![u32::MAX; faces.footings.len()];
-        Self { faces, cells, floors, last_floor: none.clone(), last_sheet: none }
+        Self {
+            faces,
+            cells,
+            floors,
+            graph,
+            sheet_of_leaf: vec![u32::MAX; cells.leaves.len()],
+            last_floor: none.clone(),
+            last_sheet: none,
+        }
     }
 
     /// The parts for a sheet with these floors.
@@ -48,6 +65,9 @@ impl<'a> Heights<'a> {
             }
         }
         for &floor in members {
+            self.sheet_of_leaf[self.floors.all[floor as usize].leaf as usize] = sheet;
+        }
+        for &floor in members {
             self.floors
                 .faces(floor)
                 .iter()
@@ -57,10 +77,21 @@ impl<'a> Heights<'a> {
             let foreign = near.filter(|&&face| {
                 self.last_sheet[face as usize] == sheet && self.last_floor[face as usize] != floor
             });
-            clashes.extend(foreign.map(|&face| Clash { face, leaf }));
+            // Heights are also taken on the very border with a leaf where the sheet does not go on.
+            let beyond = self
+                .graph
+                .neighbours
+                .of(leaf)
+                .iter()
+                .copied()
+                .filter(|&other| self.sheet_of_leaf[other as usize] != sheet);
+            for &face in foreign {
+                clashes.extend(beyond.clone().chain([leaf]).map(|leaf| Clash { face, leaf }));
+            }
         }
         own.sort_unstable();
         clashes.sort_unstable();
+        clashes.dedup();
 
         let (mut parts, mut rest) = (Vec::with_capacity(own.len()), &clashes[..]);
         for face in own {

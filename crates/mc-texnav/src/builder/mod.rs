@@ -5,6 +5,7 @@
 
 mod body;
 mod cells;
+mod claims;
 mod column;
 mod decompose;
 mod erode;
@@ -18,7 +19,6 @@ mod heights;
 pub(crate) mod lattice;
 mod levels;
 mod marks;
-
 mod reach;
 mod rims;
 mod samples;
@@ -108,7 +108,7 @@ impl TileBuilder {
         let graph = Graph::link(&cells, &floors);
         let walls = graph.merge_walls(&mut floors, body);
         let (cells, floors) = (&cells, &floors);
-        let mut reach = Reach::of(walls, cells, floors, &graph, body);
+        let mut reach = Reach::of(walls, faces, cells, floors, &graph, body);
         reach.add_prisms(scene.prisms(), origin, cells, floors, body);
         let within_tile = |floor: u32| {
             let [low, high] = cells.leaves[floors.all[floor as usize].leaf as usize].rect;
@@ -159,7 +159,7 @@ impl TileBuilder {
             }
         }
 
-        let mut heights = Heights::new(faces, cells, floors);
+        let mut heights = Heights::new(faces, cells, floors, &graph);
         let (mut polygons, mut triangles) = (Vec::new(), Vec::new());
         for (sheet, ground) in (0..).zip(grounds).filter(|(_, ground)| !ground.is_empty()) {
             let ground = simplify::simplify(

@@ -145,7 +145,7 @@ fn spiral_stairs(mut draft: Draft<'_>) -> Part {
     let rise = draft.rise();
     let inner = draft.radii(1.0, 1.3);
     let outer = inner + 1.1 * draft.room;
-    let can_pass_over_itself = 9.0 * rise > draft.agent.height + 0.05;
+    let can_pass_over_itself = 8.0 * rise > draft.agent.height + 0.05;
     let wedges: u32 = if can_pass_over_itself { 17 } else { 11 };
     let height = |wedge: u32| rise * f64::from(wedge.clamp(2, wedges - 3) - 2);
     let point = |radius: f64, twelfths: f64, y: f64| {
