@@ -270,8 +270,8 @@ fn replacing_tiles_gives_what_a_new_build_does() {
         let settings = NavMeshSettings::new().tile_size(8.0);
         let mut mesh = NavMesh::build(&level, Rules::built_in(), settings.clone()).unwrap();
         let ids: Vec<_> = mesh.regions().map(|region| (region.id(), region.tile())).collect();
-        floor(&mut level, [10.0, 15.7], [9.0, 13.0], 1.5, "road");
-        let keys = mesh.tile_builder().tiles_near([10.0, 1.5, 9.0], [15.7, 1.5, 13.0]).unwrap();
+        floor(&mut level, [10.5, 15.7], [9.0, 13.0], 1.5, "road");
+        let keys = mesh.tile_builder().tiles_near([10.5, 1.5, 9.0], [15.7, 1.5, 13.0]).unwrap();
         let tiles: Vec<_> =
             keys.iter().map(|&key| mesh.tile_builder().build(key, &level).unwrap()).collect();
         mesh.insert_tiles(tiles).unwrap();

@@ -140,7 +140,7 @@ pub(super) fn split(
         return Default::default();
     }
     let (halo, storeys) = (body.halo(), Storeys::of(faces, body));
-    let mut stack = Vec::with_capacity(4 * (faces.all.len() + rims.len()));
+    let mut stack = Vec::with_capacity(6 * (faces.all.len() + rims.len()));
     stack.extend(faces.all.iter().enumerate().map(|(index, face)| {
         let Span { low, high } = face.heights;
         let heights = match face.kind {
@@ -196,8 +196,6 @@ impl Splitter<'_> {
             (b - a).perp_dot(zone[0].midpoint(zone[1]) - a).abs()
                 <= (b - a).perp().abs().dot((zone[1] - zone[0]) / 2.0)
         };
-        self.stack
-            .resize(self.stack.len().max(2 * outer.end - outer.footings + 1), Item::default());
         let others = self.sift(outer.footings..outer.others, outer.end, rect, u64::MAX, touches);
         if others == outer.end {
             return;
@@ -234,6 +232,9 @@ impl Splitter<'_> {
         storeys: u64,
         is_near: impl Fn(u32) -> bool,
     ) -> usize {
+        if self.stack.len() <= to + from.len() {
+            self.stack.resize(to + from.len() + 1, Item::default());
+        }
         let (earlier, room) = self.stack.split_at_mut(to);
         let limits = Limits::of(rect, 0.0);
         // A box says little of a face that is long and askew.

@@ -13,7 +13,7 @@ use super::faces::Faces;
 use super::floors::Floors;
 use super::graph::Graph;
 use super::wall::{LEVEL, Wall, WallKind};
-use crate::geometry::{Span, overlaps, rect_around};
+use crate::geometry::{Span, corners, overlaps, rect_around};
 
 /// The most paces in one walk to a wall.
 const MAX_PACES: f64 = 16.0;
@@ -122,7 +122,7 @@ impl<'a> Claims<'a> {
         }
         if is_climbed {
             for &floor in &self.near {
-                if self.of_floor[floor as usize] != Claim::Other
+                if self.is_in_doubt(floor, wall)
                     && let Some(claim) = self.walk_from(floor, wall)
                 {
                     self.of_floor[floor as usize] = claim;
@@ -143,24 +143,32 @@ impl<'a> Claims<'a> {
         }
     }
 
+    /// Whether a floor is at about a wall's height, and has or leads to a way up or down from it.
+    fn is_in_doubt(&self, floor: u32, wall: &Wall) -> bool {
+        let heights = |floor: u32| self.floors.all[floor as usize].heights;
+        let level = wall.heights.grown(self.body.step);
+        let leaves_it =
+            |&floor: &u32| heights(floor).low < level.low || heights(floor).high > level.high;
+        self.of_floor[floor as usize] != Claim::Other
+            && heights(floor).gap(level) <= 0.0
+            && (leaves_it(&floor) || self.graph.links.of(floor).iter().any(leaves_it))
+    }
+
     /// A floor is a wall's own if a walk from any of its points arrives there. `None` if none is near.
     fn walk_from(&self, floor: u32, wall: &Wall) -> Option<Claim> {
         let reach = wall.kind.radius(self.body) * OVERSHOOT;
         let ([low, high], [least, most]) =
             (self.floors.all[floor as usize].bounds, rect_around(wall.rect, reach));
         let [low, high] = [low.max(least) + BESIDE, high.min(most) - BESIDE];
-        let lattice = [0.5, 0.0, 1.0]
-            .into_iter()
-            .flat_map(|x| [0.5, 0.0, 1.0].map(|z| low + (high - low) * DVec2::new(x, z)));
         let nearest = wall.nearest(low.midpoint(high)).max(low).min(high);
         let mut claim = None;
-        for start in std::iter::once(nearest).chain(lattice) {
+        for start in [nearest, low.midpoint(high)].into_iter().chain(corners([low, high])) {
             let end = wall.nearest(start);
             if start.distance_squared(end) <= reach * reach
                 && let Some(y) =
                     self.highest(self.floors.faces(floor), start, Span::new(f64::MIN, f64::MAX))
             {
-                if wall.heights.gap(Span::of([self.walk(start, y, end)])) <= self.body.step {
+                if wall.heights.gap(Span::of([self.walk(floor, start, y, end)])) <= self.body.step {
                     return Some(Claim::Own);
                 }
                 claim = Some(Claim::Other);
@@ -169,16 +177,24 @@ impl<'a> Claims<'a> {
         claim
     }
 
-    /// The height at which a foot arrives at `end`, if it is at height `y` over `start`.
-    fn walk(&self, start: DVec2, y: f64, end: DVec2) -> f64 {
+    /// The height at which a foot arrives at `end`, if it is on `floor` at height `y` over `start`.
+    fn walk(&self, mut floor: u32, start: DVec2, y: f64, end: DVec2) -> f64 {
         let paces = (start.distance(end) / self.body.foot).ceil().min(MAX_PACES);
         // The last stops short, so as not to step onto what the wall is the side of.
         let end = end.move_towards(start, 2.0 * BESIDE);
         (1..=paces as u32).fold(y, |y, pace| {
             let at = start.lerp(end, f64::from(pace) / paces);
-            let footings =
-                self.cells.leaf_at(at).map_or(&[][..], |leaf| self.cells.footings_of(leaf));
-            self.highest(footings, at, Span::of([y]).grown(self.body.step)).unwrap_or(y)
+            let heights = Span::of([y]).grown(self.body.step);
+            let mut onward = std::iter::once(&floor).chain(self.graph.links.of(floor));
+            let found = onward.find_map(|&next| {
+                let own = &self.floors.all[next as usize];
+                let is_near = overlaps(own.bounds, [at; 2]) && own.heights.gap(heights) <= 0.0;
+                is_near
+                    .then(|| Some((next, self.highest(self.floors.faces(next), at, heights)?)))?
+            });
+            let (next, y) = found.unwrap_or((floor, y));
+            floor = next;
+            y
         })
     }
 

@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use glam::DVec2;
 
-use super::body::{Body, OVERSHOOT};
+use super::body::{BESIDE, Body, OVERSHOOT};
 use super::cells::Cells;
 use super::floors::Floors;
 use super::reach::Reach;
@@ -56,8 +56,11 @@ pub(super) fn margins(
             touched.push(sheet);
             let is_top =
                 |floor: &u32| sheet_of(floor) != sheet || reach.tops.of(number).contains(floor);
-            let radius =
-                if eroded.iter().all(is_top) { (radius - body.lip).max(THINNEST) } else { radius };
+            let radius = if eroded.iter().all(is_top) {
+                (radius - body.lip - wall.slack - BESIDE).max(THINNEST)
+            } else {
+                radius
+            };
             if reach.spared.of(number).iter().all(|floor| sheet_of(floor) != sheet) {
                 margins[sheet as usize].add(rounder.grow(wall, radius + nudge(number)));
                 continue;

@@ -30,7 +30,7 @@ mod wall;
 
 use glam::{DVec2, DVec3};
 
-use crate::geometry::outline::{self, Contour, Point, Rule, Shape, metres, snap};
+use crate::geometry::outline::{self, Contour, Point, Shape, metres, snap};
 use crate::geometry::{Rect, Span, rect_around};
 use crate::level::Shell;
 use crate::navmesh::{Polygon, Surface, Tile, TileBuilder, TileKey, Triangle};
@@ -40,7 +40,7 @@ pub(crate) use faces::Source;
 use graph::Graph;
 use heights::Heights;
 use reach::Reach;
-use samples::Sampler;
+use samples::{Island, Sampler};
 
 /// An upright convex prism that nobody enters or stands on, however low it is.
 #[derive(Clone, Debug)]
@@ -72,13 +72,6 @@ pub(crate) trait Scene {
     fn grain(&self) -> f64 {
         f64::INFINITY
     }
-}
-
-/// A connected piece of a sheet, and a point of its footing.
-struct Island {
-    sheet: u32,
-    shape: Shape,
-    footing: DVec3,
 }
 
 impl TileBuilder {
@@ -127,32 +120,17 @@ impl TileBuilder {
         let sheets = &sheets::gather(cells, floors, &graph, &are_wanted, &reach.is_gone);
         let margins = erode::margins(cells, floors, &reach, sheets, body);
 
-        let sampler = Sampler { faces, cells, floors, sheets, body };
         let extents: Vec<Vec<Contour>> = sheets
             .all
             .iter()
             .map(|members| outline::around_boxes(members.iter().map(|&floor| within_tile(floor))))
             .collect();
-        let mut islands = Vec::new();
-        for (sheet, (extent, margins)) in (0..).zip(extents.iter().zip(&margins)) {
-            let shapes = outline::boolean(extent, Rule::Difference, &margins.outline()).into_iter();
-            islands.extend(shapes.filter_map(|shape| {
-                Some(Island { sheet, footing: sampler.footing(sheet, &shape)?, shape })
-            }));
-        }
-        let chests: Vec<DVec3> = islands
-            .iter()
-            .map(|island| island.footing + DVec3::Y * body.step.midpoint(body.head))
-            .collect();
-        let in_solids = if self.settings.has_floors_in_solids {
-            vec![false; chests.len()]
-        } else {
-            solids::are_inside(&chests, faces, scene)
-        };
         let mut marks = marks::collect(origin, own, faces, floors, &reach.walls);
+        let islands = Sampler { faces, cells, floors, sheets, body }.islands(&extents, &margins);
+        let are_buried = self.are_buried(&islands, origin, faces, scene);
         let mut grounds = vec![Vec::new(); extents.len()];
-        for ((island, chest), is_in_a_solid) in islands.into_iter().zip(chests).zip(in_solids) {
-            if is_in_a_solid || scene.is_in_terrain(origin + chest) {
+        for (island, is_buried) in islands.into_iter().zip(are_buried) {
+            if is_buried {
                 marks::add_buried(&mut marks, &island.shape, island.footing.y);
             } else {
                 grounds[island.sheet as usize].push(island.shape);
@@ -184,6 +162,27 @@ impl TileBuilder {
             surface: Surface::new(triangles, self, key),
             marks,
         }
+    }
+
+    /// Whether the agent's chest would be in a solid or in terrain, on each island.
+    fn are_buried(
+        &self,
+        islands: &[Island],
+        origin: DVec3,
+        faces: &Faces,
+        scene: &impl Scene,
+    ) -> Vec<bool> {
+        let chest = DVec3::Y * self.settings.step.midpoint(self.settings.height);
+        let chests: Vec<DVec3> = islands.iter().map(|island| island.footing + chest).collect();
+        let mut are_buried = if self.settings.has_floors_in_solids {
+            vec![false; chests.len()]
+        } else {
+            solids::are_inside(&chests, faces, scene)
+        };
+        for (is_buried, chest) in are_buried.iter_mut().zip(chests) {
+            *is_buried |= scene.is_in_terrain(origin + chest);
+        }
+        are_buried
     }
 
     /// The convex regions of a sheet's patches, each of which comes with its group.

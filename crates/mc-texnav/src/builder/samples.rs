@@ -9,7 +9,15 @@ use super::faces::Faces;
 use super::floors::Floors;
 use super::sheets::Sheets;
 use crate::geometry::edges;
-use crate::geometry::outline::{Shape, UNIT, metres};
+use crate::geometry::outline::{self, Contour, Rule, Shape, UNIT, metres};
+use crate::geometry::union::Polygons;
+
+/// A connected piece of a sheet, and a point of its footing.
+pub(super) struct Island {
+    pub(super) sheet: u32,
+    pub(super) shape: Shape,
+    pub(super) footing: DVec3,
+}
 
 pub(super) struct Sampler<'a> {
     pub(super) faces: &'a Faces,
@@ -20,8 +28,20 @@ pub(super) struct Sampler<'a> {
 }
 
 impl Sampler<'_> {
+    /// The pieces that are floor, of what each sheet's margins leave of its extent.
+    pub(super) fn islands(&self, extents: &[Vec<Contour>], margins: &[Polygons]) -> Vec<Island> {
+        let mut islands = Vec::new();
+        for (sheet, (extent, margins)) in (0..).zip(extents.iter().zip(margins)) {
+            let shapes = outline::boolean(extent, Rule::Difference, &margins.outline()).into_iter();
+            islands.extend(shapes.filter_map(|shape| {
+                Some(Island { sheet, footing: self.footing(sheet, &shape)?, shape })
+            }));
+        }
+        islands
+    }
+
     /// A point of the sheet's footing in a shape, if there is any and it has headroom.
-    pub(super) fn footing(&self, sheet: u32, shape: &Shape) -> Option<DVec3> {
+    fn footing(&self, sheet: u32, shape: &Shape) -> Option<DVec3> {
         let length = |&(a, b): &(DVec2, DVec2)| a.distance_squared(b);
         let sides = edges(&shape[0]).map(|(a, b)| (metres(a), metres(b)));
         let (a, b) = sides.max_by(|one, other| length(one).total_cmp(&length(other)))?;

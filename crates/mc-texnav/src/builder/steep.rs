@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::body::Body;
 use super::faces::{Face, Kind};
 use crate::geometry::convex::{Piece, cut};
-use crate::geometry::{Grid, Plane, Span, edges, rect_around};
+use crate::geometry::{Grid, Plane, Span, distance_to_segment, edges, rect_around};
 use crate::level::weld::has_area;
 use crate::navmesh::TIE;
 
@@ -127,7 +127,8 @@ impl Slopes<'_> {
         let (mut at, mut y) = (start.xz(), start.y);
         let mut rate = Plane::of(face.corners).gradient.dot(uphill);
         for _ in 0..MAX_SAMPLES {
-            let run = exit(face, at, direction).min(step / 2.0 / rate).max(0.0);
+            let left = 1.02 * step + TIE - sign * (y - start.y);
+            let run = exit(face, at, direction).min(left / rate).max(0.0);
             // Downhill, only a floor that the slope sinks into ends it, and not one that overhangs it.
             let ceiling = if sign > 0.0 {
                 y + rate * run + step
@@ -143,7 +144,18 @@ impl Slopes<'_> {
                 let [left, right] =
                     [ASIDE, -ASIDE].map(|by| self.highest(at + direction.perp() * by, heights));
                 let is_steep = |(next, _): &(&Face, DVec3)| next.kind == Kind::Cliff;
+                let slide = |(next, point): (&'a Face, DVec3)| {
+                    (
+                        next,
+                        if std::ptr::eq(next, face) {
+                            end_of_edge(face, at, direction)
+                        } else {
+                            point
+                        },
+                    )
+                };
                 (left.filter(is_steep).or(right.filter(is_steep)))
+                    .map(slide)
                     .or_else(|| [0.5, 2.0].into_iter().find_map(ahead))
                     .or(left)
                     .or(right)
@@ -191,6 +203,16 @@ fn exit(face: &Face, from: DVec2, direction: DVec2) -> f64 {
     leaving
         .map(|(a, b)| (b - a).perp_dot(from - a) / direction.perp_dot(b - a))
         .fold(1e12, f64::min)
+}
+
+/// A point just inside the end of the edge that is nearest to `at`: the end that is farther in `direction`.
+fn end_of_edge(face: &Face, at: DVec2, direction: DVec2) -> DVec3 {
+    let away = |&(a, b): &(DVec3, DVec3)| distance_to_segment(at, a.xz(), b.xz());
+    let [first, second, third] = face.corners;
+    let (a, b) =
+        edges(&face.corners).min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or((first, second));
+    let end = if direction.dot((b - a).xz()) > 0.0 { b } else { a };
+    end.move_towards((first + second + third) / 3.0, 5.0 * PAST)
 }
 
 impl Strip {

@@ -34,7 +34,7 @@ pub(super) fn explain(atlas: &Atlas<'_>, filter: &Filter, point: DVec3) -> Optio
     if let Some(floor) = floor.filter(is_meant) {
         return (!is_allowed(floor)).then(|| Reason::forbidden_at(mesh, floor.region));
     }
-    if mesh.coverage.is_missing(point) {
+    if clue.as_ref().is_none_or(|clue| clue.offset > step) && mesh.coverage.is_missing(point) {
         return Some(Reason::NotLoaded);
     }
     // A tile whose ground ends with no mark was built without them.
