@@ -1,6 +1,7 @@
 //! The rows, a file for each group.
 
 mod chunks;
+mod cpp;
 mod detail;
 mod edits;
 mod live;

@@ -1,15 +1,16 @@
-//! Recast itself, in a C++ process that times itself.
+//! Recast and Detour themselves.
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, ChildStdout, Command, Stdio};
-use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
-use mc_texnav::Level;
-use tempfile::TempDir;
+use anyhow::{Result, bail};
+use glam::{DVec3, Vec3Swizzles};
+use mc_texnav::{Level, Texture};
 
-use crate::Unavailable;
+use super::cpp::{Peer, Source};
+use crate::levels;
+
+static RECAST: Source = Source::new(include_str!("recast.cpp"));
+static DETOUR: Source = Source::new(include_str!("detour.cpp"));
 
 /// The size of a voxel, in metres.
 #[derive(Clone, Copy)]
@@ -27,91 +28,64 @@ pub(super) struct Built {
     pub(super) area: f64,
 }
 
-pub(super) struct Recast {
-    process: Child,
-    replies: BufReader<ChildStdout>,
-    _program: Arc<Program>,
-}
+pub(super) struct Recast(Peer);
 
 impl Recast {
     /// Starts the peer and hands it `level`, the only one that it will build.
     pub(super) fn start(level: &Level, cells: Cells) -> Result<Self> {
-        let program = Program::shared()?;
-        let mut process = Command::new(program.folder.path().join(Program::NAME))
-            .args([cells.across, cells.upwards].map(|size| size.to_string()))
-            .arg(level.triangles().len().to_string())
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()?;
-        let replies = BufReader::new(process.stdout.take().context("Recast has no output")?);
+        let arguments = [
+            cells.across.to_string(),
+            cells.upwards.to_string(),
+            level.triangles().len().to_string(),
+        ];
         let corners = level.triangles().flat_map(|(corners, _)| corners);
         let floats: Vec<f32> = corners.flat_map(|corner| corner.as_vec3().to_array()).collect();
-        let mut peer = Self { process, replies, _program: program };
-        peer.send(bytemuck::cast_slice(&floats))?;
-        Ok(peer)
+        RECAST.start(&arguments, &floats).map(Self)
     }
 
     pub(super) fn build(&mut self) -> Result<Built> {
-        self.send(b"\n")?;
-        let mut reply = String::new();
-        self.replies.read_line(&mut reply)?;
-        let [seconds, regions, area] = reply.split_whitespace().collect::<Vec<_>>()[..] else {
-            bail!("Recast stopped");
+        let [seconds, regions, area] = self.0.run()?[..] else {
+            bail!("Recast's reply is cut short")
         };
-        Ok(Built {
-            time: Duration::from_secs_f64(seconds.parse()?),
-            regions: regions.parse()?,
-            area: area.parse()?,
-        })
-    }
-
-    fn send(&mut self, bytes: &[u8]) -> Result<()> {
-        Ok(self.process.stdin.as_mut().context("Recast has no input")?.write_all(bytes)?)
+        Ok(Built { time: Duration::from_secs_f64(seconds), regions: regions as usize, area })
     }
 }
 
-impl Drop for Recast {
-    fn drop(&mut self) {
-        // Waiting closes its input, which ends it.
-        let _ = self.process.wait();
-    }
+/// What a route came to.
+#[derive(Clone, Copy)]
+pub(super) struct Route {
+    pub(super) length: f64,
+    pub(super) cost: f64,
 }
 
-/// `recast.cpp`, compiled into a folder that goes when its last user does.
-struct Program {
-    folder: TempDir,
-}
+pub(super) struct Detour(Peer);
 
-impl Program {
-    const NAME: &str = "recast";
-
-    fn shared() -> Result<Arc<Self>> {
-        static IN_USE: Mutex<Weak<Program>> = Mutex::new(Weak::new());
-        let mut in_use = IN_USE.lock().expect("compiling does not panic");
-        let program = in_use.upgrade().map_or_else(|| Self::compile().map(Arc::new), Ok)?;
-        *in_use = Arc::downgrade(&program);
-        Ok(program)
+impl Detour {
+    /// Starts the peer on a level that is all one level floor, with the cost of each texture.
+    pub(super) fn start(
+        level: &Level,
+        cost: impl Fn(&Texture) -> f64,
+        queries: &[[DVec3; 2]],
+    ) -> Result<Self> {
+        let (vertices, triangles) = levels::welded(level);
+        let mut floats: Vec<f32> = vertices.iter().flat_map(|vertex| vertex.to_array()).collect();
+        for (corners, (_, texture)) in triangles.iter().zip(level.triangles()) {
+            floats.extend(
+                corners.map(|corner| corner as f32).into_iter().chain([cost(texture) as f32]),
+            );
+        }
+        floats.extend(queries.iter().flatten().flat_map(|end| end.xz().as_vec2().to_array()));
+        let counts = [vertices.len(), triangles.len(), queries.len()];
+        DETOUR.start(&counts.map(|count| count.to_string()), &floats).map(Self)
     }
 
-    fn compile() -> Result<Self> {
-        let program = Self { folder: tempfile::tempdir()? };
-        // A probe comes first, so that a fault in our own source is not taken for a missing peer.
-        ensure!(
-            program.compile_from("#include <Recast.h>\nint main() {}").is_ok(),
-            Unavailable("it needs a C++ compiler and Recast: `apt install g++ librecast-dev`")
-        );
-        program.compile_from(include_str!("recast.cpp"))?;
-        Ok(program)
-    }
-
-    fn compile_from(&self, source: &str) -> Result<()> {
-        std::fs::write(self.folder.path().join("recast.cpp"), source)?;
-        let output = Command::new("c++")
-            .current_dir(self.folder.path())
-            .args(["-O2", "-I/usr/include/recastnavigation", "recast.cpp", "-lRecast"])
-            .args(["-o", Self::NAME])
-            .output()?;
-        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        Ok(())
+    /// Answers every query, and gives the time for all of them.
+    pub(super) fn route(&mut self, routes: &mut Vec<Option<Route>>) -> Result<Duration> {
+        let [seconds, ref figures @ ..] = self.0.run()?[..] else {
+            bail!("Detour's reply is empty")
+        };
+        let route = |&[length, cost]: &[f64; 2]| (length >= 0.0).then_some(Route { length, cost });
+        *routes = figures.as_chunks().0.iter().map(route).collect();
+        Ok(Duration::from_secs_f64(seconds))
     }
 }

@@ -30,6 +30,9 @@ pub(crate) struct Arguments {
     /// Find the exact shortest route, ignoring costs
     #[arg(long)]
     shortest: bool,
+    /// Take longer, to find a route within 1% of the least cost
+    #[arg(long, conflicts_with = "shortest")]
+    cheapest: bool,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -39,7 +42,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         Some(file) => queries::read(file).with_context(|| file.display().to_string())?,
         None => arguments.from.zip(arguments.to).into_iter().collect(),
     };
-    let settings = SearchSettings::new().shortest(arguments.shortest).budget(usize::MAX);
+    let settings = SearchSettings::new()
+        .shortest(arguments.shortest)
+        .cheapest(arguments.cheapest)
+        .budget(usize::MAX);
     let (mut search, mut path) = (Search::new(), Path::new());
     let mut explainer = Explainer::new(&mesh, &filter)?;
     for (from, to) in queries {

@@ -148,3 +148,22 @@ fn under_constant_digging_no_agent_is_in_rock_unless_it_says_so() {
     }
     assert!(moves > 3000 && burials > 10, "{moves} {burials}");
 }
+
+#[test]
+fn a_new_link_causes_a_search_only_if_the_agent_could_gain_by_it() {
+    let mut scene = Scene::new();
+    scene.run(0.1);
+    let far_corner = OffMeshLink::new([-38.0, 0.5, 18.0], [-34.0, 0.5, 18.0], "slide").cost(1.0);
+    let shortcut = OffMeshLink::new([-5.0, 0.5, 1.0], [25.0, 0.5, 1.0], "slide").cost(1.0);
+    let plain_links = vec![far_corner.clone().cost(9.0); 100];
+    for (links, searches) in [
+        (plain_links, 1),
+        (vec![far_corner], 1),
+        (vec![shortcut.clone().methods(["fly"])], 1),
+        (vec![shortcut], 2),
+    ] {
+        links.into_iter().for_each(|link| _ = scene.live.add_off_mesh_link(link).unwrap());
+        scene.run(0.5);
+        assert_eq!(scene.agent.searches(), searches);
+    }
+}

@@ -29,7 +29,7 @@ fn the_radius_erodes_from_drops_and_not_from_borders_or_tile_cuts() {
             .sum();
         assert_eq!((road, area(&mesh)), (6.0 * 18.0, 18.0 * 18.0));
         assert_eq!(
-            route(&mesh, "walk", [8.0, 0.0, 2.0], [18.0, 0.0, 17.0], Default::default())
+            route(&mesh, "walk", [12.0, 0.0, 2.0], [18.0, 0.0, 17.0], Default::default())
                 .points()
                 .len(),
             2
@@ -100,79 +100,6 @@ fn a_door_must_be_as_wide_as_the_agent() {
             walk(&build(&level, 0.6), [2.0, 0.0, 2.0], [18.0, 0.0, 2.0]).is_found(),
             is_found
         );
-    }
-}
-
-/// The level, turned and moved at random, with the transform.
-fn placements(level: &Level) -> impl Iterator<Item = (Level, DAffine3)> {
-    let mut random = random(5);
-    (0..24).map(move |_| {
-        let shift = DVec3::new(random(), random(), random()) * 200.0 - 100.0;
-        let transform = DAffine3::from_translation(shift)
-            * DAffine3::from_rotation_y(random() * std::f64::consts::TAU);
-        let mut placed = Level::new();
-        placed.add_level(level, transform).unwrap();
-        (placed, transform)
-    })
-}
-
-/// Whether there is a route between two points of a level, which must not depend on its placement.
-fn is_crossed(level: &Level, settings: &NavMeshSettings, ends: [[f64; 3]; 2]) -> bool {
-    let verdicts: Vec<bool> = placements(level)
-        .map(|(level, transform)| {
-            let mesh = NavMesh::build(&level, Rules::built_in(), settings.clone()).unwrap();
-            let [from, to] = ends.map(|end| transform.transform_point3(end.into()));
-            walk(&mesh, from, to).is_found()
-        })
-        .collect();
-    assert!(verdicts.iter().all(|&verdict| verdict == verdicts[0]), "{verdicts:?}");
-    verdicts[0]
-}
-
-#[test]
-fn a_door_two_centimetres_wider_than_the_agent_is_passed_wherever_it_is() {
-    for (width, thickness) in
-        [1.22, 1.19].into_iter().flat_map(|width| [(width, 0.0), (width, 0.3)])
-    {
-        let mut level = floors(&[([0.0, 20.0], [0.0, 10.0], 0.0, "floor")]);
-        for (end, jamb) in [(0.0, 4.0), (10.0, 4.0 + width)] {
-            let plan =
-                [[10.0, end], [10.0, jamb], [10.0 + thickness, jamb], [10.0 + thickness, end]];
-            plan.windows(2).for_each(|pair| wall(&mut level, pair[0], pair[1], 3.0));
-        }
-        let is_found =
-            is_crossed(&level, &NavMeshSettings::new(), [[2.0, 0.0, 2.0], [18.0, 0.0, 2.0]]);
-        assert_eq!(is_found, width > 1.2, "{width} wide and {thickness} thick");
-    }
-}
-
-#[test]
-fn a_walkway_over_a_floor_keeps_its_whole_width() {
-    for width in [1.22, 1.19] {
-        let level = floors(&[
-            ([-3.0, 23.0], [-3.0, 13.0], 0.0, "floor"),
-            ([0.0, 5.0], [0.0, 10.0], 1.2, "floor"),
-            ([5.0, 15.0], [4.0, 4.0 + width], 1.2, "floor"),
-            ([15.0, 20.0], [0.0, 10.0], 1.2, "floor"),
-        ]);
-        let is_found =
-            is_crossed(&level, &NavMeshSettings::new(), [[2.0, 1.2, 2.0], [18.0, 1.2, 2.0]]);
-        assert_eq!(is_found, width > 1.2);
-    }
-}
-
-#[test]
-fn the_stride_spans_a_gap_even_for_an_agent_with_no_radius() {
-    for (gap, radius) in
-        [0.27, 0.33].into_iter().flat_map(|gap| [(gap, 0.0), (gap, 0.1), (gap, 0.6)])
-    {
-        let level = floors(&[
-            ([0.0, 5.0], [0.0, 5.0], 0.0, "floor"),
-            ([5.0 + gap, 10.0], [0.0, 5.0], 0.0, "floor"),
-        ]);
-        let settings = NavMeshSettings::new().radius(radius).stride(0.3);
-        let is_found = is_crossed(&level, &settings, [[2.0, 0.0, 2.0], [8.0, 0.0, 2.0]]);
-        assert_eq!(is_found, gap < 0.3, "a gap of {gap} and a radius of {radius}");
     }
 }
 

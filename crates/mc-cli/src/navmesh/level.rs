@@ -32,7 +32,9 @@ pub(super) fn build(arguments: &Arguments, rules: Rules) -> Result<NavMesh> {
         report(level.faults(), &name);
     }
     built.map_err(|error| match error {
-        Error::NothingWalkable { .. } => anyhow!("{name}: {error}\n{AXIS_AND_SCALE}"),
+        Error::NothingWalkable { triangles: 0, .. } => anyhow!("{name}: {error}"),
+Error::NothingWalkable { floors: 0, .. } => anyhow!("{name}: {error}\n{AXIS_AND_SCALE}\nhint: a floor's corners must go counter-clockwise seen from above"),
+Error::NothingWalkable { .. } => anyhow!("{name}: {error}\n{AXIS_AND_SCALE}\nhint: the agent needs floor that is wider than twice --radius, with --height above it"),
         Error::TooLarge { .. } => anyhow!("{name}: {error}\n{}{AXIS_AND_SCALE}", size_hint(&level)),
         other => other.into(),
     })

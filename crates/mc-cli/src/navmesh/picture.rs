@@ -6,6 +6,7 @@ use mc_texnav::{Explainer, NavMesh, Path, Place};
 
 use super::Arguments;
 use crate::map::{Failure, Line, draw_navmesh};
+use crate::output::printable;
 
 const ROUTE_COLORS: [[u8; 3]; 6] = [
     [255, 214, 64],
@@ -46,6 +47,7 @@ pub(super) fn draw(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
 fn answer<'a>(mesh: &NavMesh, method: &'a str, [start, goal]: [DVec3; 2]) -> Result<Answer<'a>> {
     let filter = mesh.filter([method])?;
     let failure = Explainer::new(mesh, &filter)?.route(start, goal)?.map(|why| {
+        eprintln!("note: no route for {}. {why}", printable(method));
         let (near, far) = match why.place {
             Place::Between { near, far, .. } => (near, far),
             Place::Goal(_) => (goal, goal),

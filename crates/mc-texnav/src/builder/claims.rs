@@ -1,9 +1,7 @@
 //! Which of the floors near a wall are of its storey.
 //!
-//! Height tells, except where stairs climb from one storey to another within the agent's radius. There
+//! Height tells, except where stairs or a ramp climb more than a step near it. There
 //! a foot is walked from each floor straight to the wall, to see at what height it arrives.
-
-use std::collections::VecDeque;
 
 use glam::DVec2;
 
@@ -12,7 +10,7 @@ use super::cells::Cells;
 use super::faces::Faces;
 use super::floors::Floors;
 use super::graph::Graph;
-use super::wall::{LEVEL, Wall, WallKind};
+use super::wall::{LEVEL, Wall};
 use crate::geometry::{Span, corners, overlaps, rect_around};
 
 /// The most paces in one walk to a wall.
@@ -22,10 +20,9 @@ const MAX_PACES: f64 = 16.0;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Claim {
     Far,
-    /// At another height, and not clearly of another storey.
-    Open,
-    /// Open, and more than a step over an obstacle's floor.
-    Above,
+    /// More than a step higher or lower, and not clearly of another storey. It may pass over the wall or
+    /// under it, and has walls of its own.
+    Apart,
     Own,
     Other,
 }
@@ -40,7 +37,7 @@ pub(super) struct Claims<'a> {
     of_floor: Vec<Claim>,
     /// The floors that are not far.
     near: Vec<u32>,
-    queue: VecDeque<u32>,
+    stack: Vec<u32>,
 }
 
 impl<'a> Claims<'a> {
@@ -52,16 +49,7 @@ impl<'a> Claims<'a> {
         body: &'a Body,
     ) -> Self {
         let of_floor = vec![Claim::Far; floors.all.len()];
-        Self {
-            faces,
-            cells,
-            floors,
-            graph,
-            body,
-            of_floor,
-            near: Vec::new(),
-            queue: VecDeque::new(),
-        }
+        Self { faces, cells, floors, graph, body, of_floor, near: Vec::new(), stack: Vec::new() }
     }
 
     /// Each floor that is near a wall, with its claim. They must all be taken.
@@ -92,89 +80,75 @@ impl<'a> Claims<'a> {
                 let heights = floors.all[number as usize].heights_over(nearest);
                 let (gap, apart) =
                     (heights.gap(wall.heights), heights.union(wall.heights).length());
-                self.of_floor[number as usize] = if gap <= LEVEL {
-                    Claim::Own
-                } else if apart >= body.head
-                    && (gap > body.head + radius * body.gradient || is_at_wall())
-                {
+                let is_other = || {
+                    apart >= body.head && (gap > body.head + radius * body.gradient || is_at_wall())
+                };
+                self.of_floor[number as usize] = if gap > LEVEL && is_other() {
                     Claim::Other
-                } else if wall.kind == WallKind::Obstacle
-                    && heights.low > wall.heights.high + body.step
-                {
-                    Claim::Above
+                } else if gap > body.step {
+                    Claim::Apart
                 } else {
-                    Claim::Open
+                    Claim::Own
                 };
                 self.near.push(number);
             }
         });
     }
 
-    /// Settles the claims that are open: by walking if need be, and then by spreading along links.
+    /// Walks from the floors whose heights leave a doubt.
     fn contest(&mut self, wall: &Wall) {
-        let claim_of = |floor: &u32| self.of_floor[*floor as usize];
-        let is_open = |floor: &u32| matches!(claim_of(floor), Claim::Open | Claim::Above);
-        let others = self.near.iter().filter(|floor| claim_of(floor) == Claim::Other);
-        let mut beside_others = others.flat_map(|&floor| self.graph.links.of(floor));
-        let is_climbed = beside_others.any(|floor| is_open(floor) || claim_of(floor) == Claim::Own);
-        if !is_climbed && self.near.iter().all(|floor| claim_of(floor) != Claim::Above) {
-            return;
-        }
-        if is_climbed {
-            for &floor in &self.near {
-                if self.is_in_doubt(floor, wall)
-                    && let Some(claim) = self.walk_from(floor, wall)
-                {
-                    self.of_floor[floor as usize] = claim;
-                }
-            }
-        }
-        for claim in [Claim::Other, Claim::Own] {
-            self.queue
-                .extend(self.near.iter().filter(|&&floor| self.of_floor[floor as usize] == claim));
-        }
-        while let Some(floor) = self.queue.pop_front() {
-            for &next in self.graph.links.of(floor) {
-                if matches!(self.of_floor[next as usize], Claim::Open | Claim::Above) {
-                    self.of_floor[next as usize] = self.of_floor[floor as usize];
-                    self.queue.push_back(next);
-                }
-            }
-        }
-    }
-
-    /// Whether a floor is at about a wall's height, and has or leads to a way up or down from it.
-    fn is_in_doubt(&self, floor: u32, wall: &Wall) -> bool {
-        let heights = |floor: u32| self.floors.all[floor as usize].heights;
         let level = wall.heights.grown(self.body.step);
-        let leaves_it =
-            |&floor: &u32| heights(floor).low < level.low || heights(floor).high > level.high;
-        self.of_floor[floor as usize] != Claim::Other
-            && heights(floor).gap(level) <= 0.0
-            && (leaves_it(&floor) || self.graph.links.of(floor).iter().any(leaves_it))
+        let leaves_level = |floor: &u32| {
+            let heights = self.floors.all[*floor as usize].heights;
+            heights.low < level.low || heights.high > level.high
+        };
+        let has =
+            |claim: Claim| self.near.iter().any(|&floor| self.of_floor[floor as usize] == claim);
+        let (has_others, has_any_apart) = (has(Claim::Other), has(Claim::Apart));
+        for &floor in &self.near {
+            if self.of_floor[floor as usize] == Claim::Own {
+                // The ground before steep stairs is as high as the ground behind them.
+                let is_in_doubt = leaves_level(&floor)
+                    || has_others && self.graph.links.of(floor).iter().any(leaves_level);
+                if is_in_doubt && self.walks_past(floor, wall) {
+                    self.of_floor[floor as usize] = Claim::Other;
+                } else if has_any_apart {
+                    self.stack.push(floor);
+                }
+            }
+        }
+        while let Some(floor) = self.stack.pop() {
+            for &next in self.graph.links.of(floor) {
+                if self.of_floor[next as usize] == Claim::Apart {
+                    let is_own = !self.walks_past(next, wall);
+                    self.of_floor[next as usize] = if is_own { Claim::Own } else { Claim::Other };
+                    self.stack.extend(is_own.then_some(next));
+                }
+            }
+        }
     }
 
-    /// A floor is a wall's own if a walk from any of its points arrives there. `None` if none is near.
-    fn walk_from(&self, floor: u32, wall: &Wall) -> Option<Claim> {
+    /// Whether some of a floor's points are near a wall, and no walk from them arrives at its height.
+    fn walks_past(&self, floor: u32, wall: &Wall) -> bool {
         let reach = wall.kind.radius(self.body) * OVERSHOOT;
         let ([low, high], [least, most]) =
             (self.floors.all[floor as usize].bounds, rect_around(wall.rect, reach));
         let [low, high] = [low.max(least) + BESIDE, high.min(most) - BESIDE];
         let nearest = wall.nearest(low.midpoint(high)).max(low).min(high);
-        let mut claim = None;
+        let mut is_past = false;
         for start in [nearest, low.midpoint(high)].into_iter().chain(corners([low, high])) {
             let end = wall.nearest(start);
             if start.distance_squared(end) <= reach * reach
                 && let Some(y) =
-                    self.highest(self.floors.faces(floor), start, Span::new(f64::MIN, f64::MAX))
+                    self.highest(self.floors.treads(floor), start, Span::new(f64::MIN, f64::MAX))
             {
                 if wall.heights.gap(Span::of([self.walk(floor, start, y, end)])) <= self.body.step {
-                    return Some(Claim::Own);
+                    return false;
                 }
-                claim = Some(Claim::Other);
+                is_past = true;
             }
         }
-        claim
+        is_past
     }
 
     /// The height at which a foot arrives at `end`, if it is on `floor` at height `y` over `start`.

@@ -7,12 +7,12 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use glam::DVec2;
 
-use super::body::{BESIDE, Body, OVERSHOOT};
+use super::body::{Body, OVERSHOOT};
 use super::cells::Cells;
 use super::floors::Floors;
 use super::reach::Reach;
 use super::sheets::{NO_SHEET, Sheets};
-use super::wall::{THINNEST, Wall};
+use super::wall::Wall;
 use crate::geometry::convex::HalfPlane;
 use crate::geometry::outline::UNIT;
 use crate::geometry::pieces::Pieces;
@@ -54,13 +54,6 @@ pub(super) fn margins(
                 continue;
             }
             touched.push(sheet);
-            let is_top =
-                |floor: &u32| sheet_of(floor) != sheet || reach.tops.of(number).contains(floor);
-            let radius = if eroded.iter().all(is_top) {
-                (radius - body.lip - wall.slack - BESIDE).max(THINNEST)
-            } else {
-                radius
-            };
             if reach.spared.of(number).iter().all(|floor| sheet_of(floor) != sheet) {
                 margins[sheet as usize].add(rounder.grow(wall, radius + nudge(number)));
                 continue;

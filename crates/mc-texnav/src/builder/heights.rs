@@ -10,6 +10,8 @@ use super::faces::Faces;
 use super::floors::Floors;
 use super::graph::Graph;
 use crate::geometry::convex::{HalfPlane, Piece, cut_to};
+use crate::geometry::facing::TOUCH;
+use crate::geometry::rect_around;
 use crate::level::weld::has_area;
 
 /// A footing, or part of one.
@@ -26,8 +28,8 @@ pub(super) struct Heights<'a> {
     /// For each footing, the last floor that had it; and the first floor of the last sheet that did.
     last_floor: Vec<u32>,
     last_sheet: Vec<u32>,
-    /// Likewise for each leaf.
-    sheet_of_leaf: Vec<u32>,
+    /// For each leaf, its floor in the sheet in hand.
+    floor_of_leaf: Vec<Option<u32>>,
 }
 
 /// A leaf where a face must not count.
@@ -35,6 +37,8 @@ pub(super) struct Heights<'a> {
 struct Clash {
     face: u32,
     leaf: u32,
+    /// Whether the face need only keep off the leaf's border, since it spans a gap from the next leaf.
+    is_beside: bool,
 }
 
 impl<'a> Heights<'a> {
@@ -50,7 +54,7 @@ impl<'a> Heights<'a> {
             cells,
             floors,
             graph,
-            sheet_of_leaf: vec![u32::MAX; cells.leaves.len()],
+            floor_of_leaf: vec![None; cells.leaves.len()],
             last_floor: none.clone(),
             last_sheet: none,
         }
@@ -65,7 +69,7 @@ impl<'a> Heights<'a> {
             }
         }
         for &floor in members {
-            self.sheet_of_leaf[self.floors.all[floor as usize].leaf as usize] = sheet;
+            self.floor_of_leaf[self.floors.all[floor as usize].leaf as usize] = Some(floor);
         }
         for &floor in members {
             self.floors
@@ -84,14 +88,29 @@ impl<'a> Heights<'a> {
                 .of(leaf)
                 .iter()
                 .copied()
-                .filter(|&other| self.sheet_of_leaf[other as usize] != sheet);
+                .filter(|&other| self.floor_of_leaf[other as usize].is_none());
             for &face in foreign {
-                clashes.extend(beyond.clone().chain([leaf]).map(|leaf| Clash { face, leaf }));
+                let is_over = self.faces.all[face as usize].heights.high
+                    > self.floors.all[floor as usize].heights.high;
+                clashes.extend(beyond.clone().map(|leaf| Clash { face, leaf, is_beside: is_over }));
+                clashes.push(Clash { face, leaf, is_beside: false });
             }
         }
         own.sort_unstable();
         clashes.sort_unstable();
-        clashes.dedup();
+        clashes.dedup_by_key(|clash| [clash.face, clash.leaf]);
+        for Clash { face, leaf, is_beside } in clashes.iter_mut().filter(|clash| clash.is_beside) {
+            let mut around = self
+                .graph
+                .neighbours
+                .of(*leaf)
+                .iter()
+                .filter_map(|&other| self.floor_of_leaf[other as usize]);
+            *is_beside = around.any(|floor| self.floors.treads(floor).binary_search(face).is_ok());
+        }
+        for &floor in members {
+            self.floor_of_leaf[self.floors.all[floor as usize].leaf as usize] = None;
+        }
 
         let (mut parts, mut rest) = (Vec::with_capacity(own.len()), &clashes[..]);
         for face in own {
@@ -119,12 +138,18 @@ impl<'a> Heights<'a> {
         let branch = &self.cells.branches[number as usize];
         let [first, end] = [branch.leaves.start, branch.leaves.end]
             .map(|bound| clashes.partition_point(|clash| clash.leaf < bound));
-        if end - first == branch.leaves.len() {
+        let clashes = &clashes[first..end];
+        if clashes.len() == branch.leaves.len() && clashes.iter().all(|clash| !clash.is_beside) {
             return;
         }
         let mut piece = piece.clone();
-        cut_to(&mut piece, &HalfPlane::around(branch.rect), 0.0);
-        if first == end || piece.is_empty() {
+        let is_beside = branch.after == number + 1 && !clashes.is_empty();
+        cut_to(
+            &mut piece,
+            &HalfPlane::around(rect_around(branch.rect, if is_beside { -TOUCH } else { 0.0 })),
+            0.0,
+        );
+        if clashes.is_empty() || is_beside || piece.is_empty() {
             let fan = piece.windows(2).skip(1).map(|pair| [piece[0], pair[0], pair[1]]);
             return parts.extend(
                 fan.filter(|&[a, b, c]| has_area((b - a).cross(c - a)))
@@ -133,7 +158,7 @@ impl<'a> Heights<'a> {
         }
         let mut half = number + 1;
         while half < branch.after {
-            self.add_around(face, &piece, half, &clashes[first..end], parts);
+            self.add_around(face, &piece, half, clashes, parts);
             half = self.cells.branches[half as usize].after;
         }
     }

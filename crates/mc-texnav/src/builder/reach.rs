@@ -17,9 +17,6 @@ pub(super) struct Reach {
     /// For each wall, the floors that it erodes; and those as near in plan that it does not.
     pub(super) eroded: Lists,
     pub(super) spared: Lists,
-    /// For each wall, the eroded floors that are on top of it. An obstacle goes a lip's width past
-    /// the edge of a ledge, which its top must not lose.
-    pub(super) tops: Lists,
     /// For each floor, whether one wall takes all of it.
     pub(super) is_gone: Vec<bool>,
 }
@@ -33,7 +30,7 @@ impl Reach {
         graph: &Graph,
         body: &Body,
     ) -> Self {
-        let [mut eroded, mut spared, mut tops] = <[Lists; 3]>::default();
+        let (mut eroded, mut spared) = (Lists::default(), Lists::default());
         let mut is_gone = vec![false; floors.all.len()];
         let mut claims = Claims::new(faces, cells, floors, graph, body);
         for wall in &walls {
@@ -41,11 +38,7 @@ impl Reach {
             let around = rect_around(wall.rect, radius);
             for (floor, claim) in claims.of(wall) {
                 match claim {
-                    Claim::Other => spared.push(floor),
-                    Claim::Above => {
-                        eroded.push(floor);
-                        tops.push(floor);
-                    }
+                    Claim::Other | Claim::Apart => spared.push(floor),
                     _ => {
                         eroded.push(floor);
                         let bounds = floors.all[floor as usize].bounds;
@@ -55,9 +48,10 @@ impl Reach {
                     }
                 }
             }
-            [&mut eroded, &mut spared, &mut tops].into_iter().for_each(Lists::finish);
+            eroded.finish();
+            spared.finish();
         }
-        Self { walls, eroded, spared, tops, is_gone }
+        Self { walls, eroded, spared, is_gone }
     }
 
     /// Adds the walls of prisms, whose plans are measured from where `origin` is.
@@ -91,7 +85,7 @@ impl Reach {
                 );
                 self.eroded.finish();
                 self.spared.finish();
-                self.tops.finish();
+
                 self.walls.push(wall);
             }
         }

@@ -15,7 +15,7 @@ pub(super) const MAX_CORNERS: usize = 8;
 pub(super) const LEVEL: f64 = 0.03;
 /// The least that an obstacle erodes, in metres. A wall may have no thickness, and the floors on
 /// its two sides must not count as touching.
-pub(super) const THINNEST: f64 = 1.0 / 128.0;
+const THINNEST: f64 = 1.0 / 128.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum WallKind {

@@ -30,6 +30,9 @@ struct Stood {
 struct Checked {
     navmesh: u64,
     filter: u64,
+    jumps: u64,
+    /// The number of the last off-mesh link that there was.
+    last_jump: u32,
 }
 
 /// A walker on a [`LiveNavMesh`], with the methods and the states of [`mc_nav::Agent`]. Call
@@ -207,8 +210,15 @@ impl Agent {
         filter: &Filter,
         seconds: f64,
     ) -> Result<AgentState, Error> {
-        let (mesh, now) =
-            (&live.mesh, Checked { navmesh: live.mesh.history.version, filter: filter.id });
+        let (mesh, now) = (
+            &live.mesh,
+            Checked {
+                navmesh: live.mesh.history.version,
+                filter: filter.id,
+                jumps: live.mesh.jumps_version,
+                last_jump: live.mesh.jumps_added,
+            },
+        );
         // A link is finished once it is begun.
         if !self.is_on_a_link() {
             let Some(goal) = self.goal else {
@@ -322,23 +332,30 @@ impl Agent {
         else {
             return false;
         };
-        if self.path.status() != Status::Found
-            || !self.path.is_valid_over(mesh, first..self.path.entries.len())
-        {
+        let added =
+            mesh.jumps.range(self.checked.last_jump.saturating_add(1)..).map(|(_, jump)| jump);
+        let ends = added
+            .filter(|jump| filter.may_take(mesh, jump))
+            .filter_map(|jump| jump.ends())
+            .flatten();
+        let tiles = changes.flat_map(|change| &change.tiles).map(|&key| mesh.builder.rect(key));
+        let mut areas = tiles.chain(ends.map(|end| [end.at; 2]));
+        if self.path.status() != Status::Found {
             return false;
         }
         // A cheaper route must pass through something that changed, and so must cost at least the
         // way there and the way on.
-        let cheapest = filter.connected(mesh, |parts| parts.cheapest);
-        let left = self.path.cost() - self.path.entries[first].spent.max(self.walked * cheapest);
         let gap =
             |[low, high]: Rect, point: DVec3| point.xz().distance(point.xz().clamp(low, high));
-        let least = |&area: &Rect| {
-            (gap(area, self.at) + gap(area, goal)).max(self.at.xz().distance(goal.xz())) * cheapest
+        let detour = |area: Rect| {
+            (gap(area, self.at) + gap(area, goal)).max(self.at.xz().distance(goal.xz()))
         };
-        changes
-            .flat_map(|change| &change.areas)
-            .all(|area| least(area) >= left * (1.0 - WORTHWHILE))
+        self.path.is_valid_over(mesh, first..self.path.entries.len())
+            && filter.connected(mesh, |parts| {
+                let left = self.path.cost()
+                    - self.path.entries[first].spent.max(parts.bounds.least_cost(self.walked));
+                areas.all(|area| parts.bounds.least_cost(detour(area)) >= left * (1.0 - WORTHWHILE))
+            })
     }
 
     fn advance(&mut self, mesh: &NavMesh, mut distance: f64) {

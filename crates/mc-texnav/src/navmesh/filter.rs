@@ -5,9 +5,10 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use mc_field::internal::checked_setting;
 
+use super::areas::Areas;
 use super::history::next_version;
 use super::parts::Parts;
-use super::{Jump, NavMesh};
+use super::{Jump, NavMesh, OffMeshLink, Spot};
 use crate::error::Error;
 use crate::rules::Compiled;
 
@@ -29,6 +30,7 @@ pub struct Filter {
     /// Whether it may cross some boundary in one direction only, as one that changes method there can.
     pub(crate) has_one_way_boundary: bool,
     parts: RwLock<Parts>,
+    areas: RwLock<Areas>,
 }
 
 /// What going from one group into another costs, and the number of the boundary that says so.
@@ -99,6 +101,7 @@ impl NavMesh {
             crossings,
             is_restricted,
             parts: RwLock::default(),
+            areas: RwLock::default(),
         })
     }
 }
@@ -133,16 +136,16 @@ impl Filter {
             .as_deref()
     }
 
-    pub(crate) fn may_take(&self, mesh: &NavMesh, jump: &Jump) -> bool {
-        let is_open = jump
-            .link
-            .methods
+    pub(crate) fn has_method_for(&self, link: &OffMeshLink) -> bool {
+        link.methods
             .as_ref()
-            .is_none_or(|methods| methods.iter().any(|method| self.methods.contains(method)));
-        is_open
-            && jump.ends.is_some_and(|ends| {
-                ends.iter().all(|end| self.allows(mesh.slots[end.region as usize].group))
-            })
+            .is_none_or(|methods| methods.iter().any(|method| self.methods.contains(method)))
+    }
+
+    pub(crate) fn may_take(&self, mesh: &NavMesh, jump: &Jump) -> bool {
+        let is_allowed = |end: &Spot| self.allows(mesh.slots[end.region as usize].group);
+        self.has_method_for(&jump.link)
+            && jump.ends().is_some_and(|ends| ends.iter().all(is_allowed))
     }
 
     pub(crate) fn check(&self, mesh: &NavMesh) -> Result<(), Error> {
@@ -155,15 +158,33 @@ impl Filter {
 
     /// Asks a question of the connected parts, finding them first if the navmesh has changed.
     pub(crate) fn connected<T>(&self, mesh: &NavMesh, ask: impl FnOnce(&Parts) -> T) -> T {
-        let parts = self.parts.read().unwrap_or_else(PoisonError::into_inner);
-        if parts.version == mesh.history.version {
-            return ask(&parts);
-        }
-        drop(parts);
-        let mut parts = self.parts.write().unwrap_or_else(PoisonError::into_inner);
-        if parts.version != mesh.history.version {
-            parts.update(mesh, self);
-        }
-        ask(&parts)
+        let is_current = |parts: &Parts| {
+            parts.version == mesh.history.version && parts.jumps_version == mesh.jumps_version
+        };
+        ask_current(&self.parts, is_current, |parts| parts.update(mesh, self), ask)
     }
+
+    /// The same for the areas of the ground that it allows.
+    pub(crate) fn measured<T>(&self, mesh: &NavMesh, ask: impl FnOnce(&Areas) -> T) -> T {
+        let is_current = |areas: &Areas| areas.version == mesh.history.version;
+        ask_current(&self.areas, is_current, |areas| areas.update(mesh, self), ask)
+    }
+}
+
+fn ask_current<C, T>(
+    cache: &RwLock<C>,
+    is_current: impl Fn(&C) -> bool,
+    update: impl FnOnce(&mut C),
+    ask: impl FnOnce(&C) -> T,
+) -> T {
+    let known = cache.read().unwrap_or_else(PoisonError::into_inner);
+    if is_current(&known) {
+        return ask(&known);
+    }
+    drop(known);
+    let mut known = cache.write().unwrap_or_else(PoisonError::into_inner);
+    if !is_current(&known) {
+        update(&mut known);
+    }
+    ask(&known)
 }

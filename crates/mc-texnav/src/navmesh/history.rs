@@ -1,9 +1,9 @@
-//! A navmesh's last few changes, so that what depends on it can be repaired and not rebuilt.
+//! A navmesh's last few changes of tiles, so that what depends on it can be repaired and not rebuilt.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::geometry::Rect;
+use super::TileKey;
 
 /// The most changes that are remembered, and the most regions in one.
 const CAPACITY: usize = 64;
@@ -22,8 +22,8 @@ pub(crate) struct Change {
     before: u64,
     /// The slots that were filled, and those that lost a link.
     pub(crate) regions: Vec<u32>,
-    /// Where a route may have opened.
-    pub(crate) areas: Vec<Rect>,
+    /// The tiles that came or went.
+    pub(crate) tiles: Vec<TileKey>,
 }
 
 pub(crate) fn next_version() -> u64 {
@@ -41,7 +41,7 @@ impl History {
         self.noted.push(region);
     }
 
-    pub(crate) fn commit(&mut self, areas: Vec<Rect>) {
+    pub(crate) fn commit(&mut self, tiles: Vec<TileKey>) {
         let (before, regions) =
             (std::mem::replace(&mut self.version, next_version()), std::mem::take(&mut self.noted));
         if regions.len() > MAX_REGIONS {
@@ -50,7 +50,7 @@ impl History {
         if self.recent.len() == CAPACITY {
             self.recent.pop_front();
         }
-        self.recent.push_back(Change { before, regions, areas });
+        self.recent.push_back(Change { before, regions, tiles });
     }
 
     /// What has changed since `version`, if that is remembered.

@@ -16,6 +16,15 @@ const MAX_FAN: usize = 64;
 #[derive(Clone, Copy)]
 struct Edge {
     region: u32,
+    /// Its place among the edges of its tile.
+    number: u32,
+    ends: [DVec2; 2],
+}
+
+/// A stretch that two regions share, with the first on its left.
+struct Join {
+    from: u32,
+    to: u32,
     ends: [DVec2; 2],
 }
 
@@ -24,47 +33,79 @@ impl NavMesh {
     pub(super) fn link_tile(&mut self, key: TileKey) {
         // Within a sheet, edges with the same two ends need no more thought.
         let (mut unmatched, mut joins) = (FxHashMap::<_, Edge>::default(), Vec::new());
+        let mut numbers = 0..;
         let bits = |a: DVec2, b: DVec2, sheet: u32| ([a.x, a.y, b.x, b.y].map(f64::to_bits), sheet);
         for &region in &self.tiles[&key].regions {
             let slot = &self.slots[region as usize];
-            for (a, b) in edges(&slot.points) {
-                let edge = Edge { region, ends: [a, b] };
+            for ((a, b), number) in edges(&slot.points).zip(&mut numbers) {
+                let edge = Edge { region, number, ends: [a, b] };
                 match unmatched.remove(&bits(b, a, slot.sheet)) {
-                    Some(other) => joins.push((edge, other.region)),
+                    Some(other) => {
+                        joins.push(Join { from: region, to: other.region, ends: edge.ends })
+                    }
                     None => drop(unmatched.insert(bits(a, b, slot.sheet), edge)),
                 }
             }
         }
         let mut rim: Vec<Edge> = unmatched.into_values().collect();
-        let order = |edge: &Edge| (edge.region, edge.ends[0].x, edge.ends[0].y);
-        rim.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+        rim.sort_unstable_by_key(|edge| edge.number);
+        self.find_joins(&rim, None, &mut joins);
 
-        let (own_edges, border) = (rim.len(), rect_around(self.builder.rect(key), TOUCH));
-        for region in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y]
-            .into_iter()
-            .flat_map(|step| self.regions_near(TileKey::new(key.coords() + step), border))
-        {
-            let along = edges(&self.slots[region as usize].points)
-                .filter(|&(a, b)| overlaps([a; 2], border) && overlaps([b; 2], border));
-            rim.extend(along.map(|(a, b)| Edge { region, ends: [a, b] }));
-        }
-        let segments: Vec<[DVec2; 2]> = rim.iter().map(|edge| edge.ends).collect();
-        facing::for_each_pair(&segments, |first, second, stretch| {
-            let (region, to) = (rim[first].region, rim[second].region);
-            if first < own_edges && region != to {
-                self.for_each_opening([region, to], stretch, |ends| {
-                    joins.push((Edge { region, ends }, to))
-                });
+        for step in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y] {
+            let other = TileKey::new(key.coords() + step);
+            if self.tiles.contains_key(&other) {
+                // The same whichever tile came first.
+                let [first, second] = [key.min(other), key.max(other)];
+                let mut seam = self.edges_along(first, second);
+                let count = seam.len();
+                seam.append(&mut self.edges_along(second, first));
+                self.find_joins(&seam, Some(count), &mut joins);
             }
-        });
+        }
 
-        for (Edge { region: from, ends: [right, left] }, to) in joins {
+        for &Join { from, to, ends: [right, left] } in &joins {
             for (from, to, ends) in [(from, to, [left, right]), (to, from, [right, left])] {
                 let group = self.slots[to as usize].group;
                 let portal = Portal { ends, to, group, corners: [Corner::Always; 2] };
-                self.slots[from as usize].portals.push(portal);
+                // In an order of their own, so that a search meets them alike after any history.
+                let order = |portal: &Portal| {
+                    (portal.ends.map(|end| [end.x.to_bits(), end.y.to_bits()]), portal.group)
+                };
+                let portals = &mut self.slots[from as usize].portals;
+                portals.insert(
+                    portals.partition_point(|other| order(other) <= order(&portal)),
+                    portal,
+                );
             }
         }
+    }
+
+    /// The edges of a tile's regions that lie along a neighbouring tile.
+    fn edges_along(&self, key: TileKey, neighbour: TileKey) -> Vec<Edge> {
+        let (tile, border) = (&self.tiles[&key], rect_around(self.builder.rect(neighbour), TOUCH));
+        let mut places = Vec::new();
+        tile.grid.for_each_near(border, |place| places.push(place));
+        places.sort_unstable();
+        let along = places.into_iter().map(|place| tile.regions[place]).flat_map(|region| {
+            let edges = edges(&self.slots[region as usize].points);
+            edges
+                .filter(|&(a, b)| overlaps([a; 2], border) && overlaps([b; 2], border))
+                .map(move |(a, b)| (region, [a, b]))
+        });
+        (0..).zip(along).map(|(number, (region, ends))| Edge { region, number, ends }).collect()
+    }
+
+    /// Adds the openings between edges that lie back to back: any two, or one before `divide` and one after.
+    fn find_joins(&self, edges: &[Edge], divide: Option<usize>, joins: &mut Vec<Join>) {
+        let segments: Vec<[DVec2; 2]> = edges.iter().map(|edge| edge.ends).collect();
+        facing::for_each_pair(&segments, |first, second, stretch| {
+            let (from, to) = (edges[first].region, edges[second].region);
+            if from != to && divide.is_none_or(|divide| first < divide && divide <= second) {
+                self.for_each_opening([from, to], stretch, |ends| {
+                    joins.push(Join { from, to, ends })
+                });
+            }
+        });
     }
 
     /// Visits each part of a stretch along which two regions are within a step of each other.

@@ -1,6 +1,7 @@
 //! The navmesh: tiles of regions, and putting them in and taking them out. It knows no level and no
 //! world.
 
+mod areas;
 mod coverage;
 #[cfg(any(feature = "navmesh", feature = "json"))]
 mod file;
@@ -36,6 +37,7 @@ pub(crate) use locate::{Landing, Spot};
 pub(crate) use marks::{MarkKind, Marks};
 use off_mesh::Jump;
 pub use off_mesh::{OffMeshLink, OffMeshLinkId};
+pub(crate) use parts::Bounds;
 pub(crate) use region::{Corner, Entrance, Portal, Slot};
 pub use region::{Link, Region, RegionId};
 pub(crate) use settings::TIE;
@@ -63,6 +65,8 @@ pub struct NavMesh {
     free: Vec<u32>,
     pub(crate) jumps: BTreeMap<u32, Jump>,
     pub(crate) jumps_added: u32,
+    /// Differs from that of any other set of off-mesh links.
+    pub(crate) jumps_version: u64,
     /// How many regions each group has.
     pub(crate) group_sizes: Vec<u32>,
     pub(crate) history: History,
@@ -84,6 +88,7 @@ impl NavMesh {
             free: Vec::new(),
             jumps: BTreeMap::new(),
             jumps_added: 0,
+            jumps_version: 0,
             history: History::new(),
             marks: BTreeMap::new(),
             coverage: Coverage::default(),
@@ -173,7 +178,7 @@ impl NavMesh {
         self.find_corners(keys);
         let areas: Vec<Rect> = keys.iter().map(|&key| self.builder.rect(key)).collect();
         self.attach_jumps(&areas);
-        self.history.commit(areas);
+        self.history.commit(keys.to_vec());
     }
 
     /// Whether it already holds exactly the regions of this tile.
@@ -220,6 +225,11 @@ impl NavMesh {
         let slot = self.slots.get(id.index as usize)?;
         (slot.generation == id.generation && !slot.points.is_empty())
             .then_some(Region { mesh: self, index: id.index })
+    }
+
+    #[inline]
+    pub(crate) fn region_count(&self) -> usize {
+        self.slots.len() - self.free.len()
     }
 
     /// The point of a region's surface over `at`.

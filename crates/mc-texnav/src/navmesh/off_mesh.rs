@@ -1,14 +1,12 @@
 //! Ways between places that the ground does not join: ladders, jumps, lifts.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec3, Vec3Swizzles};
 use mc_field::internal::checked_setting;
 
+use super::history::next_version;
 use super::{Entrance, Landing, NavMesh, Spot};
 use crate::error::{Error, check_point};
 use crate::geometry::{Rect, overlaps, rect_around};
-
-/// A link can shorten a route anywhere.
-const EVERYWHERE: Rect = [DVec2::MIN, DVec2::MAX];
 
 /// A way between two points of a navmesh. By default it is two-way, open to every method, and
 /// costs its length.
@@ -24,7 +22,7 @@ const EVERYWHERE: Rect = [DVec2::MIN, DVec2::MAX];
 )]
 #[must_use]
 pub struct OffMeshLink {
-    pub(super) ends: [DVec3; 2],
+    pub(crate) ends: [DVec3; 2],
     pub(crate) action: String,
     pub(crate) methods: Option<Vec<String>>,
     pub(super) cost: Option<f64>,
@@ -64,7 +62,14 @@ pub struct OffMeshLinkId(u32);
 pub(crate) struct Jump {
     pub(crate) link: OffMeshLink,
     pub(crate) cost: f64,
-    pub(crate) ends: Option<[Spot; 2]>,
+    pub(crate) landings: [Option<Spot>; 2],
+}
+
+impl Jump {
+    /// Its landings, if it has both.
+    pub(crate) fn ends(&self) -> Option<[Spot; 2]> {
+        Some([self.landings[0]?, self.landings[1]?])
+    }
 }
 
 impl NavMesh {
@@ -81,16 +86,16 @@ impl NavMesh {
             .flatten()
             .try_for_each(|method| self.builder.rules.check_method(method))?;
         self.jumps_added += 1;
-        self.jumps.insert(self.jumps_added, Jump { link, cost, ends: None });
+        self.jumps.insert(self.jumps_added, Jump { link, cost, landings: [None; 2] });
         self.attach_jump(self.jumps_added);
-        self.history.commit(vec![EVERYWHERE]);
+        self.jumps_version = next_version();
         Ok(OffMeshLinkId(self.jumps_added))
     }
 
     /// Takes an off-mesh link out, if it is there.
     pub fn remove_off_mesh_link(&mut self, id: OffMeshLinkId) -> Option<OffMeshLink> {
         self.detach_jump(id.0);
-        self.history.commit(Vec::new());
+        self.jumps_version = next_version();
         self.jumps.remove(&id.0).map(|jump| jump.link)
     }
 
@@ -102,7 +107,7 @@ impl NavMesh {
             (
                 OffMeshLinkId(id),
                 &jump.link,
-                jump.ends.map(|ends| ends.map(|end| self.land(end).point)),
+                jump.ends().map(|ends| ends.map(|end| self.land(end).point)),
             )
         })
     }
@@ -121,23 +126,26 @@ impl NavMesh {
     }
 
     fn detach_jump(&mut self, id: u32) {
-        for Spot { region, .. } in
-            self.jumps.get_mut(&id).and_then(|jump| jump.ends.take()).into_iter().flatten()
-        {
+        for Spot { region, .. } in self.jumps.get(&id).and_then(Jump::ends).into_iter().flatten() {
             self.slots[region as usize].jumps.retain(|entrance| entrance.jump != id);
         }
     }
 
     fn attach_jump(&mut self, id: u32) {
         let link = &self.jumps[&id].link;
-        let [from, to] = link
+        let landings @ [from, to] = link
             .ends
             .map(|end| self.locate(end, self.builder.settings.height, |_| true).map(Landing::spot));
-        let (entrances, ends) =
-            (if link.one_way { 1 } else { 2 }, from.zip(to).map(<[_; 2]>::from));
-        for (end, Spot { region, .. }) in ends.into_iter().flatten().enumerate().take(entrances) {
-            self.slots[region as usize].jumps.push(Entrance { jump: id, end });
+        for (end, Spot { region, .. }) in
+            from.zip(to).map(<[_; 2]>::from).into_iter().flatten().enumerate()
+        {
+            // In order, so that a search meets them alike after any history.
+            let jumps = &mut self.slots[region as usize].jumps;
+            jumps.insert(
+                jumps.partition_point(|entrance| entrance.jump <= id),
+                Entrance { jump: id, end },
+            );
         }
-        self.jumps.entry(id).and_modify(|jump| jump.ends = ends);
+        self.jumps.entry(id).and_modify(|jump| jump.landings = landings);
     }
 }

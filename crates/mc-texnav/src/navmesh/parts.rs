@@ -16,16 +16,42 @@ const NONE: u32 = u32::MAX;
 /// The regions' connected parts, for one version of a navmesh.
 #[derive(Debug, Default)]
 pub(crate) struct Parts {
-    pub(crate) version: u64,
+    pub(super) version: u64,
+    pub(super) jumps_version: u64,
     labels: Vec<Label>,
     /// Labels that have turned out to be one part.
     merged: Sets,
     /// Pairs of parts with a one-way step or an off-mesh link from the first to the second.
     jumps: Vec<[u32; 2]>,
-    /// The least that a metre in plan can cost, links included.
-    pub(crate) cheapest: f64,
+    pub(crate) bounds: Bounds,
     /// The same if every metre on the ground cost 1.
-    pub(crate) cheapest_uniform: f64,
+    pub(crate) uniform_bounds: Bounds,
+}
+
+/// What no route can cost less than.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bounds {
+    /// The least that a metre in plan can cost, links included.
+    pub(crate) rate: f64,
+    /// The same on the ground, and the most that all links together save on that.
+    pub(crate) ground_rate: f64,
+    pub(crate) savings: f64,
+}
+
+impl Bounds {
+    fn new(rate: f64) -> Self {
+        Self { rate, ground_rate: rate, savings: 0.0 }
+    }
+
+    fn add_link(&mut self, length: f64, cost: f64) {
+        self.rate = self.rate.min(cost / length.max(1e-9));
+        self.savings += (length * self.ground_rate - cost).max(0.0);
+    }
+
+    /// The least that a route of this length in plan can cost.
+    pub(crate) fn least_cost(&self, length: f64) -> f64 {
+        (length * self.rate).max(length * self.ground_rate - self.savings)
+    }
 }
 
 /// A slot's part, and the generation of the slot that it was given to.
@@ -69,7 +95,7 @@ impl Parts {
             None => self.rebuild(mesh, filter),
         }
         self.find_jumps(mesh, filter);
-        self.version = mesh.history.version;
+        (self.version, self.jumps_version) = (mesh.history.version, mesh.jumps_version);
     }
 
     fn rebuild(&mut self, mesh: &NavMesh, filter: &Filter) {
@@ -151,14 +177,14 @@ impl Parts {
 
     fn find_jumps(&mut self, mesh: &NavMesh, filter: &Filter) {
         let used = filter.costs.iter().zip(&mesh.group_sizes).filter(|(_, size)| **size > 0);
-        (self.cheapest, self.cheapest_uniform) =
-            (used.map(|(&cost, _)| cost).fold(1e6, f64::min), 1.0);
+        self.bounds = Bounds::new(used.map(|(&cost, _)| cost).fold(1e6, f64::min));
+        self.uniform_bounds = Bounds::new(1.0);
         let mut steps = Vec::new();
         for jump in mesh.jumps.values().filter(|jump| filter.may_take(mesh, jump)) {
-            let Some([from, to]) = jump.ends else { continue };
-            let rate = jump.cost / from.at.distance(to.at).max(1e-9);
-            (self.cheapest, self.cheapest_uniform) =
-                (self.cheapest.min(rate), self.cheapest_uniform.min(rate));
+            let Some([from, to]) = jump.ends() else { continue };
+            for bounds in [&mut self.bounds, &mut self.uniform_bounds] {
+                bounds.add_link(from.at.distance(to.at), jump.cost);
+            }
             steps.push([from.region, to.region]);
             steps.extend((!jump.link.one_way).then_some([to.region, from.region]));
         }

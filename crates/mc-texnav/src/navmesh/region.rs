@@ -17,7 +17,7 @@ pub struct RegionId {
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
     pub(crate) portals: Vec<Portal>,
-    /// The off-mesh links that can be entered here.
+    /// The off-mesh links that have an end here.
     pub(crate) jumps: Vec<Entrance>,
     pub(crate) points: Vec<DVec2>,
     /// Its surface, if that is a single plane.

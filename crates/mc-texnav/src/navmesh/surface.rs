@@ -1,5 +1,6 @@
 //! The heights of a tile: the triangles that its regions lie on.
 
+use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3, UVec2, Vec3, Vec3Swizzles};
 
 use super::{TileBuilder, TileKey};
@@ -10,6 +11,8 @@ use crate::geometry::{Grid, Plane, Rect, edges, rect_around};
 const REACH: f64 = 0.05;
 /// Rounding leaves cracks of up to this many metres at T-junctions, and no height is taken through one.
 const CRACK: f64 = 2e-5;
+/// A foot sinks into a groove that is no deeper than this many metres.
+const SHALLOW: f64 = 0.02;
 
 /// A triangle of one sheet, with its inside on the left in plan.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,8 +32,18 @@ pub(crate) struct CellTriangle {
 #[derive(Clone, Debug)]
 pub(crate) enum Surface {
     /// A level's triangles, of any size.
-    Loose(Vec<Triangle>, Grid),
+    Loose(Loose),
     Cells(Cells),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Loose {
+    triangles: Vec<Triangle>,
+    /// Their boxes, grown by a stride.
+    grid: Grid,
+    stride: f64,
+    /// The tangent of the steepest slope.
+    gradient: f64,
 }
 
 /// A world's triangles, each within one cell in plan. There are many, so they are kept small.
@@ -97,16 +110,48 @@ impl Cells {
     }
 }
 
+impl Loose {
+    /// The height of a foot over ground at height `y`, which it does not reach in a narrow gap: one with
+    /// steeply higher floor on opposite sides, less than a stride apart.
+    fn over_gaps(&self, sheet: u32, at: DVec2, y: f64) -> f64 {
+        let (mut brinks, mut height) = (ArrayVec::<DVec3, 16>::new(), y);
+        self.grid.for_each_near([at; 2], |index| {
+            let Triangle { corners, sheet: own } = self.triangles[index];
+            if own != sheet || corners.iter().all(|corner| corner.y < height + SHALLOW) {
+                return;
+            }
+            let nearest = convex::nearest(&corners.map(DVec3::xz), at);
+            let (offset, top) = (nearest - at, Plane::of(corners).height(nearest));
+            if offset.length() < self.stride && top > y + SHALLOW + offset.length() * self.gradient
+            {
+                for other in &brinks {
+                    if offset.dot(other.xz()) < -0.5 * offset.length() * other.xz().length()
+                        && offset.distance(other.xz()) < self.stride
+                    {
+                        height = height.max(top.min(other.y));
+                    }
+                }
+                // Sixteen are enough to have met both sides.
+                let _ = brinks.try_push(DVec3::new(offset.x, top, offset.y));
+            }
+        });
+        height
+    }
+}
+
 impl Surface {
     /// Indexes the part of `triangles` that is over a tile.
     pub(crate) fn new(triangles: Vec<Triangle>, builder: &TileBuilder, key: TileKey) -> Self {
         // A region reaches over gaps, which have no triangle.
-        let ([low, high], reach) = (builder.rect(key), REACH + builder.settings.foot_width() / 2.0);
+        let ([low, high], reach) = (builder.rect(key), REACH + builder.settings.foot_width());
         let rect = |triangle: &Triangle| {
             rect_around(triangle.corners.map(|corner| corner.xz().clamp(low, high)), reach)
         };
         let grid = Grid::new(triangles.iter().map(rect));
-        Self::Loose(triangles, grid)
+
+        let (stride, gradient) =
+            (builder.settings.foot_width(), builder.settings.slope.to_radians().tan());
+        Self::Loose(Loose { triangles, grid, stride, gradient })
     }
 
     /// The size of its smallest features, in metres, if they have one.
@@ -119,7 +164,7 @@ impl Surface {
 
     pub(crate) fn triangles(&self) -> Box<dyn Iterator<Item = Triangle> + '_> {
         match self {
-            Self::Loose(triangles, _) => Box::new(triangles.iter().copied()),
+            Self::Loose(Loose { triangles, .. }) => Box::new(triangles.iter().copied()),
             Self::Cells(cells) => {
                 Box::new(cells.triangles.iter().map(|triangle| cells.widen(triangle)))
             }
@@ -128,9 +173,14 @@ impl Surface {
 
     /// Visits at least those of a sheet's triangles that touch `rect`, until `visit` says to stop.
     #[inline]
-    fn for_each_near(&self, sheet: u32, rect: Rect, mut visit: impl FnMut([DVec3; 3]) -> bool) {
+    pub(crate) fn for_each_near(
+        &self,
+        sheet: u32,
+        rect: Rect,
+        mut visit: impl FnMut([DVec3; 3]) -> bool,
+    ) {
         match self {
-            Self::Loose(triangles, grid) => {
+            Self::Loose(Loose { triangles, grid, .. }) => {
                 grid.for_each_near_while(rect, |index| {
                     triangles[index].sheet != sheet || visit(triangles[index].corners)
                 });
@@ -183,6 +233,9 @@ impl Surface {
             }
             true
         });
+        if let (Self::Loose(loose), Some(top)) = (self, top) {
+            return Some(loose.over_gaps(sheet, at, top));
+        }
         top.or_else(|| {
             self.for_each_near(sheet, rect_around([at], reach), |corners| {
                 rank(corners, at, &mut best)

@@ -47,9 +47,10 @@ pub(super) fn best_crossing(anchor: DVec2, [left, right]: [DVec2; 2], goal: DVec
 
 impl AStar {
     /// Fills `corridor` to the goal, or to the nearest point if a partial route is wanted. Says
-    /// whether it reached the goal, and how many regions it expanded.
+    /// whether it reached the goal, and how many regions it expanded. Unless a partial route is wanted,
+    /// it gives up at a toll, a link or a change of cost, which one state for a region cannot weigh.
     pub(super) fn run(&mut self, request: Request<'_>, corridor: &mut Corridor) -> (bool, usize) {
-        let Request { mesh, filter, start, cheapest, .. } = request;
+        let (Request { mesh, filter, start, .. }, cheapest) = (request, request.bounds.rate);
         let goal = request.goal.xz();
         if self.stamp == u32::MAX {
             (self.stamp, self.states) = (0, Vec::new());
@@ -88,6 +89,9 @@ impl AStar {
             let rate = filter.costs[usize::from(slot.group)];
             for way @ Way { toll, .. } in mesh.ways_out(filter, region) {
                 let to = way.to();
+                if !request.partial && !way.is_plain(filter, rate) {
+                    return (false, expanded);
+                }
                 let onwards = State { stamp, parent: region, way: way.number, ..State::default() };
                 let next = match way.passage {
                     Passage::Portal(_) if to == state.parent && region != start.region => continue,

@@ -113,7 +113,7 @@ impl Clearance {
                 }
             }
         }
-        let fixed = corridor.gates.iter().filter(|gate| gate.is_point()).map(|gate| gate.ends[0]);
+        let fixed = corridor.gates.iter().filter(|gate| gate.is_fixed()).map(|gate| gate.ends[0]);
         for &[left, right] in &self.borders {
             let away = (left - right).perp().normalize_or_zero();
             for at in [left, right] {
@@ -147,10 +147,11 @@ impl Clearance {
         if self.borders.iter().any(|&[a, b]| distance_to_segment(point, a, b) < 0.99 * clearance) {
             return false;
         }
-        // A corner that is on the post itself is replaced, and not kept.
+        // A corner that is on the post itself, or pinned too near it, is replaced, and not kept.
         let is_on_post = |corner: usize| {
-            corridor.corners[corner].at.distance(at) <= TOUCH
-                && !corridor.gates[corridor.corners[corner].gate].is_point()
+            let Turn { gate, at: own } = corridor.corners[corner];
+            let gate = corridor.gates[gate];
+            own.distance(at) <= if gate.is_pinned { clearance } else { TOUCH } && !gate.is_fixed()
         };
         let mut next = leg + 1;
         while is_on_post(leg) {

@@ -284,7 +284,7 @@ impl Cones {
         way: u32,
         [mut first, mut last]: [f64; 2],
     ) -> Option<[f64; 2]> {
-        if self.nodes.len() < PATIENCE * request.mesh.slots.len() {
+        if self.nodes.len() < PATIENCE * request.mesh.region_count() {
             return Some([first, last]);
         }
         let mut key = [node.record, node.region, way, 0];
@@ -352,7 +352,7 @@ impl Cones {
     fn enqueue(&mut self, request: Request<'_>, first: usize) {
         for (index, node) in (first as u32..).zip(&self.nodes[first..]) {
             let promise =
-                node.cost + (node.cost_to(request.goal.xz()) - node.cost) * request.cheapest;
+                node.cost + (node.cost_to(request.goal.xz()) - node.cost) * request.bounds.rate;
             self.queue.push((promise * KEYS_PER_METRE) as u64, index);
         }
     }

@@ -18,15 +18,26 @@ pub(super) struct Gate {
     pub(super) to: u32,
     /// The off-mesh link by which it is reached from the gate before.
     pub(super) jump: Option<u32>,
+    /// Whether it is a point only because the route bends there, from one cost to another.
+    pub(super) is_pinned: bool,
 }
 
 impl Gate {
     pub(super) fn through(portal: &Portal) -> Self {
-        Self { ends: portal.ends, to: portal.to, jump: None }
+        Self { ends: portal.ends, to: portal.to, jump: None, is_pinned: false }
     }
 
     pub(super) fn at(Spot { region, at }: Spot) -> Self {
-        Self { ends: [at; 2], to: region, jump: None }
+        Self { ends: [at; 2], to: region, jump: None, is_pinned: false }
+    }
+
+    pub(super) fn pin(&mut self, at: DVec2) {
+        (self.ends, self.is_pinned) = ([at; 2], true);
+    }
+
+    /// Whether the route may not be moved off it.
+    pub(super) fn is_fixed(&self) -> bool {
+        self.is_point() && !self.is_pinned
     }
 
     pub(super) fn is_point(&self) -> bool {
@@ -181,11 +192,12 @@ impl Corridor {
             self.rebuilt.clear();
             while corner + 2 < self.corners.len() {
                 let Turn { gate: first, at: from } = self.corners[corner];
+                let is_pinned = self.gates[self.corners[corner + 1].gate].is_pinned;
                 // The goal is tried from the start, so that open ground always gives one line.
                 let reaches = [self.corners.len() - 1]
                     .into_iter()
                     .filter(|_| corner == 0)
-                    .chain([corner + 3, corner + 2]);
+                    .chain([corner + 3, corner + 2].into_iter().filter(|_| !is_pinned));
                 let mut taken = None;
                 for reach in reaches
                     .filter(|&reach| reach < self.corners.len() && first >= copied)
@@ -270,7 +282,12 @@ mod tests {
         let (start, corner, goal) = ([17.72729, 20.59082], [19.94122, 17.82353], [25.8, 21.6]);
         let ends =
             [[start; 2], [corner, [27.0, 9.0]], [[19.94116, 17.82349], [27.0, 11.0]], [goal; 2]];
-        let gates = ends.map(|ends| Gate { ends: ends.map(DVec2::from), to: 0, jump: None });
+        let gates = ends.map(|ends| Gate {
+            ends: ends.map(DVec2::from),
+            to: 0,
+            jump: None,
+            is_pinned: false,
+        });
         let mut corridor = Corridor { gates: gates.into(), ..Corridor::default() };
         corridor.pull_taut();
         assert!(corridor.points[1..3].iter().all(|point| point.distance(corner.into()) < 1e-3));

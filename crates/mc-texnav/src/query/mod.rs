@@ -5,9 +5,12 @@ mod clearance;
 mod cones;
 mod corridor;
 mod explain;
+mod front;
 mod path;
 mod places;
+mod profile;
 mod ray;
+mod refraction;
 mod shortest;
 mod unloaded;
 mod ways;
@@ -19,13 +22,15 @@ use mc_field::internal::checked_setting;
 use mc_nav::Status;
 
 use crate::error::{Error, check_point};
-use crate::navmesh::{Filter, NavMesh, Spot};
+use crate::navmesh::{Bounds, Filter, NavMesh, Spot};
 use corridor::Corridor;
 pub use explain::{Explainer, Explanation, Place, Reason};
+use front::Effort;
 pub use path::{Action, Path};
 pub use places::Location;
 use places::Miss;
 pub use ray::RayEnd;
+use unloaded::End;
 
 /// The open list's keys count in 1/64 of the least that a metre can cost.
 const KEYS_PER_METRE: f64 = 64.0;
@@ -34,10 +39,17 @@ const KEYS_PER_METRE: f64 = 64.0;
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct SearchSettings {
-    shortest: bool,
+    aim: Aim,
     snap_radius: Option<f64>,
     budget: usize,
     partial: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Aim {
+    Quick,
+    Cheapest,
+    Shortest,
 }
 
 impl Default for SearchSettings {
@@ -49,13 +61,25 @@ impl Default for SearchSettings {
 impl SearchSettings {
     /// A quick, nearly optimal route or none, with a budget of a million steps.
     pub const fn new() -> Self {
-        Self { shortest: false, snap_radius: None, budget: 1_000_000, partial: false }
+        Self { aim: Aim::Quick, snap_radius: None, budget: 1_000_000, partial: false }
     }
 
     /// Sets whether to find the exact shortest route in plan. That ignores the costs of groups and
     /// boundaries, and runs right along the edge of forbidden ground.
     pub fn shortest(self, shortest: bool) -> Self {
-        Self { shortest, ..self }
+        self.aim(Aim::Shortest, shortest)
+    }
+
+    /// Sets whether to spend several times as long on a route that is within 1% of the least cost, and
+    /// 0.1% on average. It runs right along the edge of forbidden ground. Of this and
+    /// [`shortest`](Self::shortest), the last to be turned on counts.
+    pub fn cheapest(self, cheapest: bool) -> Self {
+        self.aim(Aim::Cheapest, cheapest)
+    }
+
+    fn aim(self, aim: Aim, is_on: bool) -> Self {
+        let otherwise = if self.aim == aim { Aim::Quick } else { self.aim };
+        Self { aim: if is_on { aim } else { otherwise }, ..self }
     }
 
     /// Sets how far from the navmesh the start and the goal may be. Default the agent's height, or
@@ -85,10 +109,17 @@ struct Request<'a> {
     /// The goal's region, if it can be reached.
     goal_region: Option<u32>,
     goal: DVec3,
-    /// The least that a metre can cost, which scales the heuristic.
-    cheapest: f64,
+    bounds: Bounds,
     budget: usize,
     partial: bool,
+}
+
+impl Request<'_> {
+    /// What a metre of a region costs.
+    #[inline]
+    fn rate(&self, region: u32) -> f64 {
+        self.filter.costs[usize::from(self.mesh.slots[region as usize].group)]
+    }
 }
 
 /// The working memory of a query. Once it and the [`Path`] are warm, a query allocates only the
@@ -96,9 +127,11 @@ struct Request<'a> {
 #[derive(Debug, Default)]
 pub struct Search {
     astar: astar::AStar,
+    front: front::Front,
     shortest: shortest::Shortest,
     corridor: Corridor,
     clearance: clearance::Clearance,
+    profile: profile::Profile,
     reached: Vec<u32>,
 }
 
@@ -127,7 +160,7 @@ impl Search {
             0.0..=1e4,
         )?;
         let (from, to) = (mesh.snap(filter, start, radius), mesh.snap(filter, goal, radius));
-        let (verdict, cheapest, cheapest_uniform) = filter.connected(mesh, |parts| {
+        let (verdict, bounds) = filter.connected(mesh, |parts| {
             let verdict = match (from, to) {
                 (Err(Miss::OffMesh), _) => Status::NoStart,
                 (_, Err(Miss::OffMesh)) => Status::NoGoal,
@@ -136,13 +169,21 @@ impl Search {
                 }
                 _ => Status::Unreachable,
             };
-            (verdict, parts.cheapest, parts.cheapest_uniform)
+            (
+                verdict,
+                if settings.aim == Aim::Shortest && verdict == Status::Found {
+                    parts.uniform_bounds
+                } else {
+                    parts.bounds
+                },
+            )
         });
-        let is_in_doubt = || {
-            mesh.leads_to_unloaded(filter, goal, to) && mesh.leads_to_unloaded(filter, start, from)
-        };
-        let verdict =
-            if verdict != Status::Found && is_in_doubt() { Status::NotLoaded } else { verdict };
+        let ends = [
+            End { point: start, found: from, is_goal: false },
+            End { point: goal, found: to, is_goal: true },
+        ];
+        let is_in_doubt = verdict != Status::Found && mesh.is_in_doubt(filter, ends);
+        let verdict = if is_in_doubt { Status::NotLoaded } else { verdict };
         path.reset(verdict, 0);
         let Some(from) = from.ok().filter(|_| verdict == Status::Found || settings.partial) else {
             return Ok(verdict);
@@ -154,34 +195,78 @@ impl Search {
             start: from.spot(),
             goal_region: to.ok().filter(|_| verdict == Status::Found).map(|to| to.region),
             goal: to.map_or(goal, |to| to.point),
-            cheapest,
+            bounds,
             budget: settings.budget,
             partial: settings.partial,
         };
-        let is_exact = settings.shortest && verdict == Status::Found;
         let (mut arrived, mut expanded) = (false, 0);
-        if is_exact {
-            (arrived, expanded) = self
-                .shortest
-                .run(Request { cheapest: cheapest_uniform, ..request }, &mut self.corridor);
+        if verdict == Status::Found {
+            (arrived, expanded) = self.search(Request { partial: false, ..request }, settings.aim);
         }
-        if !is_exact || !arrived && settings.partial {
-            let (found, more) = self.astar.run(request, &mut self.corridor);
-            (arrived, expanded) = (found && !is_exact, expanded + more);
+        if !arrived && settings.partial {
+            let bounds = filter.connected(mesh, |parts| parts.bounds);
+            expanded += self.astar.run(Request { bounds, ..request }, &mut self.corridor).1;
+            self.straighten(request);
         }
         path.reset(
             if verdict == Status::Found && !arrived { Status::OutOfBudget } else { verdict },
             expanded,
         );
         if arrived || settings.partial {
-            if !(is_exact && arrived) {
-                self.corridor.pull_taut();
-                self.corridor.take_shortcuts(mesh, filter);
-                self.clearance.keep_off_forbidden_ground(mesh, filter, &mut self.corridor);
-            }
-            path.follow(mesh, filter, &self.corridor);
+            path.follow(mesh, filter, &self.corridor, &mut self.profile);
         }
         Ok(path.status())
+    }
+
+    /// Leaves the whole route in the corridor, if the budget allows. Says whether it did, and how many
+    /// nodes it expanded.
+    fn search(&mut self, request: Request<'_>, aim: Aim) -> (bool, usize) {
+        let Request { mesh, filter, budget, .. } = request;
+        let (mut efforts, mut spent) = (Effort::THOROUGH, 0);
+        match aim {
+            Aim::Shortest => return self.shortest.run(request, &mut self.corridor),
+            Aim::Cheapest => {}
+            Aim::Quick => {
+                efforts = Effort::QUICK;
+                // Where nothing is cheaper than the ground at hand, a simpler search may do.
+                if request.rate(request.start.region) <= request.bounds.rate {
+                    let (arrived, expanded) = self.astar.run(request, &mut self.corridor);
+                    if arrived {
+                        self.straighten(request);
+                        return (true, expanded);
+                    }
+                    spent = expanded;
+                }
+            }
+        }
+        let mut arrived = false;
+        for effort in efforts {
+            let (promise, expanded) = self.front.run(
+                Request { budget: budget - spent, ..request },
+                effort,
+                &mut self.corridor,
+            );
+            spent += expanded;
+            let Some(promise) = promise else { break };
+            arrived = true;
+            self.corridor.polish(request, effort.polishes);
+            if self.corridor.cost(mesh, filter, 0, self.corridor.gates.len() - 1)
+                <= promise * (1.0 + effort.letdown)
+            {
+                break;
+            }
+        }
+        if arrived && aim == Aim::Quick {
+            self.clearance.keep_off_forbidden_ground(mesh, filter, &mut self.corridor);
+        }
+        (arrived, spent)
+    }
+
+    /// Makes a route of the corridor that A* found.
+    fn straighten(&mut self, Request { mesh, filter, .. }: Request<'_>) {
+        self.corridor.pull_taut();
+        self.corridor.take_shortcuts(mesh, filter);
+        self.clearance.keep_off_forbidden_ground(mesh, filter, &mut self.corridor);
     }
 }
 

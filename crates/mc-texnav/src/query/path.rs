@@ -4,12 +4,10 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use mc_nav::Status;
 
 use super::corridor::Corridor;
-use crate::navmesh::{Filter, NavMesh, Region, RegionId};
-
-/// How far apart, in metres, heights are read along ground that is not flat.
-const SAMPLING: f64 = 0.2;
-/// How far above or below the line between a path's points the ground may be.
-const HEIGHT_TOLERANCE: f64 = 0.04;
+use super::profile::Profile;
+use crate::geometry::Span;
+use crate::geometry::outline::UNIT;
+use crate::navmesh::{Filter, NavMesh, Region, RegionId, Slot};
 
 /// Something that an agent must do on its way.
 #[derive(Clone, Debug, PartialEq)]
@@ -96,7 +94,8 @@ impl Path {
             .fold(0.0, |length, pair| length + pair[0].xz().distance(pair[1].xz()))
     }
 
-    /// Each metre in plan times its group's cost, plus the costs of its actions.
+    /// Each metre in plan times its group's cost, plus the costs of its actions. A line along a
+    /// border that is free to cross pays the cheaper side.
     pub fn cost(&self) -> f64 {
         self.cost
     }
@@ -128,22 +127,27 @@ impl Path {
     }
 
     /// Lays the corridor's taut line on the ground.
-    pub(super) fn follow(&mut self, mesh: &NavMesh, filter: &Filter, corridor: &Corridor) {
+    pub(super) fn follow(
+        &mut self,
+        mesh: &NavMesh,
+        filter: &Filter,
+        corridor: &Corridor,
+        profile: &mut Profile,
+    ) {
         let Corridor { gates, corners, points, .. } = corridor;
-        self.cost = corridor.cost(mesh, filter, 0, gates.len() - 1);
-        self.points.push(mesh.lift(gates[0].to, points[0]));
-        self.enter(Region { mesh, index: gates[0].to }, 0.0);
-        let mut spent = 0.0;
 
-        let (mut line, mut corners) = (Line::new(), corners[1..].iter().peekable());
+        self.points.push(mesh.lift(gates[0].to, points[0]));
+        self.enter(Region { mesh, index: gates[0].to });
+
+        let mut corners = corners[1..].iter().peekable();
         for index in 1..gates.len() {
             let (region, gate, [from, to]) =
                 (gates[index - 1].to, gates[index], [points[index - 1], points[index]]);
             let is_corner = corners.next_if(|corner| corner.gate == index).is_some();
             if let Some(jump) = gate.jump {
                 self.jumps.push(Leap { jump, point: self.points.len() - 1 });
-                spent += mesh.jumps[&jump].cost;
-                self.enter(Region { mesh, index: gate.to }, spent);
+                self.cost += mesh.jumps[&jump].cost;
+                self.enter(Region { mesh, index: gate.to });
                 self.actions.push(Action {
                     name: mesh.jumps[&jump].link.action.clone(),
                     index: self.points.len() - 1,
@@ -152,103 +156,47 @@ impl Path {
                 continue;
             }
             let slot = &mesh.slots[region as usize];
-            let samples = if slot.plane.is_some() {
-                1
-            } else {
-                let grain = mesh.tiles[&slot.tile].surface.grain();
-                let spacing = grain.map_or(SAMPLING, |grain| SAMPLING.min(grain * 0.4));
-                (from.distance(to) / spacing).ceil().max(1.0) as usize
-            };
-            let (mut last, mut rise) = (mesh.lift(region, from), 0.0);
-            line.extend(last, &mut self.points);
-            for sample in 1..=samples {
-                let point = mesh.lift(
-                    region,
-                    if sample == samples {
-                        to
-                    } else {
-                        from.lerp(to, sample as f64 / samples as f64)
-                    },
-                );
-                if slot.plane.is_none() && (point.y - last.y - rise).abs() > 2.0 * HEIGHT_TOLERANCE
-                {
-                    for_each_bend(&|at| mesh.lift(region, at), [last, point], &mut |bend| {
-                        line.extend(bend, &mut self.points)
-                    });
-                }
-                line.extend(point, &mut self.points);
-                (last, rise) = (point, point.y - last.y);
-            }
+            profile.cross(mesh, region, [from, to], &mut self.points);
             let action = filter.action(slot.group, mesh.slots[gate.to as usize].group);
             if is_corner || action.is_some() {
-                line.finish(&mut self.points);
+                profile.finish(&mut self.points);
             }
             self.actions.extend(
                 action.map(|name| Action { name: name.to_owned(), index: self.points.len() - 1 }),
             );
-            spent += from.distance(to) * filter.costs[usize::from(slot.group)];
-            self.enter(Region { mesh, index: gate.to }, spent);
+            self.cost += leg_cost(filter, slot, [from, to])
+                + filter.crossing(slot.group, mesh.slots[gate.to as usize].group);
+            self.enter(Region { mesh, index: gate.to });
         }
     }
 
-    fn enter(&mut self, region: Region<'_>, spent: f64) {
+    fn enter(&mut self, region: Region<'_>) {
         if self.regions.last() != Some(&region.id()) {
             self.regions.push(region.id());
-            self.entries.push(Entry { point: self.points.len() - 1, spent });
+            self.entries.push(Entry { point: self.points.len() - 1, spent: self.cost });
         }
     }
 }
-
-/// Visits points of the ground between two others, in order, wherever it is not straight.
-fn for_each_bend(
-    lift: &impl Fn(DVec2) -> DVec3,
-    [from, to]: [DVec3; 2],
-    visit: &mut impl FnMut(DVec3),
-) {
-    let middle = lift(from.xz().midpoint(to.xz()));
-    if (middle.y - from.y.midpoint(to.y)).abs() > HEIGHT_TOLERANCE / 2.0
-        && from.xz().distance(to.xz()) > SAMPLING / 20.0
-    {
-        for_each_bend(lift, [from, middle], visit);
-        visit(middle);
-        for_each_bend(lift, [middle, to], visit);
-    }
-}
-
-/// A straight run in plan from a path's last point, and the gradients that would pass near enough
-/// to every height seen along it so far.
-struct Line {
-    tip: Option<DVec3>,
-    gradients: [f64; 2],
-}
-
-impl Line {
-    fn new() -> Self {
-        Self { tip: None, gradients: [f64::NEG_INFINITY, f64::INFINITY] }
-    }
-
-    fn extend(&mut self, point: DVec3, points: &mut Vec<DVec3>) {
-        let step = |points: &[DVec3]| {
-            let offset = point - points[points.len() - 1];
-            (offset.y, offset.xz().length().max(1e-9))
-        };
-        let (rise, run) = step(points);
-        if !(self.gradients[0]..=self.gradients[1]).contains(&(rise / run)) {
-            self.finish(points);
+/// What a straight line within a region costs.
+#[inline]
+fn leg_cost(filter: &Filter, slot: &Slot, ends: [DVec2; 2]) -> f64 {
+    let rate = filter.costs[usize::from(slot.group)];
+    let mut cost = ends[0].distance(ends[1]) * rate;
+    for portal in slot.portals.iter().filter(|portal| portal.group != slot.group) {
+        let saving = rate - filter.costs[usize::from(portal.group)];
+        if saving > 0.0
+            && filter.crossing(slot.group, portal.group) + filter.crossing(portal.group, slot.group)
+                == 0.0
+        {
+            let (direction, length) = (portal.ends[1] - portal.ends[0]).normalize_and_length();
+            let offsets = ends.map(|end| end - portal.ends[0]);
+            if offsets.iter().all(|&offset| direction.perp_dot(offset).abs() <= UNIT) {
+                cost -= saving
+                    * Span::of(offsets.map(|offset| direction.dot(offset)))
+                        .clamped_to(Span::new(0.0, length))
+                        .length();
+            }
         }
-        let (rise, run) = step(points);
-        self.gradients = [
-            self.gradients[0].max((rise - HEIGHT_TOLERANCE) / run),
-            self.gradients[1].min((rise + HEIGHT_TOLERANCE) / run),
-        ];
-        self.tip = Some(point);
     }
-
-    fn finish(&mut self, points: &mut Vec<DVec3>) {
-        points.extend(
-            std::mem::replace(self, Self::new())
-                .tip
-                .filter(|tip| tip.distance_squared(points[points.len() - 1]) > 1e-12),
-        );
-    }
+    cost
 }

@@ -61,7 +61,8 @@ impl NavMesh {
     }
 
     /// A point chosen evenly over all the ground that `filter` allows, or `None` if there is none.
-    /// `random` gives numbers from 0 up to 1.
+    /// `random` gives numbers from 0 up to 1. A filter's first call measures the ground, and later ones
+    /// take microseconds.
     pub fn random_point(
         &self,
         filter: &Filter,
@@ -69,20 +70,19 @@ impl NavMesh {
     ) -> Result<Option<Location>, Error> {
         filter.check(self)?;
         let mut draw = || checked_setting("a random number", random(), 0.0..=1.0);
-        let allowed = self.slots.iter().enumerate().filter(|(_, slot)| filter.allows(slot.group));
-        let triangles = allowed.flat_map(|(index, slot)| {
-            slot.points
-                .windows(2)
-                .skip(1)
-                .map(move |pair| (index as u32, [slot.points[0], pair[0], pair[1]]))
-        });
-        let mut left = draw()? * triangles.clone().map(|(_, corners)| area(&corners)).sum::<f64>();
-        let reached = triangles.take_while(|(_, corners)| {
+        let share = draw()?;
+        let Some((region, mut left)) = filter.measured(self, |areas| areas.find(self, share))
+        else {
+            return Ok(None);
+        };
+        let points = &self.slots[region as usize].points;
+        let triangles = points.windows(2).skip(1).map(|pair| [points[0], pair[0], pair[1]]);
+        let reached = triangles.take_while(|corners| {
             let is_reached = left >= 0.0;
             left -= area(corners);
             is_reached
         });
-        let Some((region, [a, b, c])) = reached.last() else { return Ok(None) };
+        let Some([a, b, c]) = reached.last() else { return Ok(None) };
         let (across, along) = (draw()?.sqrt(), draw()?);
         Ok(Some(self.location(self.land(Spot { region, at: a.lerp(b.lerp(c, along), across) }))))
     }

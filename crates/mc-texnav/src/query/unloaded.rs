@@ -6,32 +6,68 @@ use rustc_hash::FxHashSet;
 use super::places::Miss;
 use crate::navmesh::{Filter, Landing, NavMesh, Region};
 
+/// One end of a query, and where it snapped to.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub(super) point: DVec3,
+    pub(super) found: Result<Landing, Miss>,
+    pub(super) is_goal: bool,
+}
+
 impl NavMesh {
-    /// Whether the ground from one end of a query, which snapped to `found`, leads to something
-    /// that is not loaded.
-    pub(super) fn leads_to_unloaded(
-        &self,
-        filter: &Filter,
-        point: DVec3,
-        found: Result<Landing, Miss>,
-    ) -> bool {
+    /// Whether a route might pass through something that is not loaded.
+    pub(super) fn is_in_doubt(&self, filter: &Filter, [start, goal]: [End; 2]) -> bool {
+        self.leads_to_unloaded(filter, goal) && self.leads_to_unloaded(filter, start)
+    }
+
+    /// Whether something that is not loaded can be reached from a start, or can reach a goal.
+    pub(super) fn leads_to_unloaded(&self, filter: &Filter, end: End) -> bool {
         if self.coverage.is_complete() {
             return false;
         }
-        let start = match found {
+        let first = match end.found {
             Ok(landing) => landing.region,
-            Err(miss) => return miss == Miss::OffMesh && self.coverage.is_missing(point),
+            Err(miss) => return miss == Miss::OffMesh && self.coverage.is_missing(end.point),
         };
-        let (mut seen, mut stack) = (FxHashSet::from_iter([start]), vec![start]);
-        while let Some(index) = stack.pop() {
-            let mut vertices = Region { mesh: self, index }.vertices();
-            if !self.slots[index as usize].jumps.is_empty()
-                || vertices.any(|vertex| self.coverage.is_missing(vertex))
-            {
-                return true;
+        let (mut seen, mut stack) = (FxHashSet::from_iter([first]), vec![first]);
+        while !stack.is_empty() {
+            while let Some(index) = stack.pop() {
+                if (Region { mesh: self, index })
+                    .vertices()
+                    .any(|vertex| self.coverage.is_missing(vertex))
+                {
+                    return true;
+                }
+                let slot = &self.slots[index as usize];
+                let is_open = |other: u8| {
+                    let (from, to) =
+                        if end.is_goal { (other, slot.group) } else { (slot.group, other) };
+                    filter.allows(other) && filter.crossing(from, to).is_finite()
+                };
+                let onwards = slot.portals.iter().filter(|portal| is_open(portal.group));
+                stack.extend(onwards.map(|portal| portal.to).filter(|&next| seen.insert(next)));
             }
-            let onwards = self.ways_out(filter, index).map(|way| way.to());
-            stack.extend(onwards.filter(|&next| seen.insert(next)));
+            // Regions do not list the links whose other end has no ground.
+            for jump in self.jumps.values().filter(|jump| filter.has_method_for(&jump.link)) {
+                let sides = [0, 1]
+                    .into_iter()
+                    .filter(|&near| !jump.link.one_way || near == usize::from(end.is_goal));
+                for near in sides {
+                    if !jump.landings[near].is_some_and(|spot| seen.contains(&spot.region)) {
+                        continue;
+                    }
+                    match jump.landings[1 - near].map(|spot| spot.region) {
+                        None if self.coverage.is_missing(jump.link.ends[1 - near]) => return true,
+                        Some(far)
+                            if filter.allows(self.slots[far as usize].group)
+                                && seen.insert(far) =>
+                        {
+                            stack.push(far)
+                        }
+                        _ => {}
+                    }
+                }
+            }
         }
         false
     }

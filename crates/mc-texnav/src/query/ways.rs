@@ -20,6 +20,12 @@ pub(super) enum Passage<'a> {
 }
 
 impl Way<'_> {
+    /// Whether it is a free portal onto more ground that costs `rate`.
+    #[inline]
+    pub(super) fn is_plain(&self, filter: &Filter, rate: f64) -> bool {
+        matches!(self.passage, Passage::Portal(portal) if self.toll == 0.0 && filter.costs[usize::from(portal.group)] == rate)
+    }
+
     /// The region that it leads to.
     pub(super) fn to(&self) -> u32 {
         match self.passage {
@@ -61,7 +67,8 @@ impl NavMesh {
     #[cold]
     fn jump_out(&self, filter: &Filter, entrance: Entrance, number: usize) -> Option<Way<'_>> {
         let jump = &self.jumps[&entrance.jump];
-        let ends = jump.ends.filter(|_| filter.may_take(self, jump))?;
+        let is_against_it = jump.link.one_way && entrance.end == 1;
+        let ends = jump.ends().filter(|_| !is_against_it && filter.may_take(self, jump))?;
         let passage = Passage::Jump { entry: ends[entrance.end], exit: ends[1 - entrance.end] };
         Some(Way { number: number as u32, toll: jump.cost, passage })
     }
@@ -73,7 +80,7 @@ impl NavMesh {
             return gates.push(Gate::through(portal));
         }
         let Entrance { jump, end } = slot.jumps[number as usize - slot.portals.len()];
-        gates.extend(self.jumps[&jump].ends.into_iter().flat_map(|ends| {
+        gates.extend(self.jumps[&jump].ends().into_iter().flat_map(|ends| {
             [Gate { jump: Some(jump), ..Gate::at(ends[1 - end]) }, Gate::at(ends[end])]
         }));
     }

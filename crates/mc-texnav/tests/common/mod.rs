@@ -50,6 +50,21 @@ pub(crate) fn wall(level: &mut Level, [x, z]: [f64; 2], [far_x, far_z]: [f64; 2]
         .unwrap();
 }
 
+/// A closed box.
+pub(crate) fn solid(level: &mut Level, x: [f64; 2], y: [f64; 2], z: [f64; 2]) {
+    sheared(level, x, y, z, 0.0);
+}
+
+/// A closed box that rises by `gradient` along x, and has the heights `y` where x is 0.
+pub(crate) fn sheared(level: &mut Level, x: [f64; 2], y: [f64; 2], z: [f64; 2], gradient: f64) {
+    let corner =
+        |bits: usize| [x[bits & 1], y[bits >> 1 & 1] + gradient * x[bits & 1], z[bits >> 2]];
+    for face in [[2, 6, 7, 3], [0, 1, 5, 4], [0, 4, 6, 2], [1, 3, 7, 5], [0, 2, 3, 1], [4, 5, 7, 6]]
+    {
+        level.add_polygon(&face.map(corner), "grass").unwrap();
+    }
+}
+
 pub(crate) fn build(level: &Level, radius: f64) -> NavMesh {
     NavMesh::build(level, Rules::built_in(), NavMeshSettings::new().radius(radius)).unwrap()
 }

@@ -218,3 +218,27 @@ fn what_a_link_leads_to_counts_as_reached() {
         );
     }
 }
+
+#[test]
+fn a_ramp_that_is_too_steep_is_preferred_to_the_side_of_its_platform() {
+    let mut level = yard();
+    solid(&mut level, [10.0, 20.0], [-1.0, 2.5], [0.0, 8.0]);
+    crate::common::sheared(&mut level, [8.0, 10.0], [-10.1, -10.0], [3.0, 5.0], 1.25);
+    for scene in scenes(&level) {
+        assert_reason!(scene.route(WEST, east_at(2.5)), Reason::TooSteep { degrees, .. } if is_about(*degrees, 51.34));
+    }
+}
+
+#[test]
+fn a_wire_fence_is_not_a_narrow_way() {
+    let mut level = yard();
+    for y in [0.4, 0.8, 1.2] {
+        solid(&mut level, [10.0, 10.004], [y, y + 0.004], [-1.0, 9.0]);
+    }
+    for scene in scenes(&level) {
+        assert_reason!(
+            scene.route(WEST, EAST),
+            Reason::Wall | Reason::HighStep { .. } | Reason::NoHeadroom { .. }
+        );
+    }
+}

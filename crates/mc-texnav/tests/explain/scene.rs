@@ -3,21 +3,13 @@
 use mc_texnav::glam::{DAffine3, DQuat, DVec3};
 use mc_texnav::{Explainer, Explanation, Level, NavMesh, NavMeshSettings, Place, Rules};
 
+pub(crate) use crate::common::solid;
 use crate::common::{floor, random};
 
 const PLACEMENTS: u64 = 8;
 
 pub(crate) fn agent() -> NavMeshSettings {
     NavMeshSettings::new().radius(0.5).max_step(0.4).tile_size(16.0).parallel(false)
-}
-
-/// A closed box.
-pub(crate) fn solid(level: &mut Level, x: [f64; 2], y: [f64; 2], z: [f64; 2]) {
-    let corner = |bits: usize| [x[bits & 1], y[bits >> 1 & 1], z[bits >> 2]];
-    for face in [[2, 6, 7, 3], [0, 1, 5, 4], [0, 4, 6, 2], [1, 3, 7, 5], [0, 2, 3, 1], [4, 5, 7, 6]]
-    {
-        level.add_polygon(&face.map(corner), "grass").unwrap();
-    }
 }
 
 /// A face across the whole scene, from one (x, y) to another.

@@ -4,6 +4,7 @@ mod accuracy;
 #[path = "../common/mod.rs"]
 mod common;
 mod props;
+mod routes;
 #[path = "../worlds/mod.rs"]
 mod worlds;
 

@@ -18,6 +18,8 @@ use crate::geometry::octagon::{self, AXES, Extent};
 /// A wall goes on this many metres past the foot's reach, so that floors that only touch at a point
 /// stay apart however small the foot is.
 const PINCH: f64 = 0.01;
+/// A footing this many metres under a rim is a step down, and not more of the same floor.
+const LOWER: f64 = 0.02;
 /// Half a side of an octagon whose sides are 1 from its middle.
 const HALF_SIDE: f64 = std::f64::consts::SQRT_2 - 1.0;
 
@@ -211,7 +213,15 @@ impl Column<'_> {
             if ranked.heights.high - heights.low > rise.high {
                 span = span.where_positive(rise.high - above, -rate);
             }
-            remove(open, track.inside(span, offset, &footing.extent.sides(margin)));
+            span = track.inside(span, offset, &footing.extent.sides(margin));
+            // A lip is not a tread, so a lower footing must go on past one.
+            if offset > 0.0
+                && !span.is_empty()
+                && above + rate * span.low.midpoint(span.high) < -LOWER
+            {
+                span = track.inside(span, offset + self.body.lip, &footing.sides(margin));
+            }
+            remove(open, span);
             if open.is_empty() {
                 return;
             }

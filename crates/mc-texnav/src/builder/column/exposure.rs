@@ -14,7 +14,7 @@ use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
 use crate::geometry::pieces::may_overlap;
 use crate::geometry::stencil::{Mask, Stencil};
-use crate::geometry::{corners, rect_around};
+use crate::geometry::{Span, corners, rect_around};
 
 /// A terrace that is left in more pieces than this is covered no further, and what is over it is an
 /// obstacle instead. That bounds the work among foliage.
@@ -120,14 +120,18 @@ impl Column<'_> {
             return;
         }
         let (cell, foot) = (Extent::of(&corners(self.rect)), self.body.foot);
+        // Within one storey, what the samples found hidden hides nothing that another does not.
+        let heights =
+            self.terraces.iter().fold(Span::EMPTY, |all, terrace| all.union(terrace.heights));
+        let skips_hidden =
+            self.is_sampled && self.terraces.len() > 8 && heights.length() < self.body.head;
         self.sides.clear();
         for member in &mut self.ranked {
             let (footing, first) = (&self.faces.footings[member.face as usize], self.sides.len());
-            // What the samples found hidden hides nothing that another does not.
+
             let is_hidden =
-                self.is_sampled && self.terraces[member.terrace as usize].floor == NO_FLOOR;
-            if is_hidden && self.terraces.len() > 8 || !footing.extent.is_near(&cell, foot - BESIDE)
-            {
+                skips_hidden && self.terraces[member.terrace as usize].floor == NO_FLOOR;
+            if is_hidden || !footing.extent.is_near(&cell, foot - BESIDE) {
                 continue;
             }
             let mut is_near = true;

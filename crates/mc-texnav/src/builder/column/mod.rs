@@ -17,11 +17,11 @@ use super::faces::Faces;
 use super::floors::{Floor, Floors};
 use super::heap::Heap;
 use super::rims::Rim;
-use super::wall::{Wall, WallKind};
+
 use crate::geometry::convex::HalfPlane;
 
 use crate::geometry::pieces::Pieces;
-use crate::geometry::{Rect, Span, corners, rect_around};
+use crate::geometry::{Rect, Span, rect_around};
 
 use terraces::{NO_FLOOR, Ranked, Terrace};
 
@@ -127,14 +127,15 @@ impl<'a> Column<'a> {
         } else {
             self.expose_exactly(is_plain);
         }
-        let (count, mut wholes) = (self.join_terraces(), std::mem::take(&mut self.wholes));
+        // Steps up a rail or a shelf may lead to the storey above, and no floor may lie over itself.
+        let is_smallest = size <= self.body.finest() / 3.0;
+        let tallest = if is_smallest { self.body.head } else { f64::INFINITY };
+        let (count, mut wholes) = (self.join_terraces(tallest), std::mem::take(&mut self.wholes));
         wholes.clear();
         wholes.extend((0..count).map(|floor| self.as_one_terrace(floor)));
         // In a smaller cell, fewer floors are joined that only might be.
         let most = if may_split { self.body.step } else { self.body.head };
-        if size > self.body.finest() / 3.0
-            && wholes.iter().any(|whole| whole.relief.length() > most)
-        {
+        if !is_smallest && wholes.iter().any(|whole| whole.relief.length() > most) {
             self.wholes = wholes;
             return Outcome::Split;
         }
@@ -142,16 +143,10 @@ impl<'a> Column<'a> {
         let first = self.floors.all.len() as u32;
         for whole in &wholes {
             let first_wall = self.floors.walls.len();
-            if whole.relief.length() > self.body.head {
-                // It may lie over itself, and no body fits among it.
-                let plan = corners(cell.rect);
-                self.floors.walls.push(Wall::new(&plan, whole.heights, WallKind::Obstacle, 0.0));
-            } else {
-                if !is_plain {
-                    self.find_obstacles(cell, whole);
-                }
-                self.find_drops(cell, whole.floor);
+            if !is_plain {
+                self.find_obstacles(cell, whole);
             }
+            self.find_drops(cell, whole.floor);
             self.add_floor(whole, leaf, first_wall);
         }
         self.wholes = wholes;

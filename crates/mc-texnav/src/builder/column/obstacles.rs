@@ -84,7 +84,7 @@ impl Column<'_> {
             }
             for number in 0..self.terraces.len() {
                 if self.terraces[number].floor == floor && !scratch.suspects.is_empty() {
-                    self.survey(number, whole.heights.low, &mut scratch);
+                    self.survey(number, &mut scratch);
                 }
             }
             if scratch.walls.len() > 1 {
@@ -176,8 +176,8 @@ impl Column<'_> {
         }
     }
 
-    /// Adds the obstacles of one terrace of a floor that goes down to `lowest`.
-    fn survey(&mut self, number: usize, lowest: f64, scratch: &mut Scratch) {
+    /// Adds the obstacles of one terrace.
+    fn survey(&mut self, number: usize, scratch: &mut Scratch) {
         let &Body { step, head, foot, .. } = self.body;
         let (terrace, own) = (&self.terraces[number].clone(), Some(number as u32));
         let rect = self.rect_of(terrace);
@@ -187,9 +187,16 @@ impl Column<'_> {
         };
         scratch.exposure = Exposure::Unknown;
 
-        // What leaves headroom over a lower part of the floor counts only right over this part.
+        // What leaves headroom over lower footing counts only right over this, and not where the foot
+        // overhangs it, unless it comes up through a gap.
         let Span { low, high } = terrace.heights;
-        let common = if low > lowest { lowest + head } else { high + head };
+        let beneath = self.terraces.iter().filter(|other| other.heights.high > low - head);
+        let lowest = beneath.fold(low, |lowest, other| lowest.min(other.heights.low));
+        let common = if low > lowest {
+            Span::new(high + step + ANKLE, high + head).clamp(lowest + head)
+        } else {
+            high + head
+        };
         let slab = slab_over(terrace, rect, Span::new(low, common));
         self.sweep(&Sweep { slab, base: terrace, margin: foot }, terrace, own, scratch);
         if scratch.suspects.iter().all(|suspect| suspect.heights.high <= common.min(low + head)) {

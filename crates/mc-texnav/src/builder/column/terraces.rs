@@ -204,8 +204,9 @@ impl Column<'_> {
             })
     }
 
-    /// Numbers the floors that the terraces with treads make, and gives their count.
-    pub(super) fn join_terraces(&mut self) -> u32 {
+    /// Numbers the floors that the terraces with treads make, and gives their count. None is let
+    /// grow taller than `tallest`.
+    pub(super) fn join_terraces(&mut self, tallest: f64) -> u32 {
         let mut count = 0;
         for number in 0..self.terraces.len() {
             if self.terraces[number].floor == NO_FLOOR {
@@ -217,6 +218,7 @@ impl Column<'_> {
                 if other != NO_FLOOR
                     && other != own
                     && self.gap(&self.terraces[number], &self.terraces[earlier]) <= self.body.step
+                    && (tallest == f64::INFINITY || self.height_of([own, other], number) <= tallest)
                 {
                     let (kept, gone) = (own.min(other), own.max(other));
                     for terrace in self.terraces[..number]
@@ -235,6 +237,15 @@ impl Column<'_> {
             (self.terraces[number].floor, count) = (own, count.max(own + 1));
         }
         count
+    }
+
+    /// How tall some floors are together with a terrace, counting only those that come before it.
+    fn height_of(&self, floors: [u32; 2], terrace: usize) -> f64 {
+        let members =
+            self.terraces[..terrace].iter().filter(|earlier| floors.contains(&earlier.floor));
+        members
+            .fold(self.terraces[terrace].heights, |all, member| all.union(member.heights))
+            .length()
     }
 
     /// A terrace that stands for all of a floor's, on the plane of the broadest that is not steep.

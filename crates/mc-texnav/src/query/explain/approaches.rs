@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::tree::Nearest;
 use super::zones::{Sides, ZoneIndex, Zones};
-use crate::geometry::{edges, rect_around};
+use crate::geometry::{Rect, edges, overlaps, rect_around};
 use crate::navmesh::{Landing, Spot};
 
 /// Metres between samples of a rim, unless that would make more than so many besides its corners.
@@ -49,7 +49,7 @@ pub(super) fn find<'a>(zones: &'a Zones<'_>, sides: &'a Sides) -> impl Iterator<
         if is_swapped { (&sides.far, &sides.near) } else { (&sides.near, &sides.far) };
 
     let (mut pairs, mut limit) = (Vec::new(), f64::INFINITY);
-    for sample in samples(zones, small) {
+    for Landing { point: sample, .. } in samples(zones, small, [DVec2::MIN, DVec2::MAX]) {
         if let Nearest { landing: Some(other), distance } = nearest(zones, large, sample, limit) {
             limit = limit.min(FARTHEST * (distance + zones.mesh.settings().height));
             pairs.push(Pair { other, distance });
@@ -69,28 +69,20 @@ pub(super) fn find<'a>(zones: &'a Zones<'_>, sides: &'a Sides) -> impl Iterator<
     })
 }
 
-/// The corners of the near side, each with the far side's nearest point, nearest first and up to
-/// `limit` apart. Ground comes to a point at the mouth of a way that is too narrow, and its other end
-/// need not be where the sides come nearest.
-pub(super) fn from_corners(zones: &Zones<'_>, sides: &Sides, limit: f64) -> Vec<Approach> {
-    let regions = |side: &'_ [ZoneIndex]| {
-        side.iter().flat_map(|&zone| zones.regions(zone)).copied().collect::<Vec<_>>()
+/// Points of the near side's rim, each with the far side's nearest, nearest first and up to `limit`
+/// apart. The foot of a ramp or of stairs need not be where the sides come nearest.
+pub(super) fn from_afar(zones: &Zones<'_>, sides: &Sides, limit: f64) -> Vec<Approach> {
+    let regions = sides.far.iter().flat_map(|&zone| zones.regions(zone));
+    let bounds = rect_around(
+        regions.flat_map(|&region| zones.mesh.slots[region as usize].points.iter().copied()),
+        limit,
+    );
+    let approach = |near: Landing| {
+        Some(Approach { near, far: nearest(zones, &sides.far, near.point, limit).landing? })
     };
-    let corners = |region: u32| {
-        zones.mesh.slots[region as usize].points.iter().map(move |&at| Spot { region, at })
-    };
-    let [low, high] =
-        rect_around(regions(&sides.far).into_iter().flat_map(corners).map(|spot| spot.at), limit);
-    let spots = regions(&sides.near).into_iter().flat_map(corners);
-    let mut approaches: Vec<Approach> = spots
-        .filter(|spot| low.cmple(spot.at).all() && spot.at.cmple(high).all())
-        .filter_map(|spot| {
-            let near = zones.mesh.land(spot);
-            Some(Approach { near, far: nearest(zones, &sides.far, near.point, limit).landing? })
-        })
-        .collect();
+    let mut approaches: Vec<Approach> =
+        samples(zones, &sides.near, bounds).into_iter().filter_map(approach).collect();
     approaches.sort_by(|a, b| a.distance().total_cmp(&b.distance()));
-    approaches.dedup_by_key(|approach| approach.near.point);
     approaches
 }
 
@@ -100,15 +92,19 @@ fn nearest(zones: &Zones<'_>, side: &[ZoneIndex], point: DVec3, limit: f64) -> N
     nearest
 }
 
-/// Every corner of a side's rim, and points between them.
-fn samples(zones: &Zones<'_>, side: &[ZoneIndex]) -> Vec<DVec3> {
-    let rim: Vec<RimEdge> = side.iter().flat_map(|&zone| rim(zones, zone)).collect();
+/// Every corner of a side's rim that is near a box, and points between them.
+fn samples(zones: &Zones<'_>, side: &[ZoneIndex], bounds: Rect) -> Vec<Landing> {
+    let rim: Vec<RimEdge> = side
+        .iter()
+        .flat_map(|&zone| rim(zones, zone))
+        .filter(|edge| overlaps(rect_around([edge.from, edge.to], 0.0), bounds))
+        .collect();
     let length: f64 = rim.iter().map(|edge| edge.from.distance(edge.to)).sum();
     let spacing = SPACING.max(length / MAX_SAMPLES);
     let along = |RimEdge { region, from, to }: RimEdge| {
         let count = (from.distance(to) / spacing).ceil().max(1.0);
         (0..count as u32).map(move |number| {
-            zones.mesh.land(Spot { region, at: from.lerp(to, f64::from(number) / count) }).point
+            zones.mesh.land(Spot { region, at: from.lerp(to, f64::from(number) / count) })
         })
     };
     rim.into_iter().flat_map(along).collect()

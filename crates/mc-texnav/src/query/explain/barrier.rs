@@ -13,6 +13,10 @@ const STRETCH: f64 = 4.0;
 const MAX_STRETCHES: f64 = 256.0;
 /// The most places along a line where the width of the way is measured.
 const MAX_SECTIONS: f64 = 64.0;
+/// Any passage of so many radii is open.
+const PASSAGE: f64 = 2.25;
+/// What is shorter than this many metres along a line is not a tread.
+const TREAD: f64 = 0.05;
 /// The gradient of the steepest stairs. Floors that are steeper apart are one over the other.
 const STAIRS: f64 = 2.0;
 
@@ -49,14 +53,27 @@ pub(super) fn first_between(
     }
     let plane = atlas.mesh.slots[near.region as usize].plane;
     let gradient = plane.map_or(0.0, |plane| plane.gradient.dot(line.direction));
-    let Some(first) = line.first_barrier(gradient) else {
+    // Stairs are made out from their foot.
+    let is_open = || {
+        if line.rise() < -line.step {
+            Line::new(atlas, line.far, line.near).is_open()
+        } else {
+            line.is_open()
+        }
+    };
+    let Some(first) = line.first_barrier(gradient).filter(|_| !is_open()) else {
         let is_stacked = line.rise().abs() > line.step + STAIRS * line.length;
         return if is_stacked { line.ledge() } else { line.narrows() }.unwrap_or(Reason::Unknown);
     };
     let edge = first.chord;
     line.slope_at(edge).unwrap_or_else(|| match first.mark.kind {
         MarkKind::Drop => line.beyond_drop(edge),
-        _ => line.step_up(edge).or_else(|| line.low_ceiling(edge)).unwrap_or(Reason::Wall),
+        _ => {
+// What hangs over the floor is a step only to an agent that is bound for its top.
+let (step, ceiling) = (line.step_up(edge), line.low_ceiling(edge));
+let is_bound_for_it = matches!(step, Some(Reason::HighStep { height }) if (far.point.y - edge.entry - height).abs() <= line.step / 2.0);
+if is_bound_for_it { step } else { ceiling.or(step) }.unwrap_or(Reason::Wall)
+}
     })
 }
 
@@ -123,17 +140,23 @@ impl<'a> Line<'a> {
         found.map(|region| Reason::forbidden_at(mesh, region))
     }
 
-    /// The wall or drop that ends the near floor, which rises by `gradient`; `None` if the way is open.
-    fn first_barrier(&self, gradient: f64) -> Option<Crossing<'a>> {
-        let barriers = self.crossings.iter().copied().filter(|crossing| {
+    fn barriers(&self) -> impl Iterator<Item = Crossing<'a>> {
+        self.crossings.iter().copied().filter(|crossing| {
             crossing.mark.is_barrier() && crossing.chord.heights().gap(self.band) <= 0.0
-        });
-        let is_open = barriers.clone().all(|crossing| self.passes_over(crossing));
+        })
+    }
+
+    fn is_open(&self) -> bool {
+        self.barriers().all(|crossing| self.passes_over(crossing))
+    }
+
+    /// The wall or drop that ends the near floor, which rises by `gradient`.
+    fn first_barrier(&self, gradient: f64) -> Option<Crossing<'a>> {
         let remoteness = |Crossing { chord, .. }: &Crossing<'_>| {
             let expected = self.near.y + gradient * chord.along.low.min(self.atlas.reach());
             chord.along.low + 2.0 * (chord.entry - expected).abs()
         };
-        barriers.min_by(|a, b| remoteness(a).total_cmp(&remoteness(b))).filter(|_| !is_open)
+        self.barriers().min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
     }
 
     /// Whether an obstacle is only the stairs or the plank that the line has got onto, as the ground
@@ -141,12 +164,35 @@ impl<'a> Line<'a> {
     fn passes_over(&self, Crossing { mark, chord }: Crossing<'_>) -> bool {
         let along = chord.along.low.midpoint(chord.along.high);
         mark.kind == MarkKind::Obstacle
-            && self.chords(MarkKind::Cover).any(|cover| {
-                cover.along.low <= along + self.leeway(0.0)
-                    && cover.height(along) - chord.height(along) > self.step - 2.0 * SLACK
-                    && (cover.height(along) - self.at(cover.along.clamp(along)).y).abs()
-                        <= self.step
+            && self.climbed_by(along + self.leeway(0.0)) - chord.height(along)
+                > self.step - 2.0 * SLACK
+    }
+
+    /// How high a foot has got by a place on the line, over the floors that lie low over others.
+    fn climbed_by(&self, along: f64) -> f64 {
+        let mut treads: Vec<Chord> =
+            self.chords(MarkKind::Cover).chain(self.chords(MarkKind::Covered)).collect();
+        treads
+            .sort_by(|a, b| a.along.low.total_cmp(&b.along.low).then(a.entry.total_cmp(&b.entry)));
+        // A wire or a lip is no tread, though a tread may be in many pieces.
+        let is_tread = |tread: &&Chord| {
+            treads.iter().any(|other| {
+                other.distance(tread.along.low + TREAD) == 0.0
+                    && (other.height(tread.along.low) - tread.entry).abs() <= TREAD
             })
+        };
+        // The treads within a step of the ground are not marked.
+        let start = self.near.y;
+        treads.iter().filter(|tread| tread.along.low <= along).filter(is_tread).fold(
+            start,
+            |level, tread| {
+                if tread.entry <= level.max(start + self.step) + self.step {
+                    level.max(tread.height(along))
+                } else {
+                    level
+                }
+            },
+        )
     }
 
     /// The steepest part of the slope that starts at `edge`, if one does.
@@ -232,7 +278,7 @@ impl<'a> Line<'a> {
         let ceilings = rises(MarkKind::Ceiling).filter(|rise| (self.step..height).contains(rise));
         // A floor beneath it is the top of a sill, or of one block of a wall.
         let is_open = |&ceiling: &f64| {
-            !rises(MarkKind::Cover).any(|rise| (0.0..ceiling + SLACK).contains(&rise))
+            !rises(MarkKind::Cover).any(|rise| (self.step..ceiling + SLACK).contains(&rise))
         };
         ceilings.reduce(f64::min).filter(is_open).map(|headroom| Reason::NoHeadroom { headroom })
     }
@@ -255,7 +301,10 @@ impl<'a> Line<'a> {
         let count = (16.0 * self.length / widest).ceil().clamp(1.0, MAX_SECTIONS);
         let sections = (0..=count as u32).map(|number| self.length * f64::from(number) / count);
         let width = sections.filter_map(|along| self.width_at(along, widest)).reduce(f64::min)?;
-        (width <= widest).then_some(Reason::TooNarrow { width })
+        let settings = self.atlas.mesh.settings();
+        let narrow =
+            settings.foot_width().min(settings.radius)..=PASSAGE * settings.radius + 2.0 * SLACK;
+        narrow.contains(&width).then_some(Reason::TooNarrow { width })
     }
 
     /// The distance between the nearest barriers to the left and to the right.

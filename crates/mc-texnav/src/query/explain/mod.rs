@@ -12,12 +12,15 @@ mod tree;
 mod wording;
 mod zones;
 
+use std::mem::discriminant;
+
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::places::Miss;
+use super::unloaded::End;
 use crate::error::{Error, check_point};
-use crate::navmesh::{Filter, Landing, NavMesh};
+use crate::navmesh::{Filter, Landing, NavMesh, NavMeshSettings};
 use approaches::Approach;
 use atlas::Atlas;
 pub use explanation::{Explanation, Place, Reason};
@@ -112,10 +115,13 @@ impl<'a> Explainer<'a> {
         }
         let [from, to] =
             [start, goal].map(|end| mesh.snap(filter, end, mesh.default_snap_radius()));
-        let is_in_doubt =
-            mesh.leads_to_unloaded(filter, goal, to) && mesh.leads_to_unloaded(filter, start, from);
+        let ends = [
+            End { point: start, found: from, is_goal: false },
+            End { point: goal, found: to, is_goal: true },
+        ];
+        let is_in_doubt = mesh.is_in_doubt(filter, ends);
         // An end that is certainly wrong says more than one that is not loaded.
-        let is_start_unloaded = from.is_err() && mesh.leads_to_unloaded(filter, start, from);
+        let is_start_unloaded = from.is_err() && mesh.leads_to_unloaded(filter, ends[0]);
         let (reason, place) = match (from, to) {
             (Err(_), Err(miss)) if is_start_unloaded && !is_in_doubt => {
                 (self.missed(goal, miss), Place::Goal(goal))
@@ -173,7 +179,8 @@ fn best_finding(
     zones: &Zones<'_>,
     ends: [ZoneIndex; 2],
 ) -> Option<Finding> {
-    let (sides, height) = (zones.sides(ends), atlas.mesh.settings().height);
+    let (sides, settings @ &NavMeshSettings { height, .. }) =
+        (zones.sides(ends), atlas.mesh.settings());
     // The constant lets a weight tell even where the two sides touch.
     let score = |distance: f64, weight: f64| (distance + height / 2.0) * weight;
     let mut best = zones.barred_way(&sides).map(|way| Finding {
@@ -191,43 +198,53 @@ fn best_finding(
         }
         spent += distance.max(LEAST_CHARGE);
         let reason = barrier::first_between(atlas, filter, near, far);
-        if score(distance, weight(&reason, height)) >= to_beat {
+        if score(distance, weight(&reason, settings)) >= to_beat {
             continue;
         }
         // A step explains little if there is a wall behind it.
         let last = barrier::first_between(atlas, filter, far, near);
-        let score = score(distance, weight(&reason, height).max(weight(&last, height)));
+        let score = score(distance, weight(&reason, settings).max(weight(&last, settings)));
         if score < to_beat {
             best = Some(Finding { reason, near: near.point, far: far.point, score });
         }
     }
     let limit = best.as_ref().map_or(0.0, |best| best.score - score(0.0, 1.0));
-    let is_mended = best.as_ref().is_none_or(|best| weight(&best.reason, height) == 1.0);
+    let is_mended = best.as_ref().is_none_or(|best| weight(&best.reason, settings) == 1.0);
     if is_mended {
         return best;
     }
-    let mouths = approaches::from_corners(zones, &sides, limit).into_iter();
-    let narrows =
-        mouths.take((BUDGET / LEAST_CHARGE) as usize).find_map(|Approach { near, far }| {
-            let reason = barrier::first_between(atlas, filter, near, far);
-            let score = score(near.point.distance(far.point), 1.0);
-            matches!(reason, Reason::TooNarrow { .. }).then_some(Finding {
+    let ways = approaches::from_afar(zones, &sides, limit)
+        .into_iter()
+        .take((BUDGET / LEAST_CHARGE) as usize);
+    let mut findings = ways.filter_map(|Approach { near, far }| {
+        // One thing must be all that is in the way, as it is if both ends meet it first.
+        let is_one = |reason: &Reason| {
+            matches!(
                 reason,
-                near: near.point,
-                far: far.point,
-                score,
-            })
-        });
-    narrows.or(best)
+                Reason::TooNarrow { .. } | Reason::TooSteep { .. } | Reason::NoHeadroom { .. }
+            ) && weight(reason, settings) == 1.0
+                && discriminant(reason)
+                    == discriminant(&barrier::first_between(atlas, filter, far, near))
+        };
+        let reason = Some(barrier::first_between(atlas, filter, near, far)).filter(is_one)?;
+        Some(Finding {
+            reason,
+            near: near.point,
+            far: far.point,
+            score: score(near.point.distance(far.point), 1.0),
+        })
+    });
+    findings.next().or(best)
 }
 
 /// How many times nearer a place must be, to be preferred to one that a setting or a rule mends.
-fn weight(reason: &Reason, agent_height: f64) -> f64 {
+fn weight(reason: &Reason, agent: &NavMeshSettings) -> f64 {
     match reason {
         Reason::Unknown => 16.0,
         Reason::Wall => 8.0,
         Reason::Gap { .. } => 3.0,
-        Reason::HighStep { height } if *height >= agent_height => 3.0,
+        Reason::HighStep { height } if *height > 2.0 * agent.step => 3.0,
+        Reason::NoHeadroom { headroom } if *headroom < 0.7 * agent.height => 3.0,
         _ => 1.0,
     }
 }

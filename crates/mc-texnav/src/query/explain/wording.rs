@@ -61,7 +61,7 @@ Reason::NearWall { distance } | Reason::NearDrop { distance } => write!(
             Short(*distance)
         ),
         Reason::InSolid => f.write_str(
-            "the ground is inside a closed solid; if that is meant to be hollow, allow floors in solids.",
+            "the ground is inside a closed solid; leave the solid out if it is a sky box, or turn on floors_in_solids.",
         ),
         Reason::NoGround => write!(
             f,
