@@ -31,6 +31,10 @@ fn each_method_takes_its_own_route_from_either_format() {
             fly == 100.0 && (110.0..125.0).contains(&tracks) && (170.0..180.0).contains(&wheels),
             "{fly} {tracks} {wheels}"
         );
+        let [quick, cheapest, shortest] = ["", " --cheapest", " --shortest"].map(|flag| {
+            route(&format!("{BASES} --methods tracks{flag}"))["cost"].as_f64().unwrap()
+        });
+        assert!(cheapest <= quick && cheapest <= shortest + 1e-6, "{quick} {cheapest} {shortest}");
         assert_eq!(route(&format!("{BASES} --methods boat"))["status"], "unreachable");
         assert_eq!(route("--from -50,0,-1 --to 1,0,1e30 --methods fly")["status"], "off_mesh");
     }

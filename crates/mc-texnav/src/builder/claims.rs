@@ -15,6 +15,8 @@ use crate::geometry::{Span, corners, overlaps, rect_around};
 
 /// The most paces in one walk to a wall.
 const MAX_PACES: f64 = 16.0;
+/// A smooth floor with more faces than this is taken for its plane.
+const MANY: usize = 64;
 
 /// What a floor is to the wall in hand.
 #[derive(Clone, Copy, PartialEq)]
@@ -139,8 +141,12 @@ impl<'a> Claims<'a> {
         for start in [nearest, low.midpoint(high)].into_iter().chain(corners([low, high])) {
             let end = wall.nearest(start);
             if start.distance_squared(end) <= reach * reach
-                && let Some(y) =
-                    self.highest(self.floors.treads(floor), start, Span::new(f64::MIN, f64::MAX))
+                && let Some(y) = self.highest(
+                    floor,
+                    self.floors.treads(floor),
+                    start,
+                    Span::new(f64::MIN, f64::MAX),
+                )
             {
                 if wall.heights.gap(Span::of([self.walk(floor, start, y, end)])) <= self.body.step {
                     return false;
@@ -163,8 +169,9 @@ impl<'a> Claims<'a> {
             let found = onward.find_map(|&next| {
                 let own = &self.floors.all[next as usize];
                 let is_near = overlaps(own.bounds, [at; 2]) && own.heights.gap(heights) <= 0.0;
-                is_near
-                    .then(|| Some((next, self.highest(self.floors.faces(next), at, heights)?)))?
+                is_near.then(|| {
+                    Some((next, self.highest(next, self.floors.faces(next), at, heights)?))
+                })?
             });
             let (next, y) = found.unwrap_or((floor, y));
             floor = next;
@@ -172,8 +179,13 @@ impl<'a> Claims<'a> {
         })
     }
 
-    /// The highest of some faces that is over `at` and within `heights` there.
-    fn highest(&self, faces: &[u32], at: DVec2, heights: Span) -> Option<f64> {
+    /// The highest of some of a floor's faces that is over `at` and within `heights` there.
+    fn highest(&self, floor: u32, faces: &[u32], at: DVec2, heights: Span) -> Option<f64> {
+        let floor = &self.floors.all[floor as usize];
+        if faces.len() > MANY && floor.relief.length() <= self.body.step {
+            return Some(floor.heights_over([at; 2]).high)
+                .filter(|y| (heights.low..=heights.high).contains(y));
+        }
         let faces = faces.iter().map(|&face| &self.faces.all[face as usize]);
         faces
             .filter(|face| face.heights.gap(heights) <= 0.0)

@@ -103,13 +103,21 @@ impl Corridor {
 /// The cheapest point from 0 to `length` for two legs to meet at, by Newton's method within a bracket.
 fn refract(legs: [Leg; 2], guess: f64, length: f64) -> f64 {
     let mut bracket = Span::of(legs.map(|leg| leg.along)).clamped_to(Span::new(0.0, length));
+    // A leg that runs along the line is left at the critical angle, or at once if it is the dearer.
+    if let Some(flat) = legs.iter().position(|leg| leg.aside.abs() < SETTLED) {
+        let [own, other] = [legs[flat], legs[1 - flat]];
+        let run = other.aside.abs() * own.rate
+            / (other.rate.powi(2) - own.rate.powi(2)).max(1e-30).sqrt();
+        let run = if own.rate < other.rate { run } else { f64::MAX };
+        return bracket.clamp(other.along + run.copysign(own.along - other.along));
+    }
     let (mut along, limits) = (bracket.clamp(guess), bracket);
     for _ in 0..32 {
         let (mut slope, mut bend) = (0.0, 0.0);
         for Leg { along: end, aside, rate } in legs {
-            let nearness = ((along - end).powi(2) + aside * aside + 1e-18).sqrt().recip();
+            let nearness = ((along - end).powi(2) + aside * aside).sqrt().recip();
             slope += rate * (along - end) * nearness;
-            bend += rate * (aside * aside + 1e-18) * nearness.powi(3);
+            bend += rate * (aside * aside) * nearness.powi(3);
         }
         if slope > 0.0 {
             bracket.high = along
@@ -117,7 +125,7 @@ fn refract(legs: [Leg; 2], guess: f64, length: f64) -> f64 {
             bracket.low = along
         }
         let next = limits.clamp(along - slope / bend);
-        // A leg of no length bends so sharply that a step may stall short of the best.
+        // A short leg bends so sharply that a step may stall short of the best.
         let is_settled =
             (next - along).abs() < SETTLED && slope.abs() < 0.01 * legs[0].rate.min(legs[1].rate);
         if is_settled || bracket.length() < SETTLED {

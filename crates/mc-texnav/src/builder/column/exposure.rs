@@ -14,7 +14,7 @@ use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
 use crate::geometry::pieces::may_overlap;
 use crate::geometry::stencil::{Mask, Stencil};
-use crate::geometry::{Span, corners, rect_around};
+use crate::geometry::{corners, rect_around};
 
 /// A terrace that is left in more pieces than this is covered no further, and what is over it is an
 /// obstacle instead. That bounds the work among foliage.
@@ -120,18 +120,11 @@ impl Column<'_> {
             return;
         }
         let (cell, foot) = (Extent::of(&corners(self.rect)), self.body.foot);
-        // Within one storey, what the samples found hidden hides nothing that another does not.
-        let heights =
-            self.terraces.iter().fold(Span::EMPTY, |all, terrace| all.union(terrace.heights));
-        let skips_hidden =
-            self.is_sampled && self.terraces.len() > 8 && heights.length() < self.body.head;
         self.sides.clear();
         for member in &mut self.ranked {
             let (footing, first) = (&self.faces.footings[member.face as usize], self.sides.len());
 
-            let is_hidden =
-                skips_hidden && self.terraces[member.terrace as usize].floor == NO_FLOOR;
-            if is_hidden || !footing.extent.is_near(&cell, foot - BESIDE) {
+            if !footing.extent.is_near(&cell, foot - BESIDE) {
                 continue;
             }
             let mut is_near = true;
@@ -161,7 +154,16 @@ impl Column<'_> {
         let lower = self.ranked[terrace.members.end..].iter().take_while(|other| {
             self.terraces[other.terrace as usize].heights.high > terrace.heights.low + FLAT
         });
+        let mut borne: Mask = 0;
         for other in higher.chain(lower) {
+            // In a crowd, one that is hidden itself is passed over unless it bears a new sample.
+            if self.is_sampled
+                && self.terraces.len() > 8
+                && !other.is_tread
+                && other.mask & !borne == 0
+            {
+                continue;
+            }
             let footing = &self.faces.footings[other.face as usize];
             let Some(sides) = other.sides.clone().map(|sides| &self.sides[sides]) else { continue };
             if other.heights.low >= terrace.heights.high + body.head
@@ -195,6 +197,7 @@ impl Column<'_> {
             };
             if relief.low >= least && relief.high <= body.head {
                 self.pieces.subtract(sides, note);
+                borne |= other.mask;
             } else {
                 let (own, others) = (&terrace.plane, &footing.plane);
                 let mut all = ArrayVec::<HalfPlane, 13>::new();

@@ -9,7 +9,7 @@ mod trace;
 
 use std::ops::Range;
 
-use glam::{DVec2, UVec4, Vec2, Vec3Swizzles, Vec4};
+use glam::{DVec2, Vec2, Vec3Swizzles, Vec4};
 use mc_nav::internal::OpenList;
 
 use super::Request;
@@ -121,10 +121,13 @@ pub(super) struct Front {
     /// For each set of four knots: where they are, what they cost, and which waves said so.
     places: Vec<Vec4>,
     costs: Vec<Vec4>,
-    parents: Vec<UVec4>,
+    /// The bits of numbers, so that one mask chooses both.
+    parents: Vec<Vec4>,
     waves: Vec<Wave>,
     knots: Vec<Knot>,
+    /// Those of the last wave, and the least cost among them.
     stretches: Vec<Stretch>,
+    least: f32,
     queue: OpenList<SideIndex>,
 }
 
@@ -249,10 +252,13 @@ impl Front {
             Knot {
                 along: self.places[set][lane],
                 cost: self.costs[set][lane],
-                parent: self.parents[set][lane],
+                parent: self.parents[set][lane].to_bits(),
             }
         }));
         self.waves.push(Wave { side: index, knots: start as u32..self.knots.len() as u32 });
+        self.least = self.knots[start..]
+            .iter()
+            .fold(f32::INFINITY, |least, knot| if knot.cost < least { knot.cost } else { least });
         self.stretches.clear();
         self.stretches.extend(
             self.knots[start..].windows(2).map(|pair| Stretch::between(pair[0], pair[1], rate)),
@@ -292,29 +298,35 @@ impl Front {
     /// Lowers the costs of a border's knots by the last wave, and queues its side if that is worthwhile.
     #[inline]
     fn relax(&mut self, quest: &Quest<'_>, source: Line, index: SideIndex, toll: f32, rate: f32) {
-        let Border { line, beyond, ref sets, sides } = self.borders[index.border()];
-        let (mut side, wave) = (sides[index.side()], UVec4::splat(self.waves.len() as u32 - 1));
-        for set in sets.start as usize..sets.end as usize {
+        let border = &self.borders[index.border()];
+        let (line, beyond, sets) =
+            (border.line, border.beyond, border.sets.start as usize..border.sets.end as usize);
+        for set in sets {
             let (places, known) = (self.places[set], self.costs[set]);
+            let wanted = known * (1.0 - quest.effort.worthwhile);
+            // Borders that are behind the wave have nothing to gain.
+            if wanted.cmple(Vec4::splat(self.least)).all() {
+                continue;
+            }
             let costs = self.costs_at(source, line, places, rate) + toll;
-            let gains = costs.cmplt(known * (1.0 - quest.effort.worthwhile));
-            if gains.any() {
-                let are_less = glam::BVec4::from(<[bool; 4]>::from(costs.cmplt(known)));
-                (self.costs[set], self.parents[set]) =
-                    (costs.min(known), UVec4::select(are_less, wave, self.parents[set]));
-                let left = quest
-                    .least_costs(Line { origin: beyond, ..line }.distances(places, quest.goal));
-                side.promise = side
-                    .promise
-                    .min(Vec4::select(gains, costs + left, Vec4::INFINITY).min_element());
-                side.first = side.first.min(4 * set as u32 + gains.bitmask().trailing_zeros());
-                side.last = side.last.max(4 * set as u32 + gains.bitmask().ilog2());
+            let gains = costs.cmplt(wanted);
+            if !gains.any() {
+                continue;
+            }
+            let wave = Vec4::splat(f32::from_bits(self.waves.len() as u32 - 1));
+            self.parents[set] = Vec4::select(costs.cmplt(known), wave, self.parents[set]);
+            self.costs[set] = costs.min(known);
+            let left =
+                quest.least_costs(Line { origin: beyond, ..line }.distances(places, quest.goal));
+            let promise = Vec4::select(gains, costs + left, Vec4::INFINITY).min_element();
+            let side = &mut self.borders[index.border()].sides[index.side()];
+            side.first = side.first.min(4 * set as u32 + gains.bitmask().trailing_zeros());
+            side.last = side.last.max(4 * set as u32 + gains.bitmask().ilog2());
+            if promise < side.promise.min(quest.best) {
+                side.promise = promise;
+                self.queue.push((promise * quest.keys_per_cost) as u64, index);
             }
         }
-        if side.promise < sides[index.side()].promise.min(quest.best) {
-            self.queue.push((side.promise * quest.keys_per_cost) as u64, index);
-        }
-        self.borders[index.border()].sides[index.side()] = side;
     }
 
     /// Where a region's ways are listed.
@@ -379,7 +391,7 @@ impl Front {
     fn add_border(&mut self, line: Line, beyond: Vec2, exit: Exit) -> SideIndex {
         let sets = self.costs.len() as u32..self.places.len() as u32;
         self.costs.resize(self.places.len(), Vec4::INFINITY);
-        self.parents.resize(self.places.len(), UVec4::splat(NONE));
+        self.parents.resize(self.places.len(), Vec4::ZERO);
         self.borders.push(Border { line, beyond, sets, sides: [Side::new(exit); 2] });
         SideIndex(2 * (self.borders.len() as u32 - 1))
     }
