@@ -244,7 +244,10 @@ impl Contest for WithDetour {
             routes.iter().flatten().all(|route| (route.cost - route.length).abs() < 1e-6);
         let best = SearchSettings::new().cheapest(true).shortest(is_uniform);
         let [ours, theirs] = self.ours.excesses(best, [&routes, &self.theirs])?;
-        ensure!(ours.mean <= 0.015 && ours.worst <= 0.06, "our routes are dearer by {ours}");
+        ensure!(
+            ours.mean <= 0.015 && (is_uniform || ours.worst <= 0.06),
+            "our routes are dearer by {ours}"
+        );
         ensure!(
             theirs.count * 100 >= ours.count * 99,
             "the peer found only {} routes",

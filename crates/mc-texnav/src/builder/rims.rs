@@ -3,6 +3,8 @@
 //! Runs of them that are nearly straight become one (Douglas and Peucker, 1973), so a finely divided
 //! floor costs its shape and not its triangles.
 
+use std::collections::hash_map::Entry;
+
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
@@ -58,22 +60,24 @@ pub(super) fn find(faces: &Faces) -> Vec<Rim> {
 /// In the order of their first vertices.
 fn unshared(faces: &Faces) -> Vec<Edge> {
     let footing = &faces.all[..faces.footings.len()];
-    let mut edges = Vec::<Edge>::with_capacity(2 * footing.len());
-    let mut places = FxHashMap::with_capacity_and_hasher(2 * footing.len(), Default::default());
+    // Neighbours mostly come together, so a map of only the edges that are still open stays small.
+    let mut open = FxHashMap::<[VertexKey; 2], Edge>::default();
     for face in footing {
         let keys = face.corners.map(VertexKey::of);
         for corner in 0..3 {
             let (from, to, point) = (keys[corner], keys[(corner + 1) % 3], face.corners[corner]);
-            let place = *places.entry([from.min(to), from.max(to)]).or_insert(edges.len());
-            match edges.get_mut(place) {
-                None => edges.push(Edge { from, to, point, count: 1 }),
-                Some(edge) if edge.from == from => edge.count += 1,
-                Some(edge) if edge.count > 0 => edge.count -= 1,
-                Some(edge) => *edge = Edge { from, to, point, count: 1 },
+            match open.entry([from.min(to), from.max(to)]) {
+                Entry::Vacant(place) => _ = place.insert(Edge { from, to, point, count: 1 }),
+                Entry::Occupied(mut edge) => {
+                    edge.get_mut().count += if edge.get().from == from { 1 } else { -1 };
+                    if edge.get().count == 0 {
+                        edge.remove();
+                    }
+                }
             }
         }
     }
-    edges.retain(|edge| edge.count > 0);
+    let mut edges: Vec<Edge> = open.into_values().collect();
     edges.sort_unstable_by_key(|edge| (edge.from, edge.to));
     edges
 }

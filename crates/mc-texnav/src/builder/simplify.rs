@@ -9,6 +9,15 @@ use crate::geometry::{Grid, distance_to_segment, edges, rect_around};
 /// How far any edge may move either way, in metres: enough to undo rounding.
 const ROUNDING: f64 = 2.0 * UNIT;
 
+/// Corners that are all within this many metres of each other may be one blunted tip.
+const BLUNT: f64 = 0.012;
+
+#[derive(Clone, Copy)]
+struct Corner {
+    point: Point,
+    is_free: bool,
+}
+
 /// The shapes without the corners that only rounding made.
 pub(super) fn straighten(shapes: &[Shape]) -> Vec<Shape> {
     simplify(shapes, &[], 0.0)
@@ -73,15 +82,48 @@ pub(super) fn simplify(shapes: &[Shape], extent: &[Contour], tolerance: f64) -> 
                     |index| kept[index % count] = true,
                 );
             }
-            contour
-                .iter()
-                .zip(kept)
-                .filter_map(|(&point, is_kept)| is_kept.then_some(point))
-                .collect()
+            let is_free = |index: usize| {
+                !fixed[index] && !fixed[(index + count - 1) % count] && !is_touch(contour[index])
+            };
+            let corners = (0..count).filter(|&index| kept[index]);
+            sharpen(
+                corners
+                    .map(|index| Corner { point: contour[index], is_free: is_free(index) })
+                    .collect(),
+            )
         })
         .collect();
     // Chords on the two sides of a narrow place may cross.
     outline::union(&simplified)
+}
+
+/// Gives back their tips to the obstacles that healing has blunted, which it does if no radius rounds
+/// them. Each would otherwise be several corners for a search to turn at.
+fn sharpen(mut corners: Vec<Corner>) -> Contour {
+    let is_close = |a: &Corner, b: &Corner| metres(a.point).distance(metres(b.point)) < BLUNT;
+    let first = edges(&corners).position(|(a, b)| !is_close(&a, &b)).map_or(0, |last| last + 1);
+    corners.rotate_left(first);
+    let (count, mut start, mut contour) = (corners.len(), 0, Contour::new());
+    for run in corners.chunk_by(is_close) {
+        let [before, from, to, after] =
+            [start + count - 1, start, start + run.len() - 1, start + run.len()]
+                .map(|index| metres(corners[index % count].point));
+        let (into, out) = (from - before, after - to);
+        let tip = from + into * ((to - from).perp_dot(out) / into.perp_dot(out));
+        let is_blunted = run.len() > 1
+            && into.perp_dot(out) < 0.0
+            && into.length().min(out.length()) > 4.0 * BLUNT
+            && run
+                .iter()
+                .all(|corner| corner.is_free && metres(corner.point).distance(tip) < BLUNT);
+        if is_blunted {
+            contour.push(outline::snap(tip));
+        } else {
+            contour.extend(run.iter().map(|corner| corner.point));
+        }
+        start += run.len();
+    }
+    contour
 }
 
 /// Calls `keep` for the points between two kept ones that the line cannot do without. A dropped

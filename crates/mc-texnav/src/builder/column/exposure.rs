@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 use glam::DVec2;
 
 use super::Column;
-use super::terraces::{FLAT, NO_FLOOR, Terrace};
+use super::terraces::{FLAT, Terrace};
 use crate::builder::body::BESIDE;
 use crate::builder::floors::Floors;
 use crate::geometry::convex::HalfPlane;
