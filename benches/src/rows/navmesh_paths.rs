@@ -50,6 +50,8 @@ struct Routing {
     settings: SearchSettings,
     search: Search,
     routes: Vec<Option<Route>>,
+    /// Whether all ground costs the same, so that the shortest route is the cheapest.
+    is_uniform: bool,
     caveat: &'static str,
 }
 
@@ -70,6 +72,7 @@ impl Routing {
             settings,
             search: Search::new(),
             routes: Vec::new(),
+            is_uniform: false,
             caveat: "",
         })
     }
@@ -102,6 +105,7 @@ impl Routing {
         }
         let level = levels::open(inputs, &format!("{LEVEL}.obj"), 1.0)?;
         Ok(Self {
+            is_uniform: true,
             caveat: levels::caveat(inputs),
             ..Self::new(level, Rules::built_in(), queries, settings)?
         })
@@ -240,8 +244,7 @@ impl Contest for WithDetour {
     fn verify(&mut self) -> Result<String> {
         let routes = self.ours.routes.clone();
         ensure!(routes.iter().all(Option::is_some), "we missed a route");
-        let is_uniform =
-            routes.iter().flatten().all(|route| (route.cost - route.length).abs() < 1e-6);
+        let is_uniform = self.ours.is_uniform;
         let best = SearchSettings::new().cheapest(true).shortest(is_uniform);
         let [ours, theirs] = self.ours.excesses(best, [&routes, &self.theirs])?;
         ensure!(

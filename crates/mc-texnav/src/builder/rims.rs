@@ -32,6 +32,9 @@ struct Edge {
 
 pub(super) fn find(faces: &Faces) -> Vec<Rim> {
     let mut edges = unshared(faces);
+    // Later entries replace earlier ones, which leaves each vertex the first edge from it.
+    let leaving: FxHashMap<VertexKey, usize> =
+        edges.iter().enumerate().rev().map(|(index, edge)| (edge.from, index)).collect();
     let (mut rims, mut ring, mut kept) = (Vec::new(), Vec::new(), Vec::new());
     for first in 0..edges.len() {
         // As many edges leave each vertex as arrive, so any walk comes back to its start.
@@ -42,7 +45,7 @@ pub(super) fn find(faces: &Faces) -> Vec<Rim> {
                 edge.count -= 1;
                 ring.push(edge.point);
                 let to = edge.to;
-                next = (edges.partition_point(|edge| edge.from < to)..edges.len())
+                next = (leaving.get(&to).copied().unwrap_or(edges.len())..edges.len())
                     .take_while(|&index| edges[index].from == to && to != edges[first].from)
                     .find(|&index| edges[index].count > 0);
             }
