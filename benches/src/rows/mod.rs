@@ -4,6 +4,7 @@ mod chunks;
 mod cpp;
 mod detail;
 mod edits;
+mod far;
 mod live;
 mod mesh;
 mod nav;
@@ -27,6 +28,7 @@ pub fn rows() -> Vec<Row> {
         navmesh_build::rows(),
         navmesh_scaling::rows(),
         navmesh_paths::rows(),
+        far::rows(),
         live::rows(),
         detail::rows(),
     ]

@@ -175,15 +175,15 @@ impl Routing {
     }
 }
 
-struct Excess {
+pub(super) struct Excess {
     mean: f64,
-    worst: f64,
+    pub(super) worst: f64,
     count: usize,
 }
 
 impl Excess {
     /// Of the first of each pair over the second.
-    fn of(pairs: impl Iterator<Item = [f64; 2]>) -> Self {
+    pub(super) fn of(pairs: impl Iterator<Item = [f64; 2]>) -> Self {
         let all: Vec<f64> =
             pairs.filter(|pair| pair[1] > 1e-6).map(|[own, best]| own / best - 1.0).collect();
         Self {

@@ -11,8 +11,10 @@ mod error;
 mod flow;
 mod graph;
 mod grid;
+mod hierarchy;
 mod landmarks;
 mod open_list;
+mod overlay;
 mod path;
 mod profile;
 mod search;
@@ -35,4 +37,5 @@ pub use search::{Heuristic, Search, SearchSettings};
 pub mod internal {
     pub use crate::agent::Feet;
     pub use crate::open_list::OpenList;
+    pub use crate::overlay::{Cluster, Gate, GateSearch, Outcome, Overlay, Terminus};
 }

@@ -12,7 +12,7 @@ use crate::Error;
 pub(crate) const STRAIGHT: u32 = 408;
 pub(crate) const DIAGONAL: u32 = 577;
 /// The weight of the cheapest material.
-const UNIT_WEIGHT: u32 = 1024;
+pub(crate) const UNIT_WEIGHT: u32 = 1024;
 /// The most samples that one move climbs or drops.
 pub(crate) const MAX_RISE: i32 = 31;
 /// Lengths this close to a whole number of cells are that number.
@@ -200,7 +200,13 @@ pub(crate) fn unrolled(run: f64, rise: i32) -> f64 {
 /// heuristic it is consistent.
 #[inline(always)]
 pub(crate) fn octile(offset: IVec3) -> u64 {
-    let (x, z) = (u64::from(offset.x.unsigned_abs()), u64::from(offset.z.unsigned_abs()));
-    let run = u64::from(STRAIGHT) * x.max(z) + u64::from(DIAGONAL - STRAIGHT) * x.min(z);
+    let run = octile_run(offset);
     if offset.y == 0 { run } else { unrolled(run as i64 as f64, offset.y) as i64 as u64 }
+}
+
+/// The shortest eight-direction route over `offset` in plan.
+#[inline(always)]
+pub(crate) fn octile_run(offset: IVec3) -> u64 {
+    let (x, z) = (u64::from(offset.x.unsigned_abs()), u64::from(offset.z.unsigned_abs()));
+    u64::from(STRAIGHT) * x.max(z) + u64::from(DIAGONAL - STRAIGHT) * x.min(z)
 }

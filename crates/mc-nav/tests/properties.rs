@@ -237,6 +237,26 @@ proptest! {
     }
 
     #[test]
+    fn a_mended_flow_field_answers_as_a_new_one_does(seed: u32, kind in kinds(), ops in ops(), choice: u32, is_limited: bool) {
+        let mut world = world(seed);
+        let mut nav = NavGrid::new(&world, kind.profile()).unwrap();
+        prop_assume!(nav.node_count() > 0);
+        let (goal, limit) = (pick(&sorted_nodes(&nav), choice).point, if is_limited { 20.0 } else { f64::INFINITY });
+        let [mut prompt, mut lazy] = [(); 2].map(|()| FlowField::new(&nav, goal, limit).unwrap());
+        let answers = |field: &FlowField, nav: &NavGrid| {
+            sorted_nodes(nav).iter().map(|node| field.next(nav, node.point).unwrap()).collect::<Vec<_>>()
+        };
+        for op in ops {
+            apply(&mut world, op);
+            nav.update(&world).unwrap();
+            prompt.update(&nav).unwrap();
+            prop_assert!(answers(&prompt, &nav) == answers(&FlowField::new(&nav, goal, limit).unwrap(), &nav), "they differ after {op:?}");
+        }
+        lazy.update(&nav).unwrap();
+        prop_assert!(answers(&lazy, &nav) == answers(&prompt, &nav));
+    }
+
+    #[test]
     fn loading_more_never_overturns_unreachable(seed: u32, kind in kinds(), holes in prop::collection::vec([0..SIZE.x, 8..28, 0..SIZE.z], 1..6)) {
         let mut world = world(seed);
         let whole = NavGrid::new(&world, kind.profile()).unwrap();

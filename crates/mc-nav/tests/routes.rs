@@ -246,6 +246,18 @@ fn a_flow_field_stops_at_its_cost_and_refuses_to_answer_when_stale() {
 }
 
 #[test]
+fn a_flow_field_is_mended_only_in_an_edit_s_shadow() {
+    let mut world = plain();
+    let mut nav = NavGrid::new(&world, Profile::new()).unwrap();
+    let mut field = FlowField::new(&nav, [-20.0, 0.5, 0.0], f64::INFINITY).unwrap();
+    assert_eq!(field.settled(), nav.node_count());
+    world.apply(block([18, 0, -2], [19, 6, 2]).fill(0)).unwrap();
+    nav.update(&world).unwrap();
+    field.update(&nav).unwrap();
+    assert!((1..50).contains(&field.settled()), "{}", field.settled());
+}
+
+#[test]
 fn a_grid_follows_streaming_with_flat_memory_and_can_move_to_another_world() {
     let mut world =
         World::with_settings(Terrain::flat(0.5), WorldSettings::new().chunk_size([16; 3])).unwrap();

@@ -54,6 +54,9 @@ pub enum Error {
     #[error("{}: {reason}", path.display())]
     #[non_exhaustive]
     File { path: PathBuf, reason: String },
+    /// The navmesh has changed since a flow field was made from it, or the filter is another.
+    #[error("the flow field is out of date; call its `update` with this navmesh and filter")]
+    Stale,
 }
 
 #[cfg(any(

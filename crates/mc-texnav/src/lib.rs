@@ -36,6 +36,7 @@ pub use navmesh::{
     RegionId, Tile, TileBuilder, TileKey,
 };
 pub use query::{
-    Action, Explainer, Explanation, Location, Path, Place, RayEnd, Reason, Search, SearchSettings,
+    Action, Explainer, Explanation, FlowField, Heading, Location, Path, Place, RayEnd, Reason,
+    Search, SearchSettings,
 };
 pub use rules::{Boundary, Classification, Group, Rules, Texture};

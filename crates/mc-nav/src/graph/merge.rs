@@ -5,6 +5,7 @@ use mc_chunks::SampleBox;
 
 use super::{DEAD, Found, Graph, Ground, Id, LOCAL_BITS, Link, TILE_BITS, from_local, local};
 use crate::Error;
+use crate::profile::UNIT_WEIGHT;
 
 const MAX_NODES: usize = 1 << 25;
 const MAX_TILES: usize = (1 << (32 - LOCAL_BITS)) - 1;
@@ -92,6 +93,9 @@ impl Graph {
             self.tile_numbers.remove(&coords);
             self.free_tiles.push(tile as u32);
         } else {
+            let weights =
+                nodes.iter().filter(|_| !self.rules.is_uniform).map(|&id| self.weight(id));
+            self.tiles[tile].least_weight = weights.min().unwrap_or(UNIT_WEIGHT);
             self.tiles[tile].nodes = nodes;
         }
         Ok(merged)

@@ -20,8 +20,8 @@ pub(crate) use scan::Found;
 pub(crate) type Id = u32;
 
 /// The index is a lattice of cubic tiles of this side, whatever the world's chunks are.
-const TILE_BITS: u32 = 5;
-const TILE: i32 = 1 << TILE_BITS;
+pub(crate) const TILE_BITS: u32 = 5;
+pub(crate) const TILE: i32 = 1 << TILE_BITS;
 const LOCAL_BITS: u32 = 3 * TILE_BITS;
 const DEAD: u32 = u32::MAX;
 
@@ -100,6 +100,8 @@ pub(crate) struct Tile {
     pub(crate) origin: IVec3,
     /// In the order of their `local` positions. An unused tile has none.
     pub(crate) nodes: Vec<Id>,
+    /// That of the cheapest of their materials.
+    pub(crate) least_weight: u32,
 }
 
 #[derive(Debug)]
@@ -218,7 +220,7 @@ impl Graph {
     /// Visits each node in `area`, with its sample.
     pub(crate) fn for_each_in(&self, area: SampleBox, mut visit: impl FnMut(Id, IVec3)) {
         for (coords, part) in split_by_tile(area) {
-            let Some(Tile { origin, nodes }) =
+            let Some(Tile { origin, nodes, .. }) =
                 self.tile_number(coords).map(|number| &self.tiles[number])
             else {
                 continue;
@@ -295,6 +297,10 @@ impl Graph {
     fn cost<const UNIFORM: bool>(&self, from: Id, to: Id, is_diagonal: bool, rise: i32) -> u32 {
         let length = self.rules.length(is_diagonal, rise);
         if UNIFORM { length } else { Rules::weigh(length, self.weight_between(from, to)) }
+    }
+
+    pub(crate) fn weight(&self, id: Id) -> u32 {
+        self.rules.weights[usize::from(self.grounds[id as usize].material)]
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ use mc_field::internal::checked_setting;
 use crate::connectivity::Connectivity;
 use crate::error::check_point;
 use crate::graph::{Graph, Id, Linker};
+use crate::hierarchy::Hierarchy;
 use crate::landmarks::Landmarks;
 use crate::{Error, Profile};
 
@@ -59,6 +60,7 @@ pub struct NavGrid {
     pub(crate) graph: Graph,
     connectivity: RwLock<Connectivity>,
     pub(crate) landmarks: Option<Landmarks>,
+    pub(crate) hierarchy: Option<Hierarchy>,
     seen: Revision,
     /// Boxes whose nodes must be found again.
     pending: Vec<SampleBox>,
@@ -89,6 +91,7 @@ impl NavGrid {
             profile,
             connectivity: RwLock::default(),
             landmarks: None,
+            hierarchy: None,
             seen: Revision::default(),
             pending: Vec::new(),
             version: Version { graph: GRAPHS.fetch_add(1, Ordering::Relaxed), count: 0 },
@@ -104,7 +107,7 @@ impl NavGrid {
         self.seen == world.revision() && self.pending.is_empty()
     }
 
-    /// Turns on the accelerator: sixteen landmarks, at 64 bytes a node, which make long searches
+    /// Turns on sixteen landmarks, at 64 bytes a node, which make long searches
     /// many times faster and leave routes optimal. Call it once the world is loaded.
     ///
     /// [`update`](Self::update) repairs them. They lose some of their edge as ground is cut off or
@@ -114,9 +117,36 @@ impl NavGrid {
         self.forget_history();
     }
 
-    /// Turns the accelerator off and frees its memory.
+    /// Turns the landmarks off and frees their memory.
     pub fn drop_landmarks(&mut self) {
         self.landmarks = None;
+        self.forget_history();
+    }
+
+    /// Turns on the hierarchy, which makes long searches tens of times faster for about 3 bytes a node.
+    /// Their routes are then within 3% of the optimum, unless the search is
+    /// [`optimal`](crate::SearchSettings::optimal).
+    ///
+    /// [`update`](Self::update) keeps it just as if it had been built afresh.
+    ///
+    /// ```
+    /// # use mc_nav::{*, mc_chunks::{Terrain, World}};
+    /// # let mut world = World::new(Terrain::flat(0.5));
+    /// # world.load([[0, -2, 0], [300, 2, 40]])?;
+    /// let mut nav = NavGrid::new(&world, Profile::new())?;
+    /// nav.build_hierarchy();
+    /// let path = nav.find_path([0.0, 0.5, 9.0], [300.0, 0.5, 9.0])?;
+    /// assert!(path.is_found() && path.cost() <= 1.03 * 300.0);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn build_hierarchy(&mut self) {
+        self.hierarchy = Some(Hierarchy::new(&self.graph, self.parallel));
+        self.forget_history();
+    }
+
+    /// Turns the hierarchy off and frees its memory.
+    pub fn drop_hierarchy(&mut self) {
+        self.hierarchy = None;
         self.forget_history();
     }
 

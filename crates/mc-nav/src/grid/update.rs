@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::Touch;
 use crate::graph::{Found, Id, split, split_by_tile, widened};
+use crate::hierarchy::Hierarchy;
 use crate::landmarks::Landmarks;
 use crate::{Error, NavGrid};
 
@@ -16,6 +17,7 @@ const HISTORY: usize = 1024;
 /// How many boxes are scanned at a time, and from how many on that is done in parallel.
 const BATCH: usize = 256;
 const PARALLEL_FROM: usize = 16;
+
 impl NavGrid {
     /// Catches up with the world's edits, loads and unloads, touching only the nodes near them.
     ///
@@ -26,6 +28,7 @@ impl NavGrid {
         {
             *self = Self {
                 landmarks: self.landmarks.as_ref().map(|_| Landmarks::default()),
+                hierarchy: self.hierarchy.as_ref().map(|_| Hierarchy::default()),
                 ..Self::empty(world, self.profile.clone())?
             };
         }
@@ -147,6 +150,9 @@ impl NavGrid {
         if let Some(landmarks) = &mut self.landmarks {
             let opened = self.linker.relinked.iter().filter(|&&(_, number)| touches[number].1);
             landmarks.repair(&self.graph, born, opened.map(|&(id, _)| id));
+        }
+        if let Some(hierarchy) = &mut self.hierarchy {
+            hierarchy.mend(&self.graph, touches.iter().map(|touch| touch.0), self.parallel);
         }
         self.linker.relinked.clear();
         self.linker.relinked.shrink_to(1 << 12);

@@ -7,20 +7,16 @@ use fearless_simd::{Level, dispatch};
 use glam::IVec3;
 use mc_chunks::SampleBox;
 
-use crate::graph::{Graph, Id};
+use super::estimate::Estimate;
+use crate::graph::{Graph, Id, TILE};
 use crate::grid::Touch;
 use crate::landmarks::Potentials;
 use crate::open_list::OpenList;
+use crate::overlay::Outcome;
 use crate::profile::{STRAIGHT, octile};
 use crate::{Heuristic, NavGrid, SearchSettings};
 
 const NO_NODE: Id = Id::MAX;
-
-pub(super) enum Outcome {
-    Arrived,
-    Exhausted,
-    Paused,
-}
 
 #[derive(Debug, Default)]
 pub(super) struct AStar {
@@ -35,6 +31,10 @@ pub(super) struct AStar {
     goal: Id,
     target: IVec3,
     is_guided: bool,
+    is_partial: bool,
+    estimate: Estimate,
+    /// The samples whose weights the estimate relies on.
+    surveyed: Option<SampleBox>,
     /// The box around the expanded nodes, as offsets from the target.
     explored: [IVec3; 2],
     /// The node to trace back from, and its squared distance from the target.
@@ -51,20 +51,33 @@ impl AStar {
         target: IVec3,
         settings: &SearchSettings,
     ) {
+        self.reset(&nav.graph, start, goal, target);
+        self.is_guided =
+            goal.is_some() && nav.landmarks.is_some() && settings.heuristic != Heuristic::Euclidean;
+        self.is_partial = settings.partial;
+        (self.estimate, self.surveyed) =
+            Estimate::around(&nav.graph, nav.graph.sample(start), target);
+    }
+
+    /// Starts towards a node of the same cluster, in which no weight is under `weight`.
+    pub(super) fn begin_in_cluster(&mut self, graph: &Graph, start: Id, goal: Id, weight: u32) {
+        self.reset(graph, start, Some(goal), graph.sample(goal));
+        (self.is_partial, self.estimate) = (false, Estimate::at_weight(weight));
+    }
+
+    fn reset(&mut self, graph: &Graph, start: Id, goal: Option<Id>, target: IVec3) {
         if self.stamp == 0 {
             self.states.fill(u64::MAX);
             self.stamp = u64::from(u32::MAX) << 32;
         }
         self.stamp -= 1 << 32;
-        self.fit(&nav.graph);
-        let offset = nav.graph.sample(start) - target;
+        self.fit(graph);
+        let offset = graph.sample(start) - target;
         (self.states[start as usize], self.parents[start as usize]) = (self.stamp | 1, NO_NODE);
         self.queue.clear();
         self.queue.push(0, (start, offset));
         (self.goal, self.target, self.explored, self.best) =
             (goal.unwrap_or(NO_NODE), target, [offset; 2], (start, i64::MAX));
-        self.is_guided =
-            goal.is_some() && nav.landmarks.is_some() && settings.heuristic != Heuristic::Euclidean;
     }
 
     fn fit(&mut self, graph: &Graph) {
@@ -74,16 +87,14 @@ impl AStar {
         }
     }
 
-    pub(super) fn target(&self) -> IVec3 {
-        self.target
-    }
-
     /// Whether the work so far still holds after a change to the graph.
     pub(super) fn survives(&self, (area, opened): Touch) -> bool {
         // A new move anywhere may lower the landmarks' bounds that are in the queue.
         let explored =
             SampleBox::new(self.target + self.explored[0], self.target + self.explored[1]);
-        !(opened && self.is_guided) && explored.intersection(area).is_none()
+        let may_lower_estimates =
+            self.is_guided || self.surveyed.is_some_and(|near| near.intersection(area).is_some());
+        !(opened && may_lower_estimates) && explored.intersection(area).is_none()
     }
 
     /// Expands up to `allowed` nodes, and says how many it did.
@@ -101,38 +112,50 @@ impl AStar {
             .filter(|_| self.is_guided)
             .map(|landmarks| &landmarks.potentials[..]);
         let guide = guide.map(|potentials| (potentials, potentials[self.goal as usize]));
-        let guided = |(potentials, goal): &(&[Potentials], Potentials), id: Id, offset| {
-            octile(offset).max(potentials[id as usize].bound(goal).into())
+        let guided = |(potentials, goal): &(&[Potentials], Potentials), id: Id| {
+            u64::from(potentials[id as usize].bound(goal))
         };
+        let estimate = self.estimate;
         let is_plain = graph.rules.is_uniform && !settings.partial;
         // The two common cases get loops of their own, with nothing in them that they do not need.
         match (settings.heuristic, guide) {
             (Heuristic::Octile, None) if is_plain => {
-                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |_, offset| octile(offset)))
+                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |_, offset| Some(octile(offset))))
             }
             (Heuristic::Octile, Some(guide)) if is_plain => {
-                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |id, offset| guided(&guide, id, offset)))
+                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |id, offset| Some(octile(offset).max(guided(&guide, id)))))
             }
             (heuristic, guide) => {
                 dispatch!(Level::new(), _ => self.expand::<false>(graph, allowed, |id, offset| {
-                    let best = || guide.as_ref().map_or_else(|| octile(offset), |guide| guided(guide, id, offset));
-                    match heuristic {
+                    let best = || estimate.of(offset).max(guide.as_ref().map_or(0, |guide| guided(guide, id)));
+                    Some(match heuristic {
                         Heuristic::Octile => best(),
                         Heuristic::Euclidean => (offset.as_dvec3() * f64::from(STRAIGHT)).length() as u64,
                         Heuristic::Weighted(weight) => (best() as f64 * weight) as u64,
-                    }
+                    })
                 }))
             }
         }
     }
 
-    /// `PLAIN` says that all materials cost the same and that no partial route is wanted.
+    /// The same for a search that may not leave its goal's cluster.
+    pub(super) fn run_in_cluster(&mut self, graph: &Graph, allowed: usize) -> (Outcome, usize) {
+        let (estimate, within) = (self.estimate, self.target & (TILE - 1));
+        let is_inside =
+            |offset: IVec3| ((within.x + offset.x) | (within.z + offset.z)) & -TILE == 0;
+        dispatch!(Level::new(), _ => self.expand::<false>(graph, allowed, |_, offset| {
+            is_inside(offset).then(|| estimate.of(offset))
+        }))
+    }
+
+    /// `PLAIN` says that all materials cost the same and that no partial route is wanted. A node with no
+    /// estimate is out of bounds.
     #[inline(always)]
     fn expand<const PLAIN: bool>(
         &mut self,
         graph: &Graph,
         allowed: usize,
-        estimate: impl Fn(Id, IVec3) -> u64,
+        estimate: impl Fn(Id, IVec3) -> Option<u64>,
     ) -> (Outcome, usize) {
         let Self { states, parents, queue, .. } = self;
         let (states, parents, stamp, goal) =
@@ -153,7 +176,7 @@ impl AStar {
                 self.best = (id, 0);
                 break Outcome::Arrived;
             }
-            if !PLAIN {
+            if !PLAIN && self.is_partial {
                 let distance = offset
                     .to_array()
                     .into_iter()
@@ -170,7 +193,9 @@ impl AStar {
                     {
                         (states[step.to as usize], parents[step.to as usize]) = (offered, id);
                         let offset = offset + step.offset;
-                        queue.push(offered - stamp + estimate(step.to, offset), (step.to, offset));
+                        if let Some(estimate) = estimate(step.to, offset) {
+                            queue.push(offered - stamp + estimate, (step.to, offset));
+                        }
                     }
                 },
             );
@@ -179,12 +204,12 @@ impl AStar {
         (outcome, expanded)
     }
 
-    /// The nodes from the start to the goal, or to the nearest that was reached.
+    /// Adds the nodes from the start to the goal, or to the nearest that was reached.
     pub(super) fn trace(&self, route: &mut Vec<Id>) {
-        route.clear();
+        let first = route.len();
         route.extend(std::iter::successors(Some(self.best.0), |&id| {
             Some(self.parents[id as usize]).filter(|&parent| parent != NO_NODE)
         }));
-        route.reverse();
+        route[first..].reverse();
     }
 }

@@ -1,20 +1,24 @@
 //! Queries: snapping, answering what needs no search, and running the rest in slices.
 
 mod astar;
+mod estimate;
+mod far;
 mod settings;
 mod smooth;
 
 use std::cell::RefCell;
 
-use glam::DVec3;
+use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
 use crate::connectivity::Marks;
 use crate::error::check_point;
 use crate::graph::Id;
-use crate::grid::Version;
+use crate::grid::{Touch, Version};
+use crate::overlay::Outcome;
 use crate::{Error, NavGrid, Path, Status};
-use astar::{AStar, Outcome};
+use astar::AStar;
+use far::Far;
 pub use settings::{Heuristic, SearchSettings};
 
 /// The working memory of a query: twelve bytes for each node of the largest grid it has searched.
@@ -40,8 +44,20 @@ pub use settings::{Heuristic, SearchSettings};
 pub struct Search {
     query: Option<Query>,
     astar: AStar,
+    far: Far,
+    stage: Stage,
     marks: Marks,
     route: Vec<Id>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Stage {
+    /// A* to the end.
+    #[default]
+    Plain,
+    /// A* for this many more nodes.
+    Trial(usize),
+    Hierarchy,
 }
 
 #[derive(Debug)]
@@ -59,6 +75,8 @@ struct Query {
 struct Plan {
     nodes: [Option<Id>; 2],
     verdict: Status,
+    /// The goal's sample, or the nearest to it.
+    target: IVec3,
 }
 
 impl Search {
@@ -117,7 +135,7 @@ impl Search {
             return Ok(true);
         }
         let allowed = nodes.max(1).min(query.settings.budget - query.expanded);
-        let (outcome, expanded) = self.astar.run(nav, &query.settings, allowed);
+        let (outcome, expanded) = self.run(nav, plan, &query.settings, allowed);
         query.expanded += expanded;
         let status = match outcome {
             Outcome::Paused if query.expanded < query.settings.budget => {
@@ -130,10 +148,42 @@ impl Search {
         };
         path.reset(status, query.expanded);
         if status == Status::Found || query.settings.partial {
-            self.astar.trace(&mut self.route);
+            self.route.clear();
+            match self.stage {
+                Stage::Hierarchy if self.far.route.is_empty() => self.route.extend(plan.nodes[0]),
+                Stage::Hierarchy => self.route.extend(&self.far.route),
+                _ => self.astar.trace(&mut self.route),
+            }
             smooth::write(&nav.graph, &self.route, query.settings.smooth, path);
         }
         Ok(true)
+    }
+
+    fn run(
+        &mut self,
+        nav: &NavGrid,
+        plan: Plan,
+        settings: &SearchSettings,
+        allowed: usize,
+    ) -> (Outcome, usize) {
+        let (Some(hierarchy), [Some(start), Some(goal)], Stage::Trial(_) | Stage::Hierarchy) =
+            (&nav.hierarchy, plan.nodes, self.stage)
+        else {
+            return self.astar.run(nav, settings, allowed);
+        };
+        let mut spent = 0;
+        if let Stage::Trial(left) = self.stage {
+            let (outcome, expanded) = self.astar.run(nav, settings, allowed.min(left));
+            if outcome != Outcome::Paused || expanded < left {
+                self.stage = Stage::Trial(left - expanded);
+                return (outcome, expanded);
+            }
+            self.far.begin(&nav.graph, hierarchy, [start, goal]);
+            (self.stage, spent) = (Stage::Hierarchy, expanded);
+        }
+        let (outcome, expanded) =
+            self.far.run(&nav.graph, hierarchy, &mut self.astar, allowed - spent);
+        (outcome, spent + expanded)
     }
 
     /// Snaps the ends, asks the connectivity, and starts the search afresh unless it still holds.
@@ -156,8 +206,6 @@ impl Search {
                 nav.connected(|parts| parts.verdict(graph, start, goal, &mut self.marks))
             }
         };
-        let plan = Plan { nodes, verdict };
-
         let target = nodes[1].map_or_else(
             || {
                 (query.ends[1] / graph.rules.cell_size)
@@ -167,19 +215,22 @@ impl Search {
             },
             |goal| graph.sample(goal),
         );
+        let plan = Plan { nodes, verdict, target };
+
+        let survives = |touch: Touch| match self.stage {
+            Stage::Hierarchy => self.far.survives(touch.0),
+            _ => self.astar.survives(touch),
+        };
         let still_holds = query.plan == Some(plan)
-            && self.astar.target() == target
-            && nav
-                .touches_since(query.version)
-                .is_some_and(|mut touches| touches.all(|touch| self.astar.survives(touch)));
+            && nav.touches_since(query.version).is_some_and(|mut touches| touches.all(survives));
         if let Some(start) = nodes[0].filter(|_| !still_holds) {
-            self.astar.begin(
-                nav,
-                start,
-                nodes[1].filter(|_| verdict == Status::Found),
-                target,
-                &query.settings,
-            );
+            let goal = nodes[1].filter(|_| verdict == Status::Found);
+            self.astar.begin(nav, start, goal, target, &query.settings);
+            self.stage = if goal.is_some() && nav.hierarchy.is_some() && !query.settings.optimal {
+                Stage::Trial(far::patience(graph.sample(start), target))
+            } else {
+                Stage::Plain
+            };
         }
         (query.plan, query.version) = (Some(plan), nav.version);
         Ok(plan)

@@ -28,6 +28,7 @@ pub struct SearchSettings {
     pub(crate) budget: usize,
     pub(crate) partial: bool,
     pub(crate) smooth: bool,
+    pub(crate) optimal: bool,
 }
 
 impl Default for SearchSettings {
@@ -37,7 +38,8 @@ impl Default for SearchSettings {
 }
 
 impl SearchSettings {
-    /// An optimal, unsmoothed route or none, with a budget of a million nodes.
+    /// An unsmoothed route or none, with a budget of a million nodes. It is optimal unless the grid has
+    /// a [hierarchy](crate::NavGrid::build_hierarchy).
     pub const fn new() -> Self {
         Self {
             heuristic: Heuristic::Octile,
@@ -45,6 +47,7 @@ impl SearchSettings {
             budget: 1_000_000,
             partial: false,
             smooth: false,
+            optimal: false,
         }
     }
 
@@ -74,6 +77,12 @@ impl SearchSettings {
     /// ground and costs no more.
     pub fn smooth(self, smooth: bool) -> Self {
         Self { smooth, ..self }
+    }
+
+    /// Sets whether to do without the grid's [hierarchy](crate::NavGrid::build_hierarchy), so that
+    /// even a long route is as good as the heuristic promises.
+    pub fn optimal(self, optimal: bool) -> Self {
+        Self { optimal, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<(), SettingError> {

@@ -1,14 +1,14 @@
 //! What one kind of agent may enter, and what it pays.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use mc_field::internal::checked_setting;
 
 use super::areas::Areas;
 use super::history::next_version;
 use super::parts::Parts;
-use super::{Jump, NavMesh, OffMeshLink, Spot};
+use super::{Hierarchy, Jump, NavMesh, OffMeshLink, Spot};
 use crate::error::Error;
 use crate::rules::Compiled;
 
@@ -31,6 +31,7 @@ pub struct Filter {
     pub(crate) has_one_way_boundary: bool,
     parts: RwLock<Parts>,
     areas: RwLock<Areas>,
+    pub(crate) hierarchy: Option<Mutex<Hierarchy>>,
 }
 
 /// What going from one group into another costs, and the number of the boundary that says so.
@@ -102,6 +103,7 @@ impl NavMesh {
             is_restricted,
             parts: RwLock::default(),
             areas: RwLock::default(),
+            hierarchy: None,
         })
     }
 }
@@ -115,12 +117,19 @@ impl Filter {
             checked_setting("the group's cost", cost, 1e-3..=1e6)?,
         );
         *slot = if slot.is_finite() { cost } else { *slot };
-        Ok(Self { id: next_version(), parts: RwLock::default(), ..self })
+        let hierarchy = self.hierarchy.map(|_| Mutex::default());
+        Ok(Self { id: next_version(), parts: RwLock::default(), hierarchy, ..self })
     }
 
     #[inline]
     pub(crate) fn allows(&self, group: u8) -> bool {
         self.costs[usize::from(group)].is_finite()
+    }
+
+    /// What a metre of a region costs.
+    #[inline]
+    pub(crate) fn rate(&self, mesh: &NavMesh, region: u32) -> f64 {
+        self.costs[usize::from(mesh.slots[region as usize].group)]
     }
 
     /// What it costs to go from one group into another: infinite if that is forbidden.

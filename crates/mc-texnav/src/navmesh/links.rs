@@ -119,7 +119,7 @@ impl NavMesh {
             let [first, second] = regions.map(|region| self.lift(region, at).y);
             (first - second).abs() <= self.builder.settings.step + TIE
         };
-        let grain = |region: u32| self.tiles[&self.slots[region as usize].tile].surface.grain();
+        let grain = |region: u32| self.slots[region as usize].surface().grain();
         if regions.into_iter().all(|region| grain(region).is_none()) {
             facing::for_each_opening(stretch, is_level, visit);
         } else if is_level(stretch[0].midpoint(stretch[1])) {

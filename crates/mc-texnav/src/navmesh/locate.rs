@@ -7,7 +7,7 @@ use crate::geometry::facing::TOUCH;
 use crate::geometry::{convex, rect_around};
 
 /// A region, and a point of it in plan.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spot {
     pub(crate) region: u32,
     pub(crate) at: DVec2,

@@ -2,6 +2,8 @@
 //! world.
 
 mod areas;
+mod bounds;
+mod clusters;
 mod coverage;
 #[cfg(any(feature = "navmesh", feature = "json"))]
 mod file;
@@ -14,10 +16,12 @@ mod off_mesh;
 mod parts;
 mod region;
 mod settings;
+mod slots;
 #[cfg(feature = "serde")]
 mod stored;
 mod surface;
 mod tile;
+mod watch;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -30,21 +34,24 @@ use rustc_hash::FxHashMap;
 use crate::error::Error;
 use crate::geometry::{Grid, Rect, rect_around};
 use crate::rules::{Compiled, Rules};
+pub(crate) use bounds::Bounds;
+pub(crate) use clusters::{Clusters, Hierarchy};
 pub(crate) use coverage::Coverage;
 pub use filter::Filter;
 use history::History;
 pub(crate) use locate::{Landing, Spot};
 pub(crate) use marks::{MarkKind, Marks};
-use off_mesh::Jump;
+pub(crate) use off_mesh::Jump;
 pub use off_mesh::{OffMeshLink, OffMeshLinkId};
-pub(crate) use parts::Bounds;
 pub(crate) use region::{Corner, Entrance, Portal, Slot};
 pub use region::{Link, Region, RegionId};
 pub(crate) use settings::TIE;
 pub use settings::{Decomposer, NavMeshSettings};
+use slots::Slots;
 pub(crate) use surface::{CellTriangle, Cells, Surface, Triangle};
 pub(crate) use tile::{Polygon, TILE_ADVICE, TileSpan, check_tile_count};
 pub use tile::{Tile, TileBuilder, TileKey};
+pub(crate) use watch::Watch;
 
 /// A tile that is in a navmesh.
 #[derive(Clone, Debug)]
@@ -52,7 +59,9 @@ pub(crate) struct Placed {
     pub(crate) regions: Vec<u32>,
     /// The boxes of `regions`, in the same order.
     pub(crate) grid: Grid,
-    pub(crate) surface: Surface,
+    pub(crate) surface: Arc<Surface>,
+    /// Those that its regions have.
+    pub(crate) groups: Vec<u8>,
 }
 
 /// Convex regions over a level's walkable ground, each on one group of textures. Any number of
@@ -61,9 +70,10 @@ pub(crate) struct Placed {
 pub struct NavMesh {
     pub(crate) builder: TileBuilder,
     pub(crate) tiles: FxHashMap<TileKey, Placed>,
-    pub(crate) slots: Vec<Slot>,
+    pub(crate) slots: Slots,
     free: Vec<u32>,
-    pub(crate) jumps: BTreeMap<u32, Jump>,
+    pub(crate) region_count: usize,
+    pub(crate) jumps: Arc<BTreeMap<u32, Jump>>,
     pub(crate) jumps_added: u32,
     /// Differs from that of any other set of off-mesh links.
     pub(crate) jumps_version: u64,
@@ -80,19 +90,42 @@ impl NavMesh {
     pub fn new(rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
         settings.check()?;
         let builder = TileBuilder { rules: Arc::new(Compiled::new(rules)?), settings };
-        Ok(Self {
+        Ok(Self::empty(builder))
+    }
+
+    fn empty(builder: TileBuilder) -> Self {
+        Self {
             group_sizes: vec![0; builder.rules.groups.len()],
             builder,
             tiles: FxHashMap::default(),
-            slots: Vec::new(),
+            slots: Slots::default(),
             free: Vec::new(),
-            jumps: BTreeMap::new(),
+            region_count: 0,
+            jumps: Arc::default(),
             jumps_added: 0,
             jumps_version: 0,
             history: History::new(),
             marks: BTreeMap::new(),
             coverage: Coverage::default(),
-        })
+        }
+    }
+
+    /// Its regions and links as they are now, sharing their memory. That is enough to search, but it has no
+    /// tiles to find a point in.
+    pub(crate) fn frozen(&self) -> Self {
+        let mut frozen = Self {
+            slots: self.slots.clone(),
+            region_count: self.region_count,
+            jumps: self.jumps.clone(),
+            jumps_version: self.jumps_version,
+            ..Self::empty(self.builder.clone())
+        };
+        frozen.history.version = self.history.version;
+        frozen
+    }
+
+    pub(crate) fn is_same_version(&self, other: &Self) -> bool {
+        (self.history.version, self.jumps_version) == (other.history.version, other.jumps_version)
     }
 
     /// What builds this navmesh's tiles.
@@ -130,9 +163,9 @@ impl NavMesh {
                 self.history.note(portal.to);
             }
             let slot = &mut self.slots[index as usize];
-            (slot.points, slot.jumps, slot.generation) =
-                (Vec::new(), Vec::new(), slot.generation.wrapping_add(1));
             self.group_sizes[usize::from(slot.group)] -= 1;
+            *slot = Slot { generation: slot.generation.wrapping_add(1), ..Slot::default() };
+            self.region_count -= 1;
             self.free.push(index);
         }
     }
@@ -147,29 +180,22 @@ impl NavMesh {
         let grid = Grid::new(
             polygons.iter().map(|polygon| rect_around(polygon.points.iter().copied(), 0.0)),
         );
-        let mut regions = Vec::with_capacity(polygons.len());
+        let mut groups: Vec<u8> = polygons.iter().map(|polygon| polygon.group).collect();
+        groups.sort_unstable();
+        groups.dedup();
+        let (surface, mut regions) = (Arc::new(surface), Vec::with_capacity(polygons.len()));
+        self.region_count += polygons.len();
         for Polygon { points, sheet, group } in polygons {
-            let plane = surface.plane_under(sheet, &points);
-            let slot = Slot {
-                portals: Vec::new(),
-                jumps: Vec::new(),
-                points,
-                plane,
-                tile: key,
-                sheet,
-                generation: 0,
-                group,
-            };
-            let index = self.free.pop().unwrap_or(self.slots.len() as u32);
-            match self.slots.get_mut(index as usize) {
-                Some(old) => *old = Slot { generation: old.generation, ..slot },
-                None => self.slots.push(slot),
-            }
+            let index = self.free.pop().unwrap_or_else(|| self.slots.add());
+            let slot = &mut self.slots[index as usize];
+            (slot.plane, slot.surface) =
+                (surface.plane_under(sheet, &points), Some(surface.clone()));
+            (slot.points, slot.tile, slot.sheet, slot.group) = (points, key, sheet, group);
             self.group_sizes[usize::from(group)] += 1;
             self.history.note(index);
             regions.push(index);
         }
-        self.tiles.insert(key, Placed { regions, grid, surface });
+        self.tiles.insert(key, Placed { regions, grid, surface, groups });
         self.link_tile(key);
     }
 
@@ -227,11 +253,6 @@ impl NavMesh {
             .then_some(Region { mesh: self, index: id.index })
     }
 
-    #[inline]
-    pub(crate) fn region_count(&self) -> usize {
-        self.slots.len() - self.free.len()
-    }
-
     /// The point of a region's surface over `at`.
     #[inline]
     pub(crate) fn lift(&self, region: u32, at: DVec2) -> DVec3 {
@@ -239,9 +260,8 @@ impl NavMesh {
         let height = slot
             .plane
             .map(|plane| plane.height(at))
-            .or_else(|| self.tiles[&slot.tile].surface.height(slot.sheet, at));
-        let height =
-            height.unwrap_or_else(|| self.tiles[&slot.tile].surface.nearest_height(slot.sheet, at));
+            .or_else(|| slot.surface().height(slot.sheet, at));
+        let height = height.unwrap_or_else(|| slot.surface().nearest_height(slot.sheet, at));
         DVec3::new(at.x, height, at.y)
     }
 
@@ -262,11 +282,9 @@ impl NavMesh {
             };
             match slot.plane {
                 Some(_) => add(&mut region.vertices()),
-                None => self.tiles[&slot.tile].surface.for_each_piece(
-                    slot.sheet,
-                    &slot.points,
-                    |piece| add(&mut piece.iter().rev().copied()),
-                ),
+                None => slot.surface().for_each_piece(slot.sheet, &slot.points, |piece| {
+                    add(&mut piece.iter().rev().copied())
+                }),
             }
         }
         Mesh::from_parts(parts).map_err(|error| Error::Geometry { reason: error.to_string() })

@@ -1,5 +1,7 @@
 //! Ways between places that the ground does not join: ladders, jumps, lifts.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3Swizzles};
 use mc_field::internal::checked_setting;
 
@@ -70,6 +72,11 @@ impl Jump {
     pub(crate) fn ends(&self) -> Option<[Spot; 2]> {
         Some([self.landings[0]?, self.landings[1]?])
     }
+
+    /// How far it goes in plan, if it has both.
+    pub(crate) fn length(&self) -> f64 {
+        self.ends().map_or(0.0, |[from, to]| from.at.distance(to.at))
+    }
 }
 
 impl NavMesh {
@@ -86,7 +93,8 @@ impl NavMesh {
             .flatten()
             .try_for_each(|method| self.builder.rules.check_method(method))?;
         self.jumps_added += 1;
-        self.jumps.insert(self.jumps_added, Jump { link, cost, landings: [None; 2] });
+        Arc::make_mut(&mut self.jumps)
+            .insert(self.jumps_added, Jump { link, cost, landings: [None; 2] });
         self.attach_jump(self.jumps_added);
         self.jumps_version = next_version();
         Ok(OffMeshLinkId(self.jumps_added))
@@ -96,7 +104,7 @@ impl NavMesh {
     pub fn remove_off_mesh_link(&mut self, id: OffMeshLinkId) -> Option<OffMeshLink> {
         self.detach_jump(id.0);
         self.jumps_version = next_version();
-        self.jumps.remove(&id.0).map(|jump| jump.link)
+        Arc::make_mut(&mut self.jumps).remove(&id.0).map(|jump| jump.link)
     }
 
     /// Every off-mesh link, with the points of the surface that it joins, if it joins two.
@@ -146,6 +154,6 @@ impl NavMesh {
                 Entrance { jump: id, end },
             );
         }
-        self.jumps.entry(id).and_modify(|jump| jump.landings = landings);
+        Arc::make_mut(&mut self.jumps).entry(id).and_modify(|jump| jump.landings = landings);
     }
 }

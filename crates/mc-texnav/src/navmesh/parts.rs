@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::{Filter, NavMesh};
+use super::{Bounds, Filter, NavMesh};
 use crate::geometry::Sets;
 
 const NONE: u32 = u32::MAX;
@@ -26,32 +26,6 @@ pub(crate) struct Parts {
     pub(crate) bounds: Bounds,
     /// The same if every metre on the ground cost 1.
     pub(crate) uniform_bounds: Bounds,
-}
-
-/// What no route can cost less than.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Bounds {
-    /// The least that a metre in plan can cost, links included.
-    pub(crate) rate: f64,
-    /// The same on the ground, and the most that all links together save on that.
-    pub(crate) ground_rate: f64,
-    pub(crate) savings: f64,
-}
-
-impl Bounds {
-    fn new(rate: f64) -> Self {
-        Self { rate, ground_rate: rate, savings: 0.0 }
-    }
-
-    fn add_link(&mut self, length: f64, cost: f64) {
-        self.rate = self.rate.min(cost / length.max(1e-9));
-        self.savings += (length * self.ground_rate - cost).max(0.0);
-    }
-
-    /// The least that a route of this length in plan can cost.
-    pub(crate) fn least_cost(&self, length: f64) -> f64 {
-        (length * self.rate).max(length * self.ground_rate - self.savings)
-    }
 }
 
 /// A slot's part, and the generation of the slot that it was given to.
@@ -177,14 +151,12 @@ impl Parts {
 
     fn find_jumps(&mut self, mesh: &NavMesh, filter: &Filter) {
         let used = filter.costs.iter().zip(&mesh.group_sizes).filter(|(_, size)| **size > 0);
-        self.bounds = Bounds::new(used.map(|(&cost, _)| cost).fold(1e6, f64::min));
-        self.uniform_bounds = Bounds::new(1.0);
+        let usable = mesh.jumps.values().filter(|jump| filter.may_take(mesh, jump));
+        self.bounds = Bounds::new(used.map(|(&cost, _)| cost).fold(1e6, f64::min), usable.clone());
+        self.uniform_bounds = Bounds::new(1.0, usable.clone());
         let mut steps = Vec::new();
-        for jump in mesh.jumps.values().filter(|jump| filter.may_take(mesh, jump)) {
+        for jump in usable {
             let Some([from, to]) = jump.ends() else { continue };
-            for bounds in [&mut self.bounds, &mut self.uniform_bounds] {
-                bounds.add_link(from.at.distance(to.at), jump.cost);
-            }
             steps.push([from.region, to.region]);
             steps.extend((!jump.link.one_way).then_some([to.region, from.region]));
         }
@@ -195,7 +167,7 @@ impl Parts {
                 && filter.crossing(to, from).is_infinite()
         };
         if filter.has_one_way_boundary {
-            for (region, slot) in (0..).zip(&mesh.slots) {
+            for (region, slot) in (0..).zip(mesh.slots.iter()) {
                 steps.extend(
                     slot.portals
                         .iter()

@@ -1,8 +1,10 @@
 //! Regions and their links: as the navmesh keeps them, and as users see them.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{NavMesh, TileKey};
+use super::{NavMesh, Surface, TileKey};
 use crate::geometry::{Plane, area, convex};
 use crate::rules::Group;
 
@@ -22,10 +24,34 @@ pub(crate) struct Slot {
     pub(crate) points: Vec<DVec2>,
     /// Its surface, if that is a single plane.
     pub(crate) plane: Option<Plane>,
+    /// That of its tile.
+    pub(super) surface: Option<Arc<Surface>>,
     pub(crate) tile: TileKey,
     pub(crate) sheet: u32,
     pub(crate) generation: u32,
     pub(crate) group: u8,
+}
+
+impl Default for Slot {
+    fn default() -> Self {
+        Self {
+            portals: Vec::new(),
+            jumps: Vec::new(),
+            points: Vec::new(),
+            plane: None,
+            surface: None,
+            tile: TileKey::new([0, 0]),
+            sheet: 0,
+            generation: 0,
+            group: 0,
+        }
+    }
+}
+
+impl Slot {
+    pub(crate) fn surface(&self) -> &Surface {
+        self.surface.as_ref().expect("only a free slot has no surface")
+    }
 }
 
 /// One end of an off-mesh link.

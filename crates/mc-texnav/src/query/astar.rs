@@ -2,11 +2,12 @@
 //! between portals' midpoints, it carries a window of sight from the last turn, so costs follow straight lines.
 
 use glam::{DVec2, Vec3Swizzles};
-use mc_nav::internal::OpenList;
+use mc_nav::internal::{OpenList, Outcome};
 
+use super::KEYS_PER_METRE;
 use super::corridor::{Corridor, Gate};
+use super::request::Request;
 use super::ways::{Passage, Way};
-use super::{KEYS_PER_METRE, Request};
 use crate::geometry::convex;
 use crate::navmesh::Spot;
 
@@ -31,6 +32,11 @@ pub(super) struct AStar {
     states: Vec<State>,
     stamp: u32,
     queue: OpenList<u32>,
+    /// Whether it goes on over any ground, for the point nearest the goal.
+    is_partial: bool,
+    /// Where its route ends so far, and how far from the goal that is.
+    end: Option<Spot>,
+    gap: f64,
 }
 
 /// The point of `window` that the shortest line from `anchor` to `goal` by way of it passes.
@@ -46,51 +52,57 @@ pub(super) fn best_crossing(anchor: DVec2, [left, right]: [DVec2; 2], goal: DVec
 }
 
 impl AStar {
-    /// Fills `corridor` to the goal, or to the nearest point if a partial route is wanted. Says
-    /// whether it reached the goal, and how many regions it expanded. Unless a partial route is wanted,
-    /// it gives up at a toll, a link or a change of cost, which one state for a region cannot weigh.
-    pub(super) fn run(&mut self, request: Request<'_>, corridor: &mut Corridor) -> (bool, usize) {
-        let (Request { mesh, filter, start, .. }, cheapest) = (request, request.bounds.rate);
-        let goal = request.goal.xz();
+    pub(super) fn begin(&mut self, Request { mesh, start, .. }: Request<'_>, is_partial: bool) {
         if self.stamp == u32::MAX {
             (self.stamp, self.states) = (0, Vec::new());
         }
         self.stamp += 1;
         self.states.resize(self.states.len().max(mesh.slots.len()), State::default());
-        let (states, queue, stamp) = (&mut self.states[..], &mut self.queue, self.stamp);
-        let first = State { stamp, anchor: start.at, window: [start.at; 2], ..State::default() };
-        states[start.region as usize] = first;
-        queue.clear();
-        queue.push(0, start.region);
+        self.states[start.region as usize] = State {
+            stamp: self.stamp,
+            anchor: start.at,
+            window: [start.at; 2],
+            ..State::default()
+        };
+        self.queue.clear();
+        self.queue.push(0, start.region);
+        (self.is_partial, self.end, self.gap) = (is_partial, None, f64::INFINITY);
+    }
 
-        let keys_per_cost = KEYS_PER_METRE / cheapest.max(1e-3);
-        let (mut end, mut least_gap) = (start, f64::INFINITY);
-        let (mut expanded, mut arrived) = (0, false);
-        while expanded < request.budget
-            && let Some((_, region)) = queue.pop()
-        {
+    /// Expands up to `allowed` regions, and says how many it did. Unless a partial route is wanted, it
+    /// gives up at a toll, a link or a change of cost, which one state for a region cannot weigh.
+    pub(super) fn run(&mut self, request: Request<'_>, allowed: usize) -> (Outcome, usize) {
+        let (Request { mesh, filter, start, bounds, .. }, goal) = (request, request.goal.xz());
+        let (states, queue, stamp) = (&mut self.states[..], &mut self.queue, self.stamp);
+        let keys_per_cost = KEYS_PER_METRE / bounds.near_rate;
+        let mut expanded = 0;
+        while expanded < allowed {
+            let Some((_, region)) = queue.pop() else { return (Outcome::Exhausted, expanded) };
             if std::mem::replace(&mut states[region as usize].is_closed, true) {
                 continue;
             }
             expanded += 1;
             let (slot, state) = (&mesh.slots[region as usize], states[region as usize]);
             if Some(region) == request.goal_region {
-                (end, arrived) = (Spot { region, at: goal }, true);
-                break;
+                self.end = Some(Spot { region, at: goal });
+                return (Outcome::Arrived, expanded);
             }
-            if request.partial {
+            if self.is_partial {
                 let point = convex::nearest(&slot.points, goal);
                 let gap = mesh.lift(region, point).distance(request.goal);
-                if gap < least_gap {
-                    (end, least_gap) = (Spot { region, at: point }, gap);
+                if gap < self.gap {
+                    (self.end, self.gap) = (Some(Spot { region, at: point }), gap);
                 }
             }
 
             let rate = filter.costs[usize::from(slot.group)];
             for way @ Way { toll, .. } in mesh.ways_out(filter, region) {
                 let to = way.to();
-                if !request.partial && !way.is_plain(filter, rate) {
-                    return (false, expanded);
+                if !request.may_enter(to) {
+                    continue;
+                }
+                if !self.is_partial && !way.is_plain(filter, rate) {
+                    return (Outcome::Exhausted, expanded);
                 }
                 let onwards = State { stamp, parent: region, way: way.number, ..State::default() };
                 let next = match way.passage {
@@ -105,16 +117,17 @@ impl AStar {
                         if toll > 0.0 || next_rate != rate {
                             (anchor, cost, window) = (crossing, so_far, [crossing; 2]);
                         }
-                        let least_rate =
-                            if Some(to) == request.goal_region { next_rate } else { cheapest };
-                        let promise = so_far + crossing.distance(goal) * least_rate;
+                        let left = crossing.distance(goal);
+                        let is_last = Some(to) == request.goal_region;
+                        let promise = so_far
+                            + if is_last { left * next_rate } else { bounds.least_cost(left) };
                         State { anchor, cost, window, promise, ..onwards }
                     }
                     Passage::Jump { entry, exit } => {
                         let crossing = best_crossing(state.anchor, state.window, entry.at);
                         let walked = state.anchor.distance(crossing) + crossing.distance(entry.at);
                         let cost = state.cost + walked * rate + toll;
-                        let promise = cost + exit.at.distance(goal) * cheapest;
+                        let promise = cost + bounds.least_cost(exit.at.distance(goal));
                         State { anchor: exit.at, cost, window: [exit.at; 2], promise, ..onwards }
                     }
                 };
@@ -126,18 +139,28 @@ impl AStar {
             }
         }
 
-        let gates = &mut corridor.gates;
+        (Outcome::Paused, expanded)
+    }
+
+    /// Fills `corridor` with the route, taut.
+    pub(super) fn trace(
+        &self,
+        Request { mesh, filter, start, .. }: Request<'_>,
+        corridor: &mut Corridor,
+    ) {
+        let (gates, end) = (&mut corridor.gates, self.end.unwrap_or(start));
         gates.clear();
         gates.push(Gate::at(end));
         let mut region = end.region;
         while region != start.region {
-            let State { parent, way, .. } = states[region as usize];
+            let State { parent, way, .. } = self.states[region as usize];
             mesh.push_reversed(parent, way, gates);
             region = parent;
         }
         gates.push(Gate::at(start));
         gates.reverse();
-        (arrived, expanded)
+        corridor.pull_taut();
+        corridor.take_shortcuts(mesh, filter);
     }
 }
 

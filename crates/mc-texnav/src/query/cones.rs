@@ -5,13 +5,14 @@
 //! in view from there.
 
 use glam::{DVec2, Vec3Swizzles};
-use mc_nav::internal::OpenList;
+use mc_nav::internal::{OpenList, Outcome};
 use rustc_hash::FxHashMap;
 
+use super::KEYS_PER_METRE;
 use super::astar::best_crossing;
 use super::corridor::Gate;
+use super::request::Request;
 use super::ways::{Passage, Way};
-use super::{KEYS_PER_METRE, Request};
 use crate::geometry::distance_to_segment;
 use crate::geometry::facing::TOUCH;
 use crate::navmesh::{Corner, Portal, Slot, Spot};
@@ -58,21 +59,15 @@ pub(super) struct Cones {
     /// The shares of each portal that a root's cones have passed, and at what cost.
     seen: FxHashMap<[u32; 4], [f64; 3]>,
     best: Option<Route>,
+    /// The node that was next when it paused.
+    held: Option<u32>,
     /// The last key taken from the queue, which rises to the best route's.
     pub(super) bound: u64,
 }
 
-/// Why a search stopped.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stop {
-    Paused,
-    Finished,
-    OutOfBudget,
-}
-
 impl Cones {
     pub(super) fn begin(&mut self, start: Spot) {
-        (self.best, self.bound) = (None, 0);
+        (self.best, self.held, self.bound) = (None, None, 0);
         self.nodes.clear();
         self.queue.clear();
         self.roots.clear();
@@ -91,29 +86,17 @@ impl Cones {
         self.queue.push(0, 0);
     }
 
-    /// Adds to `expanded` until that is about `pause`, or exactly the budget.
-    pub(super) fn advance(
-        &mut self,
-        request: Request<'_>,
-        expanded: &mut usize,
-        pause: usize,
-    ) -> Stop {
-        let goal = request.goal.xz();
-        while *expanded < pause {
-            // Keys are rounded, so those equal to the best must be looked at too.
-            let may_improve = |&(key, _): &(u64, u32)| {
-                self.best.is_none_or(|best| key as f64 <= best.cost * KEYS_PER_METRE)
-            };
-            let Some((key, mut index)) = self.queue.pop().filter(may_improve) else {
-                return Stop::Finished;
-            };
-            self.bound = key;
+    /// Expands up to `allowed` nodes, and says how many it did.
+    pub(super) fn run(&mut self, request: Request<'_>, allowed: usize) -> (Outcome, usize) {
+        let (goal, mut expanded) = (request.goal.xz(), 0);
+        while let Some(mut index) = self.held.take().or_else(|| self.pop()) {
             let mut node = self.nodes[index as usize];
             while node.cost <= self.least[node.record as usize] + ON_LINE {
-                if *expanded == request.budget {
-                    return Stop::OutOfBudget;
+                if expanded == allowed {
+                    self.held = Some(index);
+                    return (Outcome::Paused, expanded);
                 }
-                *expanded += 1;
+                expanded += 1;
                 if Some(node.region) == request.goal_region {
                     self.best = self
                         .best
@@ -132,7 +115,16 @@ impl Cones {
                 }
             }
         }
-        Stop::Paused
+        (self.best.map_or(Outcome::Exhausted, |_| Outcome::Arrived), expanded)
+    }
+
+    /// The next node that may lead to a shorter route.
+    #[inline]
+    fn pop(&mut self) -> Option<u32> {
+        let (key, index) = self.queue.pop()?;
+        self.bound = key;
+        // Keys are rounded, so those equal to the best must be looked at too.
+        self.best.is_none_or(|best| key as f64 <= best.cost * KEYS_PER_METRE).then_some(index)
     }
 
     /// Writes the gates of the best route, and says whether there is one.
@@ -284,7 +276,7 @@ impl Cones {
         way: u32,
         [mut first, mut last]: [f64; 2],
     ) -> Option<[f64; 2]> {
-        if self.nodes.len() < PATIENCE * request.mesh.region_count() {
+        if self.nodes.len() < PATIENCE * request.mesh.region_count {
             return Some([first, last]);
         }
         let mut key = [node.record, node.region, way, 0];
@@ -352,7 +344,7 @@ impl Cones {
     fn enqueue(&mut self, request: Request<'_>, first: usize) {
         for (index, node) in (first as u32..).zip(&self.nodes[first..]) {
             let promise =
-                node.cost + (node.cost_to(request.goal.xz()) - node.cost) * request.bounds.rate;
+                node.cost + request.bounds.least_cost(node.cost_to(request.goal.xz()) - node.cost);
             self.queue.push((promise * KEYS_PER_METRE) as u64, index);
         }
     }

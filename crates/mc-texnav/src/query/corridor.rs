@@ -142,6 +142,17 @@ impl Corridor {
         self.corners.iter_mut().for_each(|corner| corner.gate = last - corner.gate);
     }
 
+    pub(super) fn whole_cost(&self, mesh: &NavMesh, filter: &Filter) -> f64 {
+        self.cost(mesh, filter, 0, self.gates.len() - 1)
+    }
+
+    /// Makes a point of each gate that the line turns at.
+    pub(super) fn fix_corners(&mut self) {
+        for corner in &self.corners {
+            self.gates[corner.gate].ends = [corner.at; 2];
+        }
+    }
+
     /// What the line costs from gate `first` to gate `last`.
     pub(super) fn cost(&self, mesh: &NavMesh, filter: &Filter, first: usize, last: usize) -> f64 {
         cost_through(

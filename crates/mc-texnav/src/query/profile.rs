@@ -100,7 +100,7 @@ impl Profile {
             (&mesh.slots[region as usize], (to - from).normalize_and_length());
         let Self { stretches, cuts, .. } = self;
         stretches.clear();
-        let surface = &mesh.tiles[&slot.tile].surface;
+        let surface = slot.surface();
         let is_terrain = surface.grain().is_some();
         surface.for_each_near(slot.sheet, rect_around([from, to], HAIR), |corners| {
             stretches.extend(Stretch::of(corners, from, direction, length));

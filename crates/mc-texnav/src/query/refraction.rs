@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
-use super::Request;
 use super::corridor::Corridor;
 use crate::geometry::{Span, distance_to_segment};
+use crate::navmesh::{Filter, NavMesh};
 
 /// How many times each polish passes over the crossings, for each polish that is asked for.
 const SWEEPS: usize = 2;
@@ -21,17 +21,17 @@ struct Leg {
 
 impl Corridor {
     /// Makes a pinned corridor taut, and as cheap as so many rounds can.
-    pub(super) fn polish(&mut self, request: Request<'_>, rounds: usize) {
+    pub(super) fn polish(&mut self, mesh: &NavMesh, filter: &Filter, rounds: usize) {
         self.drop_returns();
         self.pull_taut();
         for round in 0..rounds {
             if round > 0 {
-                self.pin_borders(request);
+                self.pin_borders(mesh, filter);
             }
-            if (0..SWEEPS * rounds).take_while(|_| self.slide(request)).count() > 0 {
+            if (0..SWEEPS * rounds).take_while(|_| self.slide(mesh, filter)).count() > 0 {
                 self.pull_taut();
             }
-            self.take_shortcuts(request.mesh, request.filter);
+            self.take_shortcuts(mesh, filter);
         }
     }
 
@@ -56,10 +56,10 @@ impl Corridor {
     }
 
     /// Pins the changes of cost that shortcuts have crossed.
-    fn pin_borders(&mut self, request: Request<'_>) {
+    fn pin_borders(&mut self, mesh: &NavMesh, filter: &Filter) {
         for index in 1..self.gates.len() {
             let (before, gate) = (self.gates[index - 1].to, &mut self.gates[index]);
-            if !gate.is_point() && request.rate(before) != request.rate(gate.to) {
+            if !gate.is_point() && filter.rate(mesh, before) != filter.rate(mesh, gate.to) {
                 gate.pin(self.points[index]);
             }
         }
@@ -67,14 +67,14 @@ impl Corridor {
     }
 
     /// Moves each pin to its best place between the corners on either side. Says whether any moved.
-    fn slide(&mut self, request: Request<'_>) -> bool {
+    fn slide(&mut self, mesh: &NavMesh, filter: &Filter) -> bool {
         let mut has_moved = false;
         for index in 1..self.corners.len() - 1 {
             let [before, own, after] =
                 [index - 1, index, index + 1].map(|index| self.corners[index]);
             let (from, gate) = (self.gates[own.gate - 1].to, &mut self.gates[own.gate]);
             let away = |ends: &[DVec2; 2]| distance_to_segment(own.at, ends[0], ends[1]);
-            let portals = request.mesh.slots[from as usize]
+            let portals = mesh.slots[from as usize]
                 .portals
                 .iter()
                 .filter(|portal| gate.is_pinned && portal.to == gate.to);
@@ -87,7 +87,7 @@ impl Corridor {
             let leg = |at: DVec2, region: u32| Leg {
                 along: direction.dot(at - start),
                 aside: direction.perp_dot(at - start),
-                rate: request.rate(region),
+                rate: filter.rate(mesh, region),
             };
             let along = direction.dot(own.at - start);
             let best = refract([leg(before.at, from), leg(after.at, gate.to)], along, length);

@@ -1,9 +1,10 @@
-//! A region's ways out, of every kind.
+//! A region's ways out, or in, of every kind.
 
 use super::corridor::Gate;
-use crate::navmesh::{Entrance, Filter, NavMesh, Portal, Spot};
+use super::request::Direction;
+use crate::navmesh::{Entrance, Filter, NavMesh, Portal, Slot, Spot};
 
-/// A way out of a region that a filter allows.
+/// A way out of a region that a filter allows. For a search that runs backwards it is a way in, reversed.
 #[derive(Clone, Copy)]
 pub(super) struct Way<'a> {
     /// Its place among the region's portals and then its off-mesh links, allowed or not.
@@ -42,35 +43,77 @@ impl NavMesh {
         filter: &'a Filter,
         region: u32,
     ) -> impl Iterator<Item = Way<'a>> {
+        self.ways(filter, region, Direction::Forwards)
+    }
+
+    #[inline(always)]
+    pub(super) fn ways<'a>(
+        &'a self,
+        filter: &'a Filter,
+        region: u32,
+        direction: Direction,
+    ) -> impl Iterator<Item = Way<'a>> {
         let slot = &self.slots[region as usize];
-        let mut number = 0;
-        std::iter::from_fn(move || {
-            loop {
-                let way = match slot.portals.get(number) {
-                    Some(portal) => Some(Way {
-                        number: number as u32,
-                        toll: filter.crossing(slot.group, portal.group),
-                        passage: Passage::Portal(portal),
-                    }),
-                    None => {
-                        self.jump_out(filter, *slot.jumps.get(number - slot.portals.len())?, number)
-                    }
-                };
-                number += 1;
-                if let Some(way) = way.filter(|way| way.toll.is_finite()) {
-                    return Some(way);
-                }
+        (0..slot.portals.len() + slot.jumps.len())
+            .filter_map(move |number| self.way(filter, slot, number, direction))
+    }
+
+    /// A region's `number`th way, if the filter allows it.
+    #[inline(always)]
+    pub(super) fn way<'a>(
+        &'a self,
+        filter: &Filter,
+        slot: &'a Slot,
+        number: usize,
+        direction: Direction,
+    ) -> Option<Way<'a>> {
+        let Some(portal) = slot.portals.get(number) else {
+            return self.jump(filter, slot.jumps[number - slot.portals.len()], number, direction);
+        };
+        let toll = match direction {
+            Direction::Forwards => filter.crossing(slot.group, portal.group),
+            Direction::Backwards if filter.allows(portal.group) => {
+                filter.crossing(portal.group, slot.group)
             }
+            Direction::Backwards => return None,
+        };
+        (toll < f64::INFINITY).then_some(Way {
+            number: number as u32,
+            toll,
+            passage: Passage::Portal(portal),
         })
     }
 
     #[cold]
-    fn jump_out(&self, filter: &Filter, entrance: Entrance, number: usize) -> Option<Way<'_>> {
+    fn jump(
+        &self,
+        filter: &Filter,
+        entrance: Entrance,
+        number: usize,
+        direction: Direction,
+    ) -> Option<Way<'_>> {
         let jump = &self.jumps[&entrance.jump];
-        let is_against_it = jump.link.one_way && entrance.end == 1;
+        let is_against_it =
+            jump.link.one_way && (entrance.end == 1) == (direction == Direction::Forwards);
         let ends = jump.ends().filter(|_| !is_against_it && filter.may_take(self, jump))?;
         let passage = Passage::Jump { entry: ends[entrance.end], exit: ends[1 - entrance.end] };
         Some(Way { number: number as u32, toll: jump.cost, passage })
+    }
+
+    /// The number that a way out of `region` has in the region that it leads to.
+    pub(super) fn way_back(&self, region: u32, way: Way<'_>) -> Option<u32> {
+        let [own, far] = [region, way.to()].map(|region| &self.slots[region as usize]);
+        let number = match way.passage {
+            Passage::Portal(&Portal { ends: [left, right], .. }) => {
+                far.portals.iter().position(|back| back.to == region && back.ends == [right, left])
+            }
+            Passage::Jump { .. } => {
+                let Entrance { jump, end } = own.jumps[way.number as usize - own.portals.len()];
+                let found = far.jumps.iter().position(|back| back.jump == jump && back.end != end);
+                found.map(|index| far.portals.len() + index)
+            }
+        };
+        number.map(|number| number as u32)
     }
 
     /// Adds the gates of a region's `number`th way out, last first.

@@ -3,6 +3,7 @@
 mod accuracy;
 #[path = "../common/mod.rs"]
 mod common;
+mod mending;
 mod props;
 mod routes;
 #[path = "../worlds/mod.rs"]

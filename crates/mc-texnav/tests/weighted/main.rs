@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod patchwork;
+mod shared;
 
 use common::{floors, random, route};
 use mc_texnav::glam::{DAffine3, DVec3};
@@ -16,14 +17,18 @@ fn searches() -> [(SearchSettings, [f64; 2]); 2] {
     [(SearchSettings::new(), [0.015, 0.06]), (SearchSettings::new().cheapest(true), [0.001, 0.01])]
 }
 
+fn seeds() -> u64 {
+    std::env::var("WEIGHTED_SEEDS").map_or(3, |text| text.parse().unwrap())
+}
+
 /// `mix` has the cost and the share of each kind of ground.
 fn check(mix: &[[f64; 2]], toll: f64, links: usize) {
     let grounds: Vec<Ground> = mix.iter().map(|&[cost, share]| Ground { cost, share }).collect();
-    let seeds = std::env::var("WEIGHTED_SEEDS").map_or(3, |text| text.parse().unwrap());
+
     let mut failures = Vec::new();
     for layout in [Layout::Squares, Layout::Jittered, Layout::Strips] {
         let mut excesses = [Vec::new(), Vec::new()];
-        for seed in 0..seeds {
+        for seed in 0..seeds() {
             let (mut work, mut dice) =
                 (Patchwork::new(seed, layout, &grounds, toll), random(seed + 99));
             (0..links).for_each(|_| work.add_link(&mut dice));

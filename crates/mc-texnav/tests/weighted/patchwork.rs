@@ -103,6 +103,10 @@ impl Patchwork {
         work
     }
 
+    pub(crate) fn is_toll_free(&self) -> bool {
+        self.toll == 0.0
+    }
+
     fn rate(&self, patch: usize) -> f64 {
         self.grounds[self.patches[patch].ground].cost
     }

@@ -87,7 +87,7 @@ impl<'a> Zones<'a> {
                 });
             }
         }
-        for (&jump, link) in &mesh.jumps {
+        for (&jump, link) in mesh.jumps.iter() {
             let Some([start, end]) = link.ends() else { continue };
             for (from, to, is_back) in [(start, end, false), (end, start, true)] {
                 let bar = if !filter.allows(mesh.slots[to.region as usize].group) {

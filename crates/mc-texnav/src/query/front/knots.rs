@@ -46,7 +46,7 @@ pub(super) struct Departures {
 }
 
 /// How closely knots are set. They are closest near the route's ends, where costs bend most.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Spacing {
     /// The gap between knots, as a share of their distance from the nearer end.
     pub(super) share: f32,
@@ -105,10 +105,17 @@ impl Stretch {
 }
 
 impl Spacing {
-    /// Adds the places of a portal's knots, four at a time. The last may be repeated.
+    /// Adds the places of a portal's knots, four at a time. The last may be repeated. `span` is the route's
+    /// straight length.
     #[inline]
-    pub(super) fn lay(self, line: Line, length: f32, goal: Vec2, places: &mut Vec<Vec4>) {
-        let span = goal.length().max(1.0);
+    pub(super) fn lay(
+        self,
+        line: Line,
+        length: f32,
+        goal: Vec2,
+        span: f32,
+        places: &mut Vec<Vec4>,
+    ) {
         let gap = |along: f32, nearer: f32| {
             let at = line.at(along);
             let end = at.length_squared().min(at.distance_squared(goal)).sqrt() - nearer;

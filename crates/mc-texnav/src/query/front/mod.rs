@@ -4,66 +4,23 @@
 //! (2001), but are interpolated between them, so that a thin region costs no detour. A portal whose
 //! knots have got cheaper sends a wave over the region beyond, in A*'s order, and may do so again.
 
+mod effort;
 mod knots;
 mod trace;
 
 use std::ops::Range;
 
 use glam::{DVec2, Vec2, Vec3Swizzles, Vec4};
-use mc_nav::internal::OpenList;
+use mc_nav::internal::{OpenList, Outcome};
 
-use super::Request;
-use super::corridor::Corridor;
+use super::request::Request;
 use super::ways::{Passage, Way};
+pub(super) use effort::Effort;
 use knots::{Knot, Line, Spacing, Stretch};
 
 const NONE: u32 = u32::MAX;
 /// The open list has this many keys in the least that the whole route could cost.
 const KEYS: f32 = 512.0;
-
-/// How much work a search spends on how small an error.
-#[derive(Clone, Copy)]
-pub(super) struct Effort {
-    spacing: Spacing,
-    /// A knot must get cheaper by this share to send a wave again.
-    worthwhile: f32,
-    /// How many times the route is bent to obey Snell's law.
-    pub(super) polishes: usize,
-    /// Where two waves meet, interpolation understates the cost. A route that turns out dearer than it
-    /// was found to be, by this share, is looked for again with the next effort.
-    pub(super) letdown: f64,
-}
-
-impl Effort {
-    pub(super) const QUICK: [Self; 2] = [
-        Self {
-            spacing: Spacing { share: 0.7, least: 1 },
-            worthwhile: 0.004,
-            polishes: 1,
-            letdown: 0.02,
-        },
-        Self {
-            spacing: Spacing { share: 0.2, least: 2 },
-            worthwhile: 0.001,
-            polishes: 2,
-            letdown: f64::INFINITY,
-        },
-    ];
-    pub(super) const THOROUGH: [Self; 2] = [
-        Self {
-            spacing: Spacing { share: 0.08, least: 3 },
-            worthwhile: 1e-4,
-            polishes: 4,
-            letdown: 0.002,
-        },
-        Self {
-            spacing: Spacing { share: 0.02, least: 8 },
-            worthwhile: 5e-5,
-            polishes: 4,
-            letdown: f64::INFINITY,
-        },
-    ];
-}
 
 /// One of a region's ways out.
 #[derive(Clone, Copy, Debug)]
@@ -129,14 +86,18 @@ pub(super) struct Front {
     stretches: Vec<Stretch>,
     least: f32,
     queue: OpenList<SideIndex>,
+    /// The side that was next when it paused.
+    held: Option<SideIndex>,
+    terms: Terms,
 }
 
 /// A request in the search's own terms: single precision, in metres from the start.
-#[derive(Clone, Copy)]
-struct Quest<'a> {
-    request: Request<'a>,
+#[derive(Clone, Copy, Debug, Default)]
+struct Terms {
     effort: Effort,
     goal: Vec2,
+    /// About how long its routes are.
+    span: f32,
     keys_per_cost: f32,
     /// The cheapest route so far, and its last wave.
     best: f32,
@@ -145,6 +106,8 @@ struct Quest<'a> {
 
 impl SideIndex {
     const UNMET: Self = Self(NONE);
+    /// A way that leads out of the fence.
+    const CLOSED: Self = Self(NONE - 1);
 
     fn border(self) -> usize {
         self.0 as usize / 2
@@ -167,56 +130,65 @@ impl Line {
     }
 }
 
-impl Quest<'_> {
+impl Request<'_> {
     fn relative(&self, at: DVec2) -> Vec2 {
-        (at - self.request.start.at).as_vec2()
-    }
-
-    fn rate(&self, region: u32) -> f32 {
-        self.request.rate(region) as f32
+        (at - self.start.at).as_vec2()
     }
 
     /// The least that routes of these lengths in plan can cost.
     #[inline]
     fn least_costs(&self, lengths: Vec4) -> Vec4 {
-        let bounds = self.request.bounds;
+        let bounds = self.bounds;
         (lengths * bounds.rate as f32)
             .max(lengths * bounds.ground_rate as f32 - bounds.savings as f32)
+            .max(lengths.min(Vec4::splat(bounds.reach as f32)) * bounds.near_rate as f32)
     }
 }
 
 impl Front {
-    /// Fills `corridor`, pinned at each change of cost, if it reaches the goal. Gives what that
-    /// seems to cost, and how many waves it sent.
-    pub(super) fn run(
-        &mut self,
-        request: Request<'_>,
-        effort: Effort,
-        corridor: &mut Corridor,
-    ) -> (Option<f64>, usize) {
-        let goal = (request.goal.xz() - request.start.at).as_vec2();
-        let keys_per_cost = KEYS / (goal.length().max(1.0) * request.bounds.ground_rate as f32);
-        let mut quest =
-            Quest { request, effort, goal, keys_per_cost, best: f32::INFINITY, last_wave: NONE };
-        self.begin(request);
-        while let Some((key, side)) = self.queue.pop()
-            && key as f32 <= quest.best * keys_per_cost
-        {
-            if self.borders[side.border()].sides[side.side()].promise < quest.best {
-                if self.waves.len() == request.budget {
-                    return (None, self.waves.len());
+    pub(super) fn begin(&mut self, request: Request<'_>, effort: Effort) {
+        let span = request.start.at.distance(request.goal.xz()).max(1.0);
+        self.reset(request, effort, span, request.bounds.near_rate);
+    }
+
+    /// Starts on the costs of everywhere within a fence that is about `side` across.
+    pub(super) fn begin_survey(&mut self, request: Request<'_>, side: f64) {
+        self.reset(request, Effort::QUICK[0], side, request.rate(request.start.region));
+    }
+
+    /// Sends up to `allowed` waves, and says how many it did.
+    pub(super) fn run(&mut self, request: Request<'_>, allowed: usize) -> (Outcome, usize) {
+        let mut sent = 0;
+        while let Some(side) = self.held.take().or_else(|| self.pop()) {
+            if self.borders[side.border()].sides[side.side()].promise < self.terms.best {
+                if sent == allowed {
+                    self.held = Some(side);
+                    return (Outcome::Paused, sent);
                 }
-                self.send_wave(&mut quest, side);
+                sent += 1;
+                self.send_wave(&request, side);
             }
         }
-        if quest.last_wave != NONE {
-            self.trace(&quest, &mut corridor.gates);
-        }
-        ((quest.last_wave != NONE).then_some(quest.best.into()), self.waves.len())
+        (if self.terms.last_wave == NONE { Outcome::Exhausted } else { Outcome::Arrived }, sent)
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<SideIndex> {
+        let (key, side) = self.queue.pop()?;
+        (key as f32 <= self.terms.best * self.terms.keys_per_cost).then_some(side)
     }
 
     /// Queues the start, as a border that is a point.
-    fn begin(&mut self, request: Request<'_>) {
+    fn reset(&mut self, request: Request<'_>, effort: Effort, span: f64, rate: f64) {
+        self.terms = Terms {
+            effort,
+            goal: request.relative(request.goal.xz()),
+            span: span as f32,
+            keys_per_cost: KEYS / (span * rate) as f32,
+            best: f32::INFINITY,
+            last_wave: NONE,
+        };
+        self.held = None;
         if self.stamp == u32::MAX {
             (self.stamp, self.listings) = (0, Vec::new());
         }
@@ -240,11 +212,12 @@ impl Front {
     }
 
     /// Spreads the knots of a side that have got cheaper over the region that it leads to.
-    fn send_wave(&mut self, quest: &mut Quest<'_>, index: SideIndex) {
+    fn send_wave(&mut self, request: &Request<'_>, index: SideIndex) {
         let border = &mut self.borders[index.border()];
         let side = &mut border.sides[index.side()];
         let Side { exit, first, last, .. } = std::mem::replace(side, Side::new(side.exit));
-        let (wave, start, rate) = (self.waves.len() as u32, self.knots.len(), quest.rate(exit.to));
+        let (wave, start, rate) =
+            (self.waves.len() as u32, self.knots.len(), request.rate(exit.to) as f32);
         let knots =
             first.saturating_sub(1).max(4 * border.sets.start)..(last + 2).min(4 * border.sets.end);
         self.knots.extend(knots.map(|knot| {
@@ -265,23 +238,24 @@ impl Front {
         );
 
         let source = Line { origin: border.beyond, ..border.line };
-        if Some(exit.to) == quest.request.goal_region {
-            let cost = self.costs_at(source, Line::point(quest.goal), Vec4::ZERO, rate).x;
-            if cost < quest.best {
-                (quest.best, quest.last_wave) = (cost, wave);
+        if Some(exit.to) == request.goal_region {
+            let cost = self.costs_at(source, Line::point(self.terms.goal), Vec4::ZERO, rate).x;
+            if cost < self.terms.best {
+                (self.terms.best, self.terms.last_wave) = (cost, wave);
             }
         }
-        let Request { mesh, filter, .. } = quest.request;
-        let ways = self.list(quest, exit.to);
-        for way in mesh.ways_out(filter, exit.to) {
+        let ways = self.list(request, exit.to);
+        for way in request.ways(exit.to) {
             let mut target = self.ways[ways + way.number as usize];
             if target == SideIndex::UNMET {
-                target = self.meet(quest, exit.to, way);
+                target = self.meet(request, exit.to, way);
                 self.ways[ways + way.number as usize] = target;
             }
             // Going back pays only after a stretch along the cheaper side.
-            if target.border() != index.border() || rate < quest.rate(exit.from) {
-                self.relax(quest, source, target, way.toll as f32, rate);
+            if target != SideIndex::CLOSED
+                && (target.border() != index.border() || rate < request.rate(exit.from) as f32)
+            {
+                self.relax(request, source, target, way.toll as f32, rate);
             }
         }
     }
@@ -297,13 +271,20 @@ impl Front {
 
     /// Lowers the costs of a border's knots by the last wave, and queues its side if that is worthwhile.
     #[inline]
-    fn relax(&mut self, quest: &Quest<'_>, source: Line, index: SideIndex, toll: f32, rate: f32) {
+    fn relax(
+        &mut self,
+        request: &Request<'_>,
+        source: Line,
+        index: SideIndex,
+        toll: f32,
+        rate: f32,
+    ) {
         let border = &self.borders[index.border()];
         let (line, beyond, sets) =
             (border.line, border.beyond, border.sets.start as usize..border.sets.end as usize);
         for set in sets {
             let (places, known) = (self.places[set], self.costs[set]);
-            let wanted = known * (1.0 - quest.effort.worthwhile);
+            let wanted = known * (1.0 - self.terms.effort.worthwhile);
             // Borders that are behind the wave have nothing to gain.
             if wanted.cmple(Vec4::splat(self.least)).all() {
                 continue;
@@ -316,25 +297,25 @@ impl Front {
             let wave = Vec4::splat(f32::from_bits(self.waves.len() as u32 - 1));
             self.parents[set] = Vec4::select(costs.cmplt(known), wave, self.parents[set]);
             self.costs[set] = costs.min(known);
-            let left =
-                quest.least_costs(Line { origin: beyond, ..line }.distances(places, quest.goal));
+            let left = request
+                .least_costs(Line { origin: beyond, ..line }.distances(places, self.terms.goal));
             let promise = Vec4::select(gains, costs + left, Vec4::INFINITY).min_element();
             let side = &mut self.borders[index.border()].sides[index.side()];
             side.first = side.first.min(4 * set as u32 + gains.bitmask().trailing_zeros());
             side.last = side.last.max(4 * set as u32 + gains.bitmask().ilog2());
-            if promise < side.promise.min(quest.best) {
+            if promise < side.promise.min(self.terms.best) {
                 side.promise = promise;
-                self.queue.push((promise * quest.keys_per_cost) as u64, index);
+                self.queue.push((promise * self.terms.keys_per_cost) as u64, index);
             }
         }
     }
 
     /// Where a region's ways are listed.
     #[inline]
-    fn list(&mut self, quest: &Quest<'_>, region: u32) -> usize {
+    fn list(&mut self, request: &Request<'_>, region: u32) -> usize {
         let listing = &mut self.listings[region as usize];
         if listing.stamp != self.stamp {
-            let slot = &quest.request.mesh.slots[region as usize];
+            let slot = &request.mesh.slots[region as usize];
             *listing = Listing { stamp: self.stamp, first: self.ways.len() as u32 };
             self.ways
                 .resize(self.ways.len() + slot.portals.len() + slot.jumps.len(), SideIndex::UNMET);
@@ -343,45 +324,47 @@ impl Front {
     }
 
     /// Makes the border for a way out of a region.
-    fn meet(&mut self, quest: &Quest<'_>, from: u32, way: Way<'_>) -> SideIndex {
+    fn meet(&mut self, request: &Request<'_>, from: u32, way: Way<'_>) -> SideIndex {
         let (exit, Request { mesh, filter, .. }) =
-            (Exit { from, number: way.number, to: way.to() }, quest.request);
+            (Exit { from, number: way.number, to: way.to() }, *request);
+        if !request.may_enter(exit.to) {
+            return SideIndex::CLOSED;
+        }
         let portal = match way.passage {
             Passage::Portal(portal) => portal,
             Passage::Jump { entry, exit: landing } => {
                 self.places.push(Vec4::ZERO);
                 return self.add_border(
-                    Line::point(quest.relative(entry.at)),
-                    quest.relative(landing.at),
+                    Line::point(request.relative(entry.at)),
+                    request.relative(landing.at),
                     exit,
                 );
             }
         };
-        let ([left, right], origin) = (portal.ends, quest.relative(portal.ends[0]));
+        let ([left, right], origin) = (portal.ends, request.relative(portal.ends[0]));
         let (direction, length) = (right - left).as_vec2().normalize_and_length();
         let line = Line { origin, direction };
         // Costs bend as much round the end of a link as round the start.
         let has_links =
             [from, exit.to].iter().any(|&region| !mesh.slots[region as usize].jumps.is_empty());
-        let Spacing { share, least } = quest.effort.spacing;
+        let Spacing { share, least } = self.terms.effort.spacing;
         Spacing { share: if has_links { share / 6.0 } else { share }, least }.lay(
             line,
             length,
-            quest.goal,
+            self.terms.goal,
+            self.terms.span,
             &mut self.places,
         );
         let index = self.add_border(line, origin, exit);
 
-        let mut backs = mesh.slots[exit.to as usize].portals.iter();
         if way.toll == 0.0
-            && let Some(number) =
-                backs.position(|back| back.to == from && back.ends == [right, left])
+            && let Some(number) = mesh.way_back(from, way)
             && filter.crossing(portal.group, mesh.slots[from as usize].group) == 0.0
         {
-            let ways = self.list(quest, exit.to);
-            self.ways[ways + number] = SideIndex(index.0 + 1);
+            let ways = self.list(request, exit.to);
+            self.ways[ways + number as usize] = SideIndex(index.0 + 1);
             self.borders[index.border()].sides[1] =
-                Side::new(Exit { from: exit.to, number: number as u32, to: from });
+                Side::new(Exit { from: exit.to, number, to: from });
         }
         index
     }

@@ -1,11 +1,12 @@
-//! Following the waves back from the goal.
+//! Reading what the waves have found: the route back from the goal, or the costs of some points.
 
 use glam::{Vec2, Vec3Swizzles, Vec4};
 
 use super::knots::{Line, Stretch};
-use super::{Exit, Front, NONE, Quest};
+use super::{Exit, Front, NONE};
 use crate::navmesh::Spot;
 use crate::query::corridor::Gate;
+use crate::query::request::Request;
 
 /// A crossing within this share of a portal's end is at that end.
 const AT_END: f64 = 1e-4;
@@ -21,11 +22,11 @@ struct Source {
 }
 
 impl Front {
-    /// Writes the gates of the best route.
-    pub(super) fn trace(&self, quest: &Quest<'_>, gates: &mut Vec<Gate>) {
-        let request = quest.request;
+    /// Writes the gates of the best route, pinned at each change of cost, and gives what it seems to cost.
+    pub(crate) fn trace(&self, request: Request<'_>, gates: &mut Vec<Gate>) -> f64 {
+        let request = &request;
         let (mut target, mut source) =
-            (quest.goal, self.source(quest, quest.last_wave, quest.goal));
+            (self.terms.goal, self.source(request, self.terms.last_wave, self.terms.goal));
         gates.clear();
         gates.push(Gate::at(Spot { region: self.exit(source.wave).to, at: request.goal.xz() }));
         while let exit = self.exit(source.wave)
@@ -34,11 +35,11 @@ impl Front {
             let index = self.waves[source.wave as usize].side;
             let border = &self.borders[index.border()];
             let point = border.line.at(source.along);
-            let [first, second] = source.parents.map(|wave| self.source(quest, wave, point));
+            let [first, second] = source.parents.map(|wave| self.source(request, wave, point));
             let parent = if first.cost <= second.cost { first } else { second };
             // That point was reached from this side, so the route has no need of it.
             if self.exit(parent.wave).to != exit.from {
-                source = self.source(quest, parent.wave, target);
+                source = self.source(request, parent.wave, target);
                 continue;
             }
             let count = gates.len();
@@ -57,6 +58,32 @@ impl Front {
         }
         gates.push(Gate::at(request.start));
         gates.reverse();
+        self.terms.best.into()
+    }
+
+    /// Adds what a finished survey makes each spot cost.
+    pub(crate) fn costs_of(
+        &self,
+        request: Request<'_>,
+        spots: impl Iterator<Item = Spot> + Clone,
+        costs: &mut Vec<f32>,
+    ) {
+        let first = costs.len();
+        costs.extend(spots.clone().map(|_| f32::INFINITY));
+        // A filter on the low bits of the regions passes over most waves.
+        let mut wanted = [false; 256];
+        spots.clone().for_each(|spot| wanted[spot.region as usize % 256] = true);
+        for wave in 0..self.waves.len() as u32 {
+            let region = self.exit(wave).to;
+            if wanted[region as usize % 256] {
+                for (cost, spot) in costs[first..].iter_mut().zip(spots.clone()) {
+                    if spot.region == region {
+                        *cost =
+                            cost.min(self.source(&request, wave, request.relative(spot.at)).cost);
+                    }
+                }
+            }
+        }
     }
 
     fn exit(&self, wave: u32) -> Exit {
@@ -64,8 +91,8 @@ impl Front {
         self.borders[index.border()].sides[index.side()].exit
     }
 
-    fn source(&self, quest: &Quest<'_>, wave: u32, target: Vec2) -> Source {
-        let (own, rate) = (&self.waves[wave as usize], quest.rate(self.exit(wave).to));
+    fn source(&self, request: &Request<'_>, wave: u32, target: Vec2) -> Source {
+        let (own, rate) = (&self.waves[wave as usize], request.rate(self.exit(wave).to) as f32);
         let border = &self.borders[own.side.border()];
         let targets =
             Line { origin: border.beyond, ..border.line }.targets(Line::point(target), Vec4::ZERO);
