@@ -178,12 +178,15 @@ fn paths_stay_on_allowed_ground_and_none_beats_the_shortest() {
     assert!(found > 1000, "{found}");
 }
 
-/// These seeds have slivers, portals in line with corners, and corners a rounding apart.
+/// These seeds have slivers, portals in line with corners, and corners a rounding apart. `EXACT_SEEDS=2000`
+/// tries that many more.
 #[test]
 fn the_shortest_route_is_as_long_from_either_end() {
     let seeds =
         [0, 3, 4, 6, 18, 29, 53, 71, 194, 208, 222, 294, 584, 606, 659, 738, 1218, 1289, 1291];
-    each_mesh_of(seeds, |_, _, mesh, _, case| {
+    let more = std::env::var("EXACT_SEEDS").map_or(0, |text| text.parse().unwrap());
+    let mut misses = Vec::new();
+    each_mesh_of(seeds.into_iter().chain(0..more), |_, _, mesh, _, case| {
         // With a link, however useless, the search may not choose its direction.
         let (mut one_way, mut next) = (mesh.clone(), random(3));
         one_way.add_off_mesh_link(OffMeshLink::new([-99.0; 3], [-98.0; 3], "leap")).unwrap();
@@ -201,13 +204,15 @@ fn the_shortest_route_is_as_long_from_either_end() {
                             .plan_length()
                     });
                 let gap = (forwards - backwards).abs().max((forwards - either).abs());
-                assert!(
-                    gap < 0.01,
-                    "{case}: {method} from {a} to {b}: {forwards}, {backwards}, {either}"
-                );
+                if gap >= 0.01 {
+                    misses.push(format!(
+                        "{case}: {method} from {a} to {b}: {forwards}, {backwards}, {either}"
+                    ));
+                }
             }
         }
     });
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
 }
 
 /// The shortest way round thin walls, by relaxing the graph of their ends until nothing changes.

@@ -234,7 +234,7 @@ fn threads_share_a_navmesh_and_warm_queries_allocate_nothing() {
 fn a_long_exact_route_is_the_same_from_either_end_as_when_it_may_be_searched_only_forwards() {
     let mut level = floors(&[([0.0, 90.0], [0.0, 90.0], 0.0, "road")]);
     let mut random = random(5);
-    for _ in 0..250 {
+    for _ in 0..320 {
         let [x, z] = [random(), random()].map(|share| 3.0 + 80.0 * share);
         wall(&mut level, [x, z], [x + 6.0 * random() - 3.0, z + 4.0 * random()], 3.0);
     }

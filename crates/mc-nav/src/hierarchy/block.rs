@@ -3,8 +3,7 @@
 //! It is Bellman and Ford's algorithm in alternating sweeps (Yen, 1970), with a SIMD lane for each
 //! source. Open ground settles in two sweeps, and each later one visits only what the last changed.
 
-use fearless_simd::{Level, dispatch};
-use glam::IVec3;
+use glam::{BVec4A, IVec3, Vec4};
 
 use crate::graph::{Graph, Id, TILE, TILE_BITS, Tile};
 
@@ -24,15 +23,15 @@ struct Step {
     cost: f32,
 }
 
-/// A cluster's nodes, numbered column by column.
+/// A cluster's nodes, numbered column by column, with costs for `SETS` of four sources.
 #[derive(Debug, Default)]
-pub(crate) struct Block<const LANES: usize> {
+pub(crate) struct Block<const SETS: usize> {
     ids: Vec<Id>,
     /// Where each column's nodes start, and each node's steps.
     columns: Vec<u32>,
     firsts: Vec<u32>,
     steps: Vec<Step>,
-    costs: Vec<[f32; LANES]>,
+    costs: Vec<[Vec4; SETS]>,
     /// Whether a node's costs have fallen since it last passed them on.
     is_due: Vec<bool>,
 }
@@ -41,7 +40,7 @@ fn column(sample: IVec3) -> usize {
     ((sample.z & (TILE - 1)) << TILE_BITS | sample.x & (TILE - 1)) as usize
 }
 
-impl<const LANES: usize> Block<LANES> {
+impl<const SETS: usize> Block<SETS> {
     pub(crate) fn load<'a>(
         &mut self,
         graph: &Graph,
@@ -67,15 +66,19 @@ impl<const LANES: usize> Block<LANES> {
         for &id in &self.ids {
             let mut add = |other: Id, sample: IVec3, cost: u32| {
                 let number = self.number(other, sample);
-                steps.extend(number.map(|to| Step { to: to as u32, cost: cost as f32 }));
+                if let Some(to) = number {
+                    steps.push(Step { to: to as u32, cost: cost as f32 });
+                }
             };
             if direction == Direction::Backwards && graph.is_lopsided(id) {
                 graph.for_each_source(id, |other, cost| add(other, graph.sample(other), cost));
             } else {
                 let sample = graph.sample(id);
-                graph.for_each_move::<false>(id, |step| {
-                    add(step.to, sample + step.offset, step.cost)
-                });
+                graph.for_each_move::<false>(
+                    id,
+                    #[inline(always)]
+                    |step| add(step.to, sample + step.offset, step.cost),
+                );
             }
             self.firsts.push(steps.len() as u32);
         }
@@ -86,26 +89,27 @@ impl<const LANES: usize> Block<LANES> {
     #[inline(always)]
     fn number(&self, id: Id, sample: IVec3) -> Option<usize> {
         let column = column(sample);
-        (self.columns[column] as usize..self.columns[column + 1] as usize)
-            .find(|&number| self.ids[number] == id)
+        let first = self.columns[column] as usize;
+        let ids = &self.ids[first..self.columns[column + 1] as usize];
+        ids.iter().position(|&other| other == id).map(|index| first + index)
     }
 
     fn number_of_own(&self, graph: &Graph, id: Id) -> usize {
         self.number(id, graph.sample(id)).expect("the node is in the cluster")
     }
 
-    /// Finds the costs for up to `LANES` of the cluster's nodes.
+    /// Finds the costs for up to four times `SETS` of the cluster's nodes.
     pub(crate) fn spread(&mut self, graph: &Graph, sources: impl Iterator<Item = Id>) {
         self.costs.clear();
-        self.costs.resize(self.ids.len(), [f32::INFINITY; LANES]);
+        self.costs.resize(self.ids.len(), [Vec4::INFINITY; SETS]);
         self.is_due.clear();
         self.is_due.resize(self.ids.len(), false);
         for (lane, id) in sources.enumerate() {
             let number = self.number_of_own(graph, id);
-            (self.costs[number][lane], self.is_due[number]) = (0.0, true);
+            (self.costs[number][lane / 4][lane % 4], self.is_due[number]) = (0.0, true);
         }
         let count = self.ids.len();
-        dispatch!(Level::new(), _ => while self.sweep(0..count) && self.sweep((0..count).rev()) {});
+        while self.sweep(0..count) && self.sweep((0..count).rev()) {}
     }
 
     /// Says whether any node was due.
@@ -120,20 +124,20 @@ impl<const LANES: usize> Block<LANES> {
             let own = self.costs[number];
             for step in &self.steps[self.firsts[number] as usize..self.firsts[number + 1] as usize]
             {
-                let (known, mut has_fallen) = (&mut self.costs[step.to as usize], false);
+                let (known, mut gains) = (&mut self.costs[step.to as usize], BVec4A::FALSE);
                 for (known, own) in known.iter_mut().zip(own) {
                     let offered = own + step.cost;
-                    has_fallen |= offered < *known;
-                    *known = if offered < *known { offered } else { *known };
+                    gains |= offered.cmplt(*known);
+                    *known = offered.min(*known);
                 }
-                self.is_due[step.to as usize] |= has_fallen;
+                self.is_due[step.to as usize] |= gains.any();
             }
         }
         has_worked
     }
 
-    /// What one of the cluster's nodes costs, for each source.
-    pub(crate) fn costs(&self, graph: &Graph, id: Id) -> &[f32; LANES] {
-        &self.costs[self.number_of_own(graph, id)]
+    /// What one of the cluster's nodes costs for the source in `lane`.
+    pub(crate) fn cost(&self, graph: &Graph, id: Id, lane: usize) -> f32 {
+        self.costs[self.number_of_own(graph, id)][lane / 4][lane % 4]
     }
 }

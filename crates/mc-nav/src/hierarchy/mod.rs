@@ -15,15 +15,15 @@ pub(crate) use block::{Block, Direction};
 
 /// From this many clusters on, they are made in parallel.
 const PARALLEL_FROM: usize = 16;
-/// How many gates' costs are found at once.
-const LANES: usize = 16;
+/// How many sets of four gates have their costs found at once.
+const SETS: usize = 4;
 
 #[derive(Debug, Default)]
 pub(crate) struct Hierarchy {
     pub(crate) overlay: Overlay<Id>,
     /// The heights of each cluster's tiles, in order.
     layers: FxHashMap<IVec2, Vec<i32>>,
-    block: Block<LANES>,
+    block: Block<SETS>,
 }
 
 /// The cluster that a sample is in.
@@ -69,7 +69,7 @@ impl Hierarchy {
         keys.dedup();
 
         let mut block = std::mem::take(&mut self.block);
-        let make = |block: &mut Block<LANES>, &key: &IVec2| self.cluster(graph, key, block);
+        let make = |block: &mut Block<SETS>, &key: &IVec2| self.cluster(graph, key, block);
         let clusters: Vec<_> = if parallel && keys.len() >= PARALLEL_FROM {
             keys.par_iter().map_init(Block::default, make).collect()
         } else {
@@ -91,14 +91,14 @@ impl Hierarchy {
             .map(|number| &graph.tiles[number])
     }
 
-    fn cluster(&self, graph: &Graph, key: IVec2, block: &mut Block<LANES>) -> Cluster<Id> {
+    fn cluster(&self, graph: &Graph, key: IVec2, block: &mut Block<SETS>) -> Cluster<Id> {
         let gates = self.gates(graph, key);
         let mut costs = Vec::with_capacity(gates.len().pow(2));
         block.load(graph, self.tiles(graph, key), Direction::Forwards);
-        for sources in gates.chunks(LANES) {
+        for sources in gates.chunks(4 * SETS) {
             block.spread(graph, sources.iter().map(|gate| gate.place));
             for lane in 0..sources.len() {
-                costs.extend(gates.iter().map(|gate| block.costs(graph, gate.place)[lane]));
+                costs.extend(gates.iter().map(|gate| block.cost(graph, gate.place, lane)));
             }
         }
         let least = self.tiles(graph, key).map(|tile| tile.least_weight).min();

@@ -11,7 +11,7 @@ use crate::graph::{Graph, Id, STEPS, TILE};
 use crate::overlay::Gate;
 
 /// The most moves of a run that share a gate.
-const SPACING: usize = 8;
+const SPACING: usize = 11;
 
 /// Two nodes that face each other over a seam, the lesser cluster's first.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl Hierarchy {
                 }));
             }
         }
-        gates.shrink_to_fit();
+
         gates
     }
 

@@ -65,6 +65,31 @@ impl AStar {
         (self.is_partial, self.estimate) = (false, Estimate::at_weight(weight));
     }
 
+    /// Starts from the first node of a route to its last, among the nodes within `radius` straight moves of it.
+    pub(super) fn begin_in_tube(&mut self, graph: &Graph, route: &mut Vec<Id>, radius: usize) {
+        let (start, goal) = (route[0], route[route.len() - 1]);
+        self.reset(graph, start, Some(goal), graph.sample(goal));
+        // Such a node has the search's stamp, and a cost that any route betters.
+        let (mark, states, count) =
+            (self.stamp | u64::from(u32::MAX), &mut self.states[..], route.len());
+        route.iter().for_each(|&id| states[id as usize] = states[id as usize].min(mark));
+        let mut ring = 0..count;
+        for _ in 0..radius {
+            for index in ring.clone() {
+                for link in
+                    graph.links[route[index] as usize].into_iter().filter(|link| link.exists())
+                {
+                    if states[link.target() as usize] > mark {
+                        states[link.target() as usize] = mark;
+                        route.push(link.target());
+                    }
+                }
+            }
+            ring = ring.end..route.len();
+        }
+        route.truncate(count);
+    }
+
     fn reset(&mut self, graph: &Graph, start: Id, goal: Option<Id>, target: IVec3) {
         if self.stamp == 0 {
             self.states.fill(u64::MAX);
@@ -120,38 +145,46 @@ impl AStar {
         // The two common cases get loops of their own, with nothing in them that they do not need.
         match (settings.heuristic, guide) {
             (Heuristic::Octile, None) if is_plain => {
-                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |_, offset| Some(octile(offset))))
+                dispatch!(Level::new(), _ => self.expand::<true, false>(graph, allowed, |_, offset| Some(octile(offset))))
             }
             (Heuristic::Octile, Some(guide)) if is_plain => {
-                dispatch!(Level::new(), _ => self.expand::<true>(graph, allowed, |id, offset| Some(octile(offset).max(guided(&guide, id)))))
+                dispatch!(Level::new(), _ => self.expand::<true, false>(graph, allowed, |id, offset| Some(octile(offset).max(guided(&guide, id)))))
             }
             (heuristic, guide) => {
-                dispatch!(Level::new(), _ => self.expand::<false>(graph, allowed, |id, offset| {
-                    let best = || estimate.of(offset).max(guide.as_ref().map_or(0, |guide| guided(guide, id)));
+                dispatch!(Level::new(), _ => self.expand::<false, false>(graph, allowed, #[inline(always)] |id, offset| {
+                    if heuristic == Heuristic::Euclidean {
+                        return Some((offset.as_dvec3() * f64::from(STRAIGHT)).length() as u64);
+                    }
+                    let best = estimate.of(offset).max(guide.as_ref().map_or(0, |guide| guided(guide, id)));
                     Some(match heuristic {
-                        Heuristic::Octile => best(),
-                        Heuristic::Euclidean => (offset.as_dvec3() * f64::from(STRAIGHT)).length() as u64,
-                        Heuristic::Weighted(weight) => (best() as f64 * weight) as u64,
+                        Heuristic::Weighted(weight) => (best as f64 * weight) as u64,
+                        _ => best,
                     })
                 }))
             }
         }
     }
 
-    /// The same for a search that may not leave its goal's cluster.
+    /// The same for a search that may not leave its goal's cluster. Its route is only a draft, so its estimate
+    /// is weighted.
     pub(super) fn run_in_cluster(&mut self, graph: &Graph, allowed: usize) -> (Outcome, usize) {
         let (estimate, within) = (self.estimate, self.target & (TILE - 1));
         let is_inside =
             |offset: IVec3| ((within.x + offset.x) | (within.z + offset.z)) & -TILE == 0;
-        dispatch!(Level::new(), _ => self.expand::<false>(graph, allowed, |_, offset| {
-            is_inside(offset).then(|| estimate.of(offset))
+        dispatch!(Level::new(), _ => self.expand::<false, false>(graph, allowed, #[inline(always)] |_, offset| {
+            is_inside(offset).then(|| estimate.of(offset) * 9 / 8)
         }))
     }
 
+    /// The same for a search in a tube, which is too narrow for an estimate to spare it anything.
+    pub(super) fn run_in_tube(&mut self, graph: &Graph, allowed: usize) -> (Outcome, usize) {
+        self.expand::<false, true>(graph, allowed, |_, _| Some(0))
+    }
+
     /// `PLAIN` says that all materials cost the same and that no partial route is wanted. A node with no
-    /// estimate is out of bounds.
+    /// estimate is out of bounds, and with `TUBE` so is one that this search has not marked.
     #[inline(always)]
-    fn expand<const PLAIN: bool>(
+    fn expand<const PLAIN: bool, const TUBE: bool>(
         &mut self,
         graph: &Graph,
         allowed: usize,
@@ -189,7 +222,9 @@ impl AStar {
                 #[inline(always)]
                 |step| {
                     let offered = state + u64::from(step.cost);
-                    if offered < states[step.to as usize] && offered - stamp <= u64::from(u32::MAX)
+                    let known = states[step.to as usize];
+                    if offered < known
+                        && if TUBE { known } else { offered } - stamp <= u64::from(u32::MAX)
                     {
                         (states[step.to as usize], parents[step.to as usize]) = (offered, id);
                         let offset = offset + step.offset;

@@ -60,6 +60,9 @@ impl Estimate {
     /// The least that a route over this offset to the goal costs.
     #[inline(always)]
     pub(super) fn of(&self, offset: IVec3) -> u64 {
+        if self.scale == 1.0 {
+            return octile(offset);
+        }
         let (x, z) = (u64::from(offset.x.unsigned_abs()), u64::from(offset.z.unsigned_abs()));
         let level = self.straight * x.max(z) + (self.diagonal - self.straight) * x.min(z);
         let length = unrolled(octile_run(offset) as i64 as f64, offset.y);

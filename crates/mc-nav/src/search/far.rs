@@ -1,4 +1,5 @@
-//! A long route by the hierarchy: its gates first, and then A* from each to the next.
+//! A long route by the hierarchy: its gates first, then A* from each to the next, and last a search of the
+//! ground along that draft, which frees it from the gates.
 
 use glam::{DVec2, IVec3, Vec3Swizzles};
 use mc_chunks::SampleBox;
@@ -11,9 +12,11 @@ use crate::overlay::{GateSearch, Outcome};
 use crate::profile::STRAIGHT;
 
 /// Ends that are this many cells apart go straight to the hierarchy.
-const FAR: i32 = 6 * TILE;
+const FAR: i32 = 8 * TILE;
 /// Nearer ones do after this many nodes.
-const PATIENCE: usize = 1 << 14;
+const PATIENCE: usize = 1 << 15;
+/// How many moves from the draft the route may be.
+const TUBE: usize = 3;
 
 /// A route's way through one cluster.
 #[derive(Clone, Copy, Debug)]
@@ -22,13 +25,22 @@ struct Hop {
     to: Id,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Stage {
+    #[default]
+    Gates,
+    Hops,
+    Tube,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Far {
+    stage: Stage,
     gates: GateSearch,
     block: Block<1>,
     ends: [Id; 2],
     estimate: Estimate,
-    /// Those that are still to be found, last first. There are none until the gates are known.
+    /// Those that are still to be found, last first.
     hops: Vec<Hop>,
     /// The nodes of the hops that have been found.
     pub(super) route: Vec<Id>,
@@ -59,9 +71,9 @@ impl Far {
             self.block.spread(graph, [id].into_iter());
             let gates = hierarchy.overlay.gates(terminus.cluster).iter();
             terminus.costs.clear();
-            terminus.costs.extend(gates.map(|gate| self.block.costs(graph, gate.place)[0]));
+            terminus.costs.extend(gates.map(|gate| self.block.cost(graph, gate.place, 0)));
         }
-        self.ends = ends;
+        (self.stage, self.ends) = (Stage::Gates, ends);
         self.estimate = Estimate::around(graph, graph.sample(start), graph.sample(goal)).0;
         self.hops.clear();
         self.route.clear();
@@ -87,7 +99,7 @@ impl Far {
             astar.begin_in_cluster(graph, from, to, weight as u32);
         };
         let mut expanded = 0;
-        if self.hops.is_empty() {
+        if self.stage == Stage::Gates {
             let (outcome, count) = self.gates.run(&hierarchy.overlay, allowed, self.in_plan(graph));
             if outcome != Outcome::Arrived {
                 return (outcome, count);
@@ -99,9 +111,9 @@ impl Far {
             }
             self.hops.push(Hop { from: self.ends[0], to });
             begin(astar, Hop { from: self.ends[0], to });
-            expanded = count;
+            (self.stage, expanded) = (Stage::Hops, count);
         }
-        loop {
+        while self.stage == Stage::Hops {
             let (outcome, count) = astar.run_in_cluster(graph, allowed - expanded);
             expanded += count;
             if outcome != Outcome::Arrived {
@@ -111,16 +123,26 @@ impl Far {
             self.hops.pop();
             match self.hops.last() {
                 Some(&hop) => begin(astar, hop),
-                None => return (Outcome::Arrived, expanded),
+                None => {
+                    astar.begin_in_tube(graph, &mut self.route, TUBE);
+                    self.stage = Stage::Tube;
+                }
             }
         }
+        let (outcome, count) = astar.run_in_tube(graph, allowed - expanded);
+        if outcome == Outcome::Arrived {
+            self.route.clear();
+            astar.trace(&mut self.route);
+        }
+        (outcome, expanded + count)
     }
 
     /// Whether a change to the nodes in `area` leaves what it has read as it was.
     pub(super) fn survives(&self, area: SampleBox) -> bool {
-        // A change beside a cluster may move its gates.
-        let [low, high] = self.gates.explored();
-        let [first, last] = [area.min().xz() - 1, area.max().xz() + 1].map(|at| at >> TILE_BITS);
+        // The tube reaches a little way into the clusters beside, and a change there may move a gate.
+        let ([low, high], margin) = (self.gates.explored(), TUBE as i32 + 1);
+        let [first, last] =
+            [area.min().xz() - margin, area.max().xz() + margin].map(|at| at >> TILE_BITS);
         last.cmplt(low).any() || first.cmpgt(high).any()
     }
 }

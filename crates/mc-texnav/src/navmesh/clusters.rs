@@ -1,7 +1,7 @@
 //! Squares of tiles, and the gates between them that a filter's hierarchy is made of.
 //!
 //! The portals on a seam form runs, in which each begins where the last ends and costs the same. A run
-//! gets a gate for every quarter of a cluster's side, and an off-mesh link between clusters is a gate too.
+//! gets a gate for every half of a cluster's side, and an off-mesh link between clusters is a gate too.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::geometry::facing::TOUCH;
 
 /// A cluster is about this many metres across, but from one tile to eight.
 const SIDE: f64 = 32.0;
-const GATES_PER_SIDE: f64 = 4.0;
+const GATES_PER_SIDE: f64 = 2.0;
 
 /// A filter's graph of gates, for one version of a navmesh.
 #[derive(Debug, Default)]

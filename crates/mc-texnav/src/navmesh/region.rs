@@ -49,6 +49,12 @@ impl Default for Slot {
 }
 
 impl Slot {
+    /// Whether its only way out is the way in.
+    #[inline]
+    pub(crate) fn is_dead_end(&self) -> bool {
+        self.portals.len() == 1 && self.jumps.is_empty()
+    }
+
     pub(crate) fn surface(&self) -> &Surface {
         self.surface.as_ref().expect("only a free slot has no surface")
     }

@@ -6,6 +6,7 @@ use mc_nav::internal::{OpenList, Outcome};
 
 use super::KEYS_PER_METRE;
 use super::corridor::{Corridor, Gate};
+use super::either_end::OneEnd;
 use super::request::Request;
 use super::ways::{Passage, Way};
 use crate::geometry::convex;
@@ -32,6 +33,7 @@ pub(super) struct AStar {
     states: Vec<State>,
     stamp: u32,
     queue: OpenList<u32>,
+    bound: u64,
     /// Whether it goes on over any ground, for the point nearest the goal.
     is_partial: bool,
     /// Where its route ends so far, and how far from the goal that is.
@@ -52,7 +54,21 @@ pub(super) fn best_crossing(anchor: DVec2, [left, right]: [DVec2; 2], goal: DVec
 }
 
 impl AStar {
-    pub(super) fn begin(&mut self, Request { mesh, start, .. }: Request<'_>, is_partial: bool) {
+    /// Starts on a route over any ground to the point nearest the goal.
+    pub(super) fn begin_partial(&mut self, request: Request<'_>) {
+        self.begin(request);
+        self.is_partial = true;
+    }
+}
+
+impl OneEnd for AStar {
+    const TRIAL: usize = 16;
+
+    fn can_reverse(_: Request<'_>) -> bool {
+        true
+    }
+
+    fn begin(&mut self, Request { mesh, start, .. }: Request<'_>) {
         if self.stamp == u32::MAX {
             (self.stamp, self.states) = (0, Vec::new());
         }
@@ -66,22 +82,22 @@ impl AStar {
         };
         self.queue.clear();
         self.queue.push(0, start.region);
-        (self.is_partial, self.end, self.gap) = (is_partial, None, f64::INFINITY);
+        (self.is_partial, self.end, self.gap) = (false, None, f64::INFINITY);
     }
 
-    /// Expands up to `allowed` regions, and says how many it did. Unless a partial route is wanted, it
-    /// gives up at a toll, a link or a change of cost, which one state for a region cannot weigh.
-    pub(super) fn run(&mut self, request: Request<'_>, allowed: usize) -> (Outcome, usize) {
-        let (Request { mesh, filter, start, bounds, .. }, goal) = (request, request.goal.xz());
+    /// Unless a partial route is wanted, it gives up at a toll, a link or a change of cost, which one state
+    /// for a region cannot weigh.
+    fn run(&mut self, request: Request<'_>, allowed: usize) -> (Outcome, usize) {
+        let (Request { mesh, filter, bounds, .. }, goal) = (request, request.goal.xz());
         let (states, queue, stamp) = (&mut self.states[..], &mut self.queue, self.stamp);
         let keys_per_cost = KEYS_PER_METRE / bounds.near_rate;
         let mut expanded = 0;
         while expanded < allowed {
-            let Some((_, region)) = queue.pop() else { return (Outcome::Exhausted, expanded) };
+            let Some((key, region)) = queue.pop() else { return (Outcome::Exhausted, expanded) };
             if std::mem::replace(&mut states[region as usize].is_closed, true) {
                 continue;
             }
-            expanded += 1;
+            (expanded, self.bound) = (expanded + 1, key);
             let (slot, state) = (&mesh.slots[region as usize], states[region as usize]);
             if Some(region) == request.goal_region {
                 self.end = Some(Spot { region, at: goal });
@@ -96,7 +112,7 @@ impl AStar {
             }
 
             let rate = filter.costs[usize::from(slot.group)];
-            for way @ Way { toll, .. } in mesh.ways_out(filter, region) {
+            for way @ Way { toll, .. } in request.ways(region) {
                 let to = way.to();
                 if !request.may_enter(to) {
                     continue;
@@ -104,9 +120,14 @@ impl AStar {
                 if !self.is_partial && !way.is_plain(filter, rate) {
                     return (Outcome::Exhausted, expanded);
                 }
+                let known = &states[to as usize];
+                let is_spent = known.stamp == stamp && known.is_closed
+                    || !self.is_partial
+                        && mesh.slots[to as usize].is_dead_end()
+                        && Some(to) != request.goal_region;
                 let onwards = State { stamp, parent: region, way: way.number, ..State::default() };
                 let next = match way.passage {
-                    Passage::Portal(_) if to == state.parent && region != start.region => continue,
+                    Passage::Portal(_) if is_spent => continue,
                     Passage::Portal(portal) => {
                         let (mut anchor, mut cost, mut window) =
                             state.look_through(portal.ends, goal, rate);
@@ -142,12 +163,11 @@ impl AStar {
         (Outcome::Paused, expanded)
     }
 
-    /// Fills `corridor` with the route, taut.
-    pub(super) fn trace(
-        &self,
-        Request { mesh, filter, start, .. }: Request<'_>,
-        corridor: &mut Corridor,
-    ) {
+    fn bound(&self) -> u64 {
+        self.bound
+    }
+
+    fn trace(&self, Request { mesh, start, .. }: Request<'_>, corridor: &mut Corridor) {
         let (gates, end) = (&mut corridor.gates, self.end.unwrap_or(start));
         gates.clear();
         gates.push(Gate::at(end));
@@ -160,7 +180,6 @@ impl AStar {
         gates.push(Gate::at(start));
         gates.reverse();
         corridor.pull_taut();
-        corridor.take_shortcuts(mesh, filter);
     }
 }
 

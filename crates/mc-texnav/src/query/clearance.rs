@@ -43,7 +43,8 @@ impl Clearance {
         corridor: &mut Corridor,
     ) {
         let radius = mesh.builder.settings.radius;
-        if radius == 0.0 || !filter.is_restricted {
+        let mut groups = filter.costs.iter().zip(&mesh.group_sizes);
+        if radius == 0.0 || groups.all(|(cost, &size)| cost.is_finite() || size == 0) {
             return;
         }
         self.find_posts(mesh, filter, corridor, radius);
@@ -86,6 +87,15 @@ impl Clearance {
         self.borders.clear();
         self.posts.clear();
         for (index, pair) in corridor.points.windows(2).enumerate() {
+            let near = mesh.builder.span(rect_around([pair[0], pair[1]], 3.0 * radius + TOUCH));
+            let is_allowed = |key| {
+                mesh.tiles
+                    .get(&key)
+                    .is_none_or(|tile| tile.groups.iter().all(|&group| filter.allows(group)))
+            };
+            if near.count() <= 9.0 && near.keys().all(is_allowed) {
+                continue;
+            }
             self.seen.clear();
             self.seen.insert(corridor.gates[index].to);
             self.stack.push(corridor.gates[index].to);

@@ -10,12 +10,13 @@ use rustc_hash::FxHashMap;
 
 use super::KEYS_PER_METRE;
 use super::astar::best_crossing;
-use super::corridor::Gate;
+use super::corridor::{Corridor, Gate};
+use super::either_end::OneEnd;
 use super::request::Request;
 use super::ways::{Passage, Way};
 use crate::geometry::distance_to_segment;
 use crate::geometry::facing::TOUCH;
-use crate::navmesh::{Corner, Portal, Slot, Spot};
+use crate::navmesh::{Corner, Portal, Spot};
 
 const NO_PARENT: u32 = u32::MAX;
 /// A root this near to a portal's line, in metres, is on it.
@@ -61,12 +62,18 @@ pub(super) struct Cones {
     best: Option<Route>,
     /// The node that was next when it paused.
     held: Option<u32>,
-    /// The last key taken from the queue, which rises to the best route's.
-    pub(super) bound: u64,
+    bound: u64,
 }
 
-impl Cones {
-    pub(super) fn begin(&mut self, start: Spot) {
+impl OneEnd for Cones {
+    const TRIAL: usize = 32;
+
+    /// Every route must be one both ways.
+    fn can_reverse(Request { mesh, filter, .. }: Request<'_>) -> bool {
+        mesh.jumps.is_empty() && !filter.has_one_way_boundary
+    }
+
+    fn begin(&mut self, Request { start, .. }: Request<'_>) {
         (self.best, self.held, self.bound) = (None, None, 0);
         self.nodes.clear();
         self.queue.clear();
@@ -86,8 +93,7 @@ impl Cones {
         self.queue.push(0, 0);
     }
 
-    /// Expands up to `allowed` nodes, and says how many it did.
-    pub(super) fn run(&mut self, request: Request<'_>, allowed: usize) -> (Outcome, usize) {
+    fn run(&mut self, request: Request<'_>, allowed: usize) -> (Outcome, usize) {
         let (goal, mut expanded) = (request.goal.xz(), 0);
         while let Some(mut index) = self.held.take().or_else(|| self.pop()) {
             let mut node = self.nodes[index as usize];
@@ -118,18 +124,13 @@ impl Cones {
         (self.best.map_or(Outcome::Exhausted, |_| Outcome::Arrived), expanded)
     }
 
-    /// The next node that may lead to a shorter route.
-    #[inline]
-    fn pop(&mut self) -> Option<u32> {
-        let (key, index) = self.queue.pop()?;
-        self.bound = key;
-        // Keys are rounded, so those equal to the best must be looked at too.
-        self.best.is_none_or(|best| key as f64 <= best.cost * KEYS_PER_METRE).then_some(index)
+    fn bound(&self) -> u64 {
+        self.bound
     }
 
-    /// Writes the gates of the best route, and says whether there is one.
-    pub(super) fn trace(&self, request: Request<'_>, gates: &mut Vec<Gate>) -> bool {
-        let Some(Route { last_node: mut index, .. }) = self.best else { return false };
+    fn trace(&self, request: Request<'_>, corridor: &mut Corridor) {
+        let (gates, mut index) =
+            (&mut corridor.gates, self.best.expect("it has arrived").last_node);
         gates.clear();
         gates.push(Gate::at(Spot {
             region: self.nodes[index as usize].region,
@@ -151,7 +152,18 @@ impl Cones {
         }
         gates.push(Gate::at(request.start));
         gates.reverse();
-        true
+        corridor.pull_taut();
+    }
+}
+
+impl Cones {
+    /// The next node that may lead to a shorter route.
+    #[inline]
+    fn pop(&mut self) -> Option<u32> {
+        let (key, index) = self.queue.pop()?;
+        self.bound = key;
+        // Keys are rounded, so those equal to the best must be looked at too.
+        self.best.is_none_or(|best| key as f64 <= best.cost * KEYS_PER_METRE).then_some(index)
     }
 
     /// The node that was already in `node`'s region, if the search has since only gone round its root.
@@ -205,12 +217,11 @@ impl Cones {
                 | in_view[1]
                 | (0.0 < enters) & node.turns[0]
                 | (leaves < 1.0) & node.turns[1];
-            let is_dead_end = |next: &Slot| {
-                next.portals.len() == 1
-                    && next.jumps.is_empty()
+            let is_dead_end = || {
+                mesh.slots[portal.to as usize].is_dead_end()
                     && Some(portal.to) != request.goal_region
             };
-            if !is_wanted || is_dead_end(&mesh.slots[portal.to as usize]) {
+            if !is_wanted || is_dead_end() {
                 continue;
             }
 

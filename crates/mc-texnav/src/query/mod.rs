@@ -5,6 +5,7 @@ mod carry;
 mod clearance;
 mod cones;
 mod corridor;
+mod either_end;
 mod explain;
 mod flow;
 mod front;
@@ -18,7 +19,7 @@ mod request;
 mod router;
 mod search;
 mod settings;
-mod shortest;
+
 mod unloaded;
 mod verdict;
 mod ways;

@@ -50,6 +50,9 @@ impl Stretch {
                 if aside.abs() < HAIR { 0.0 } else { aside },
             )
         });
+        if corners[0].z * corners[1].z > 0.0 && corners[0].z * corners[2].z > 0.0 {
+            return None;
+        }
         let (mut first, mut last) = (DVec3::MAX, DVec3::MIN);
         for (a, b) in edges(&corners).filter(|(a, b)| a.z == 0.0 || a.z * b.z < 0.0) {
             let point = if a.z == 0.0 { a } else { a.lerp(b, a.z / (a.z - b.z)) };
@@ -106,6 +109,23 @@ impl Profile {
             stretches.extend(Stretch::of(corners, from, direction, length));
             true
         });
+        let place = |along: f64, y: f64| (from + direction * along).extend(y).xzy();
+        // Mostly each triangle begins where the last ends, and there is nothing to choose.
+        stretches.sort_unstable_by(|a, b| a.along.low.total_cmp(&b.along.low));
+        let meets = |end: f64, start: f64| (start - end).abs() < 2.0 * HAIR;
+        let end = stretches
+            .iter()
+            .try_fold(0.0, |end, next| meets(end, next.along.low).then_some(next.along.high));
+        if is_terrain && end.is_some_and(|end| meets(end, length)) {
+            for index in 0..self.stretches.len() {
+                let stretch @ Stretch { along, height, .. } = self.stretches[index];
+                if self.sleeve.is_none_or(|sleeve| (sleeve.tip.y - height).abs() > 1e-4) {
+                    self.extend(place(along.low, height), points);
+                }
+                self.extend(place(along.high, stretch.at(along.high)), points);
+            }
+            return;
+        }
         cuts.clear();
         cuts.extend(
             stretches
@@ -116,7 +136,6 @@ impl Profile {
         cuts.sort_unstable_by(f64::total_cmp);
         cuts.dedup_by(|later, earlier| *later - *earlier < 2.0 * HAIR);
 
-        let place = |along: f64, y: f64| (from + direction * along).extend(y).xzy();
         for index in 1..self.cuts.len() {
             let (start, end) = (self.cuts[index - 1], self.cuts[index]);
             let middle = start.midpoint(end);

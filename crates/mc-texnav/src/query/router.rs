@@ -6,11 +6,12 @@ use glam::{DVec2, Vec3Swizzles};
 use mc_nav::internal::{GateSearch, Outcome, Overlay};
 
 use super::astar::AStar;
+use super::cones::Cones;
 use super::corridor::Corridor;
+use super::either_end::{EitherEnd, OneEnd};
 use super::front::{Effort, Front};
 use super::request::{Direction, Fence, Request};
 use super::settings::Aim;
-use super::shortest::Shortest;
 use crate::navmesh::{Bounds, Clusters, Jump, Spot};
 
 /// Ends that are this many clusters apart go straight to the hierarchy.
@@ -49,10 +50,10 @@ pub(super) struct Router {
     fence: Fence,
     /// Those within the fence, once the gates have chosen it.
     fenced: Option<Bounds>,
-    astar: AStar,
+    astar: EitherEnd<AStar>,
     front: Front,
     gates: GateSearch,
-    shortest: Shortest,
+    shortest: EitherEnd<Cones>,
 }
 
 impl Router {
@@ -90,7 +91,13 @@ impl Router {
         match self.aim {
             Aim::Shortest => Stage::Shortest,
             // Where nothing is cheaper than the ground at hand, a simpler search may do.
-            Aim::Quick if request.rate(request.start.region) <= least => Stage::Plain,
+            Aim::Quick
+                if [request.start, goal_of(request)]
+                    .iter()
+                    .all(|end| request.rate(end.region) <= least) =>
+            {
+                Stage::Plain
+            }
             _ => Stage::Waves(0),
         }
     }
@@ -108,7 +115,8 @@ impl Router {
         }
         let own = stage.request(request, &self.fence, self.fenced);
         match stage {
-            Stage::Plain | Stage::Nearest => self.astar.begin(own, stage == Stage::Nearest),
+            Stage::Plain => self.astar.begin(own),
+            Stage::Nearest => self.astar.forwards.begin_partial(own),
             Stage::Waves(attempt) => self.front.begin(own, self.effort(attempt)),
             Stage::Departures | Stage::Arrivals => self.front.begin_survey(own, clusters.side),
             Stage::Gates => {
@@ -133,7 +141,8 @@ impl Router {
             let own = self.stage.request(request, &self.fence, self.fenced);
             let left = (allowed - spent).min(self.patience.unwrap_or(usize::MAX));
             let (outcome, expanded) = match self.stage {
-                Stage::Plain | Stage::Nearest => self.astar.run(own, left),
+                Stage::Plain => self.astar.run(own, left),
+                Stage::Nearest => self.astar.forwards.run(own, left),
                 Stage::Waves(_) | Stage::Departures | Stage::Arrivals => self.front.run(own, left),
                 Stage::Gates => self.gates.run(held(&self.overlay), left, estimate(request)),
                 Stage::Shortest => self.shortest.run(own, left),
@@ -158,6 +167,7 @@ impl Router {
         match self.stage {
             Stage::Plain if arrived => {
                 self.astar.trace(own, &mut self.corridor);
+                self.corridor.take_shortcuts(mesh, filter);
                 self.has_route = true;
                 None
             }
@@ -188,11 +198,12 @@ impl Router {
             // Rounding can make one run of two that only nearly meet. The whole navmesh still has the route.
             Stage::Gates => Some(self.first_stage(request)),
             Stage::Waves(_) => self.fenced.take().map(|_| Stage::Waves(0)),
-            Stage::Shortest => {
-                self.has_route = arrived && self.shortest.trace(own, &mut self.corridor);
+            Stage::Shortest if arrived => {
+                self.shortest.trace(own, &mut self.corridor);
+                self.has_route = true;
                 None
             }
-            Stage::Nearest => None,
+            Stage::Shortest | Stage::Nearest => None,
         }
     }
 
@@ -214,7 +225,8 @@ impl Router {
     pub(super) fn finish(&mut self, request: Request<'_>) -> bool {
         self.overlay = None;
         if self.stage == Stage::Nearest {
-            self.astar.trace(request, &mut self.corridor);
+            self.astar.forwards.trace(request, &mut self.corridor);
+            self.corridor.take_shortcuts(request.mesh, request.filter);
             self.has_route = true;
         }
         self.has_route
@@ -242,7 +254,7 @@ impl Stage {
 
 fn goal_of(request: Request<'_>) -> Spot {
     let region =
-        request.goal_region.expect("the hierarchy is only asked for a goal that can be reached");
+        request.goal_region.expect("only a partial route has a goal that cannot be reached");
     Spot { region, at: request.goal.xz() }
 }
 

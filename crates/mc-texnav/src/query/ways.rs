@@ -54,8 +54,16 @@ impl NavMesh {
         direction: Direction,
     ) -> impl Iterator<Item = Way<'a>> {
         let slot = &self.slots[region as usize];
-        (0..slot.portals.len() + slot.jumps.len())
-            .filter_map(move |number| self.way(filter, slot, number, direction))
+        let mut numbers = 0..slot.portals.len() + slot.jumps.len();
+        // By hand, since `filter_map` leaves a call in the searches' inner loops.
+        std::iter::from_fn(
+            #[inline(always)]
+            move || loop {
+                if let way @ Some(_) = self.way(filter, slot, numbers.next()?, direction) {
+                    return way;
+                }
+            },
+        )
     }
 
     /// A region's `number`th way, if the filter allows it.

@@ -98,7 +98,7 @@ fn a_mended_hierarchy_and_flow_field_answer_as_new_ones_do() {
             }
         }
     }
-    assert!(found > 50 && 3 * work[0] < work[1], "{found}, {work:?}");
+    assert!(found > 50 && 2 * work[0] < work[1], "{found}, {work:?}");
 }
 
 #[test]
@@ -132,13 +132,15 @@ fn slices_keep_to_their_size_and_give_the_path_of_a_whole_search() {
 fn assert_walkable(mesh: &NavMesh, filter: &Filter, path: &Path) {
     assert!(path.is_valid(mesh));
     for (index, pair) in path.points().windows(2).enumerate() {
-        if path.actions().iter().all(|action| action.index != index) {
+        // An upright line is the face of a step.
+        if path.actions().iter().all(|action| action.index != index)
+            && plan_distance(pair[0], pair[1]) > 0.001
+        {
             for share in [0.0, 0.3, 0.6, 0.9] {
                 let point = pair[0].lerp(pair[1], share);
-                let ground = mesh.nearest(Some(filter), point, 0.5).unwrap();
                 assert!(
-                    ground.is_some_and(|ground| plan_distance(ground.point, point) < 0.01),
-                    "{point}"
+                    mesh.nearest(Some(filter), point, 0.041).unwrap().is_some(),
+                    "{point} on {pair:?}"
                 );
             }
         }

@@ -7,7 +7,8 @@
 use glam::{DVec2, Vec2};
 use mc_nav::internal::OpenList;
 
-use crate::navmesh::{Filter, NavMesh, Spot, TileKey};
+use crate::geometry::nearest_on_segment;
+use crate::navmesh::{Filter, NavMesh, Portal, Spot, TileKey};
 use crate::query::request::Direction;
 use crate::query::ways::{Passage, Way};
 
@@ -266,6 +267,29 @@ impl Costs {
                 );
             }
         }
+    }
+
+    /// The best way on from where an agent is. It may also step straight onto cheaper ground beside it, or
+    /// one that walks along a border would turn back to a point of it whenever it was found on the dear side.
+    pub(super) fn first_step(&self, ground: Ground<'_>, spot: Spot) -> Option<Step> {
+        let (mut best, rate) = (self.step(ground, spot, f32::INFINITY)?, ground.rate(spot.region));
+        for way in ground.mesh.ways_out(ground.filter, spot.region) {
+            let Passage::Portal(&Portal { ends: [left, right], to, .. }) = way.passage else {
+                continue;
+            };
+            let beyond = Spot { region: to, at: nearest_on_segment(spot.at, left, right) };
+            let gap = beyond.at.distance(spot.at);
+            if gap < SPACING.max(left.distance(right) / GAPS[1])
+                && ground.rate(to) < rate
+                && let Some(onward) = self.step(ground, beyond, f32::INFINITY)
+                && let cost = onward.cost + way.toll as f32 + gap as f32 * rate
+                && cost < best.cost
+            {
+                best =
+                    Step { cost, exit: Some(Exit { way: way.number, beyond, cost: onward.cost }) };
+            }
+        }
+        Some(best)
     }
 
     /// The best way on from a spot, of those that lead to a cost under `ceiling`. With a falling ceiling, a

@@ -135,7 +135,7 @@ impl FlowField {
         Ok(with_search(|search| {
             let corridor = &mut search.router.corridor;
             let cost = self.trace(mesh, filter, from, LOOKAHEAD, corridor)?;
-            corridor.polish(mesh, filter, 1);
+            corridor.pull_taut();
             let Corridor { gates, corners, points, .. } = &*corridor;
             let jump_after = |gate: usize| gates.get(gate + 1).filter(|next| next.jump.is_some());
             let is_ahead = |&gate: &usize| {
@@ -219,10 +219,8 @@ impl FlowField {
     ) -> Option<f64> {
         let (ground, gates) = (self.ground(mesh, filter)?, &mut corridor.gates);
         let start = mesh.snap(filter, from, mesh.default_snap_radius()).ok()?.spot();
-        let mut step = self
-            .costs
-            .step(ground, start, f32::INFINITY)
-            .filter(|step| step.cost <= ground.limit)?;
+        let mut step =
+            self.costs.first_step(ground, start).filter(|step| step.cost <= ground.limit)?;
         let (cost, mut here) = (step.cost.into(), start);
         gates.clear();
         gates.push(Gate::at(start));
