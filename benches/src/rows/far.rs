@@ -286,16 +286,10 @@ impl<N: Network> Contest for Far<N> {
     }
 
     fn peer(&mut self) -> Result<Duration> {
-        if std::env::var("ONLY").is_ok() {
-            return Ok(Duration::from_millis(1));
-        } //TEMP
         Ok(timed(|| self.costs(Method::Plain))? / ROUTES as u32)
     }
 
     fn verify(&mut self) -> Result<String> {
-        if std::env::var("ONLY").is_ok() {
-            return Ok(String::new());
-        } //TEMP
         let (ours, best) = (self.costs(Method::Hierarchy)?, self.costs(Method::Best)?);
         let excess = Excess::of(ours.into_iter().zip(best).map(Into::into));
         ensure!(excess.worst <= 0.03, "our routes are dearer by {excess}");

@@ -77,9 +77,11 @@ fn after_any_edits_routes_are_those_of_a_new_hierarchy_and_within_three_per_cent
         let mut rebuilt = NavGrid::new(&world, profile).unwrap();
         rebuilt.build_hierarchy();
         let nodes = sorted_nodes(&nav);
-        for start in [(); 2].map(|()| pick(&nodes)) {
+        let (west, east) = (&nodes[..nodes.len() / 9], &nodes[nodes.len() * 8 / 9..]);
+        for [starts, goals] in [[west, east], [east, &nodes]] {
+            let start = pick(starts);
             let costs = dijkstra(&nav, start.sample);
-            for goal in [(); 30].map(|()| pick(&nodes)) {
+            for goal in [(); 20].map(|()| pick(goals)) {
                 let path = nav.find_path(start.point, goal.point).unwrap();
                 assert_eq!(path, rebuilt.find_path(start.point, goal.point).unwrap());
                 let least = costs.get(&goal.sample.to_array());
@@ -95,6 +97,7 @@ fn after_any_edits_routes_are_those_of_a_new_hierarchy_and_within_three_per_cent
                 assert!((exact.cost() - least).abs() < 1e-6);
                 if path != exact {
                     excesses.push(path.cost() / least - 1.0);
+
                     work = [work[0] + path.expanded(), work[1] + exact.expanded()];
                 }
             }
@@ -128,6 +131,21 @@ fn a_long_search_in_slices_keeps_to_them_and_answers_for_the_graph_at_its_end() 
     }
     let short = find(&nav, start, goal, SearchSettings::new().budget(50).partial(true));
     assert_eq!((short.status(), short.points()[0].x), (Status::OutOfBudget, start.x));
+}
+
+#[test]
+fn near_ends_with_a_long_way_round_are_handed_to_the_hierarchy() {
+    let mut world = loaded(Terrain::flat(0.5), [[0, -8, 0], [600, 8, 600]]);
+    world.apply(block([300, 0, 0], [301, 6, 580]).fill(0)).unwrap();
+    let mut nav = NavGrid::new(&world, Profile::new()).unwrap();
+    let ends = [[280.0, 0.5, 9.0], [320.0, 0.5, 9.0]];
+    let exact = nav.find_path(ends[0], ends[1]).unwrap();
+    nav.build_hierarchy();
+    let path = nav.find_path(ends[0], ends[1]).unwrap();
+    assert!((1.0..1.03).contains(&(cost_along(&nav, path.samples()) / exact.cost() + 1e-9)));
+    assert!(2 * path.expanded() < exact.expanded(), "{}", path.expanded());
+    nav.drop_hierarchy();
+    assert_eq!(nav.find_path(ends[0], ends[1]).unwrap(), exact);
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //!
 //! A [`NavMesh`] is built from a [`Level`] and [`Rules`], or kept by a [`LiveNavMesh`]. A [`Filter`] says
 //! what one kind of agent may enter, and a query gives a [`Path`]. An [`Explainer`] says why there is none.
+//! A [`Search`] can be spread over frames, and a [`FlowField`] serves many agents with one goal.
 
 // Each module uses only those above it, which `tests/layers.rs` checks.
 mod error;

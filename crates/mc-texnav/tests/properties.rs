@@ -4,7 +4,9 @@ mod common;
 
 use common::*;
 use mc_texnav::glam::{DVec2, DVec3, Vec3Swizzles};
-use mc_texnav::{Level, NavMesh, NavMeshSettings, OffMeshLink, Rules, SearchSettings};
+use mc_texnav::{
+    Level, NavMesh, NavMeshSettings, OffMeshLink, Path, Rules, Search, SearchSettings,
+};
 
 const SIDE: f64 = 30.0;
 const CASES: u64 = 24;
@@ -182,8 +184,10 @@ fn paths_stay_on_allowed_ground_and_none_beats_the_shortest() {
 /// tries that many more.
 #[test]
 fn the_shortest_route_is_as_long_from_either_end() {
-    let seeds =
-        [0, 3, 4, 6, 18, 29, 53, 71, 194, 208, 222, 294, 584, 606, 659, 738, 1218, 1289, 1291];
+    let seeds = [
+        0, 3, 4, 6, 18, 29, 53, 71, 156, 194, 208, 222, 287, 294, 584, 606, 659, 738, 1218, 1289,
+        1291, 1343,
+    ];
     let more = std::env::var("EXACT_SEEDS").map_or(0, |text| text.parse().unwrap());
     let mut misses = Vec::new();
     each_mesh_of(seeds.into_iter().chain(0..more), |_, _, mesh, _, case| {
@@ -191,7 +195,7 @@ fn the_shortest_route_is_as_long_from_either_end() {
         let (mut one_way, mut next) = (mesh.clone(), random(3));
         one_way.add_off_mesh_link(OffMeshLink::new([-99.0; 3], [-98.0; 3], "leap")).unwrap();
         for method in ["walk", "drive", "fly"] {
-            let filter = mesh.filter([method]).unwrap();
+            let filter = mesh.filter([method]).unwrap().cost("mud", 1.0).unwrap();
             for _ in 0..40 {
                 let [Some(a), Some(b)] = [0; 2].map(|_| {
                     mesh.random_point(&filter, &mut next).unwrap().map(|place| place.point)
@@ -203,10 +207,17 @@ fn the_shortest_route_is_as_long_from_either_end() {
                         route(mesh, method, from, to, SearchSettings::new().shortest(true))
                             .plan_length()
                     });
-                let gap = (forwards - backwards).abs().max((forwards - either).abs());
+                // The weighted search shares no code with it, and on ground of one cost cannot beat it.
+                let (settings, mut other) = (SearchSettings::new().cheapest(true), Path::new());
+                Search::new().find(mesh, &filter, a, b, &settings, &mut other).unwrap();
+                let gap = (forwards - backwards)
+                    .abs()
+                    .max((forwards - either).abs())
+                    .max(either - other.plan_length());
                 if gap >= 0.01 {
                     misses.push(format!(
-                        "{case}: {method} from {a} to {b}: {forwards}, {backwards}, {either}"
+                        "{case}: {method} from {a} to {b}: {forwards}, {backwards}, {either}, {}",
+                        other.plan_length()
                     ));
                 }
             }

@@ -14,9 +14,9 @@ use crate::profile::STRAIGHT;
 /// Ends that are this many cells apart go straight to the hierarchy.
 const FAR: i32 = 8 * TILE;
 /// Nearer ones do after this many nodes.
-const PATIENCE: usize = 1 << 15;
+const PATIENCE: usize = 1 << 16;
 /// How many moves from the draft the route may be.
-const TUBE: usize = 3;
+const TUBE: usize = 4;
 
 /// A route's way through one cluster.
 #[derive(Clone, Copy, Debug)]

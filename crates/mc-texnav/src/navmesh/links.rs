@@ -191,8 +191,10 @@ impl NavMesh {
                     [1, count - 1]
                         .map(|by| slot.points[(vertex + by) % count] - slot.points[vertex])
                 };
+                // Edges that touch may be a little apart, and the wedge between them is ground too.
                 angle += vertex.map(inner).map_or(PI, |[next, previous]| {
-                    next.perp_dot(previous).abs().atan2(next.dot(previous))
+                    let wedges = TOUCH * (next.length_recip() + previous.length_recip());
+                    next.perp_dot(previous).abs().atan2(next.dot(previous)) + wedges
                 });
                 is_border |= slot.group != group;
                 match slot.portals.iter().find(|next| is_here(next.ends[hand])) {

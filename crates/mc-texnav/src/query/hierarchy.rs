@@ -15,7 +15,7 @@ use crate::navmesh::{Clusters, Filter, Hierarchy, NavMesh, Spot};
 
 impl Filter {
     /// Turns on the hierarchy, which makes long default searches with this filter many times faster.
-    /// Their routes are within 3% of the [`cheapest`](crate::SearchSettings::cheapest).
+    /// Their routes keep its bounds: 1.5% over the cheapest on average, and 6% at worst.
     ///
     /// After a change to the navmesh, the next search that needs the hierarchy mends it where it has
     /// changed. Call this again to have that done at a time of your choosing.

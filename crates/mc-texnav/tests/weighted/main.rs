@@ -53,17 +53,13 @@ fn check(mix: &[[f64; 2]], toll: f64, links: usize) {
                         if !path.is_found() {
                             continue;
                         }
-                        let (excess, price) =
-                            (path.cost() / optima[goal] - 1.0, price(&work, &path));
-                        // The samples miss a little, so a route whose price is sure may beat them.
-                        let has_price = toll == 0.0 && path.actions().is_empty();
-                        let is_honest = if has_price {
-                            (price / path.cost() - 1.0).abs() < 0.002
-                        } else {
-                            excess > -0.01
-                        };
-                        if excess > worst || !is_honest {
-                            failures.push(format!("{layout:?} {seed}, {start} to {goal}, {worst}: {} for {}; its points cost {price}", path.cost(), optima[goal]));
+                        let excess = path.cost() / optima[goal] - 1.0;
+                        if excess > worst || !is_honest(&work, &path, excess) {
+                            failures.push(format!(
+                                "{layout:?} {seed}, {start} to {goal}, {worst}: {} for {}",
+                                path.cost(),
+                                optima[goal]
+                            ));
                         }
                         excesses.push(excess);
                     }
@@ -84,8 +80,14 @@ fn check(mix: &[[f64; 2]], toll: f64, links: usize) {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-fn price(work: &Patchwork, path: &Path) -> f64 {
-    path.points().windows(2).map(|pair| work.price([pair[0], pair[1]], 5e-4)).sum()
+/// Whether a path costs what it says. The samples miss a little, so one whose price is sure may beat them.
+fn is_honest(work: &Patchwork, path: &Path, excess: f64) -> bool {
+    if !work.is_toll_free() || !path.actions().is_empty() {
+        return excess > -0.01;
+    }
+    let price: f64 =
+        path.points().windows(2).map(|pair| work.price([pair[0], pair[1]], 5e-4)).sum();
+    (price / path.cost() - 1.0).abs() < 0.002
 }
 
 #[test]

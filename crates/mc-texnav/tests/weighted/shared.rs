@@ -36,7 +36,6 @@ fn assert_excesses(excesses: &[f64], [mean, worst]: [f64; 2]) {
     ];
     println!("{} routes: {found:?}", excesses.len());
     assert!(excesses.len() > 100 && found[0] <= mean && found[1] <= worst, "{found:?}");
-    assert!(excesses.iter().all(|&excess| excess > -0.01));
 }
 
 #[test]
@@ -53,7 +52,9 @@ fn routes_by_the_hierarchy_keep_the_default_search_s_bounds() {
             let path = mesh.find_path(&filter, from, to).unwrap();
             assert_eq!(path.is_found(), optima[goal].is_finite(), "{case}");
             if path.is_found() && path != common::walk(&mesh, from, to) {
-                excesses.push(path.cost() / optima[goal] - 1.0);
+                let excess = path.cost() / optima[goal] - 1.0;
+                assert!(is_honest(work, &path, excess), "{case}: {path:?}");
+                excesses.push(excess);
             }
         }
     });
@@ -76,7 +77,12 @@ fn a_flow_field_s_routes_are_nearly_cheapest_and_its_headings_lead_to_the_goal()
                 assert!(optima[node].is_infinite() && status == Status::Unreachable, "{case}");
                 continue;
             };
-            routes.push(path.cost() / optima[node] - 1.0);
+            let excess = path.cost() / optima[node] - 1.0;
+            assert!(
+                is_honest(work, &path, excess) && path.cost() <= 1.001 * first.cost,
+                "{case}: {path:?}"
+            );
+            routes.push(excess);
             estimates.push(first.cost / optima[node] - 1.0);
 
             let (mut at, mut spent, mut has_leapt) = (start, 0.0, false);
@@ -84,14 +90,19 @@ fn a_flow_field_s_routes_are_nearly_cheapest_and_its_headings_lead_to_the_goal()
                 assert!(frame < 4000, "{case}: it is stuck at {at} on its way to {goal}");
                 let heading = field.next(&mesh, &filter, at).unwrap().expect("it left the field");
                 let next = at.move_towards(heading.point, 0.3);
-                spent += work.price([at, next], 2e-3);
+                // The funnel takes ground within 8 mm to touch.
+                spent += work.price([at, next], 0.008);
+                assert!(
+                    spent.is_finite(),
+                    "{case}: from {at}, {heading:?} crosses forbidden ground"
+                );
                 at = heading.landing.filter(|_| next == heading.point).unwrap_or(next);
                 has_leapt |= at != next;
                 if at.distance(goal) < 1e-6 {
                     break;
                 }
             }
-            assert!(spent.is_finite(), "{case}: it crossed forbidden ground");
+
             if !has_leapt && work.is_toll_free() {
                 walks.push(spent / optima[node] - 1.0);
             }

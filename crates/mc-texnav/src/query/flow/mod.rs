@@ -16,6 +16,8 @@ use costs::{Costs, Ground};
 /// A heading looks ahead over this many gates, and on until they have led this many metres away.
 const LOOKAHEAD: usize = 8;
 const LEAD: f64 = 0.5;
+/// The most regions that are thought to meet at a corner.
+const FAN: usize = 32;
 /// An agent within this many metres of a turn has made it.
 const REACHED: f64 = 1e-3;
 
@@ -232,6 +234,12 @@ impl FlowField {
                 && filter.rate(mesh, here.region) != filter.rate(mesh, gate.to)
             {
                 gate.pin(nearest_on_segment(exit.beyond.at, gate.ends[0], gate.ends[1]));
+            }
+            // Among routes that tie, one may leave a region and come back, which the funnel cannot follow.
+            let run = gates.iter().rev().take(FAN).take_while(|gate| !gate.is_point()).count();
+            let mut visits = gates.len() - run - 1..gates.len() - 1;
+            if let Some(earlier) = visits.find(|&index| gates[index].to == exit.beyond.region) {
+                gates.truncate(earlier + 1);
             }
             here = exit.beyond;
             if gates.len() > count && here.at.distance(start.at) > LEAD {
