@@ -185,8 +185,8 @@ fn paths_stay_on_allowed_ground_and_none_beats_the_shortest() {
 #[test]
 fn the_shortest_route_is_as_long_from_either_end() {
     let seeds = [
-        0, 3, 4, 6, 18, 29, 53, 71, 156, 194, 208, 222, 287, 294, 584, 606, 659, 738, 1218, 1289,
-        1291, 1343,
+        0, 3, 4, 6, 15, 18, 29, 53, 71, 151, 156, 194, 208, 222, 287, 294, 369, 573, 584, 606, 659,
+        738, 1218, 1289, 1291, 1343, 3822,
     ];
     let more = std::env::var("EXACT_SEEDS").map_or(0, |text| text.parse().unwrap());
     let mut misses = Vec::new();

@@ -87,8 +87,19 @@ pub(super) fn split(
         patches.extend(outline::heal(own).into_iter().map(|shape| (group, shape)));
         ground = rest;
     }
-    patches.extend(outline::heal(ground).into_iter().map(|shape| (last, shape)));
+    // Two borders may each have healed away from the other. What lies between them is nobody's ground.
+    let rest = outline::heal(ground).into_iter().filter(|shape| !is_hairline(shape));
+    patches.extend(rest.map(|shape| (last, shape)));
     patches
+}
+
+/// Whether it is on average narrower than a crack that heals, so that the regions beside it touch.
+fn is_hairline(shape: &Shape) -> bool {
+    let sides =
+        shape.iter().flat_map(|contour| edges(contour)).map(|(a, b)| (metres(a), metres(b)));
+    let (twice_area, perimeter): (f64, f64) = sides
+        .fold((0.0, 0.0), |(area, length), (a, b)| (area + a.perp_dot(b), length + a.distance(b)));
+    twice_area.abs() < perimeter * HEAL * UNIT
 }
 
 impl Paint {

@@ -14,7 +14,10 @@ use crate::navmesh::{Filter, NavMesh, Spot};
 /// A pushed point goes this many radii out, so that the lines between such points clear the radius.
 const OVERSHOOT: f64 = 1.09;
 /// The most points that are added for any one corner.
-const MAX_PUSHES: u8 = 6;
+const MAX_PUSHES: u8 = 7;
+/// Beside dearer ground, the route keeps its line until it is this many clearances from the corner, or as
+/// much farther as it takes to be clear there itself.
+const APPROACH: f64 = 2.5;
 
 /// A corner of forbidden ground.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +36,8 @@ pub(super) struct Clearance {
     stack: Vec<u32>,
     borders: Vec<[DVec2; 2]>,
     posts: Vec<Post>,
+    /// The gates as they were before a push.
+    unpushed: Vec<Gate>,
 }
 
 impl Clearance {
@@ -140,7 +145,7 @@ impl Clearance {
 
     /// Bends a leg of the route away from a post, if there is room.
     fn push(
-        &self,
+        &mut self,
         mesh: &NavMesh,
         filter: &Filter,
         corridor: &mut Corridor,
@@ -154,7 +159,10 @@ impl Clearance {
             + if nearest.distance(at) > TOUCH { nearest - at } else { away }.normalize_or_zero()
                 * clearance
                 * OVERSHOOT;
-        if self.borders.iter().any(|&[a, b]| distance_to_segment(point, a, b) < 0.99 * clearance) {
+        let is_clear = |point| {
+            self.borders.iter().all(|&[a, b]| distance_to_segment(point, a, b) >= 0.99 * clearance)
+        };
+        if !is_clear(point) {
             return false;
         }
         // A corner that is on the post itself, or pinned too near it, is replaced, and not kept.
@@ -185,8 +193,34 @@ impl Clearance {
         else {
             return false;
         };
+        let rates = corridor.gates[first..last].iter().map(|gate| filter.rate(mesh, gate.to));
+        let rate = rates.fold(0.0, f64::max);
+        let surcharge =
+            |corridor: &Corridor| corridor.whole_cost(mesh, filter) - rate * corridor.length();
+        let before = surcharge(corridor);
+        self.unpushed.clone_from(&corridor.gates);
+        let approach = |corner: usize, inner: usize| {
+            let (outer, inner) = (corridor.corners[corner].at, corridor.corners[inner].at);
+            let nearest = nearest_on_segment(at, outer, inner);
+            let gaps = std::iter::successors(Some(APPROACH * clearance), |gap| {
+                Some(1.1 * gap + clearance)
+            });
+            let points = gaps.take_while(|gap| gap + clearance < nearest.distance(outer));
+            points.map(|gap| nearest.move_towards(outer, gap)).find(|&point| is_clear(point))
+        };
+        let anchors = [(next - 1, approach(next, next - 1)), (leg, approach(leg, leg + 1))];
         corridor.gates.splice(first + 1..resume, corridor.ray.iter().copied());
         corridor.pull_taut();
+        // Swinging a long leg aside may put all of it on dearer ground. Then only its end is to bend.
+        if surcharge(corridor) > before + rate * clearance
+            && anchors.iter().any(|(_, at)| at.is_some())
+        {
+            std::mem::swap(&mut corridor.gates, &mut self.unpushed);
+            corridor.pull_taut();
+            for (leg, at) in anchors {
+                at.inspect(|&at| corridor.pin_on_leg(leg, at));
+            }
+        }
         true
     }
 }

@@ -12,6 +12,7 @@ use super::KEYS_PER_METRE;
 use super::astar::best_crossing;
 use super::corridor::{Corridor, Gate};
 use super::either_end::OneEnd;
+use super::link_bound::LinkBound;
 use super::request::Request;
 use super::ways::{Passage, Way};
 use crate::geometry::distance_to_segment;
@@ -59,6 +60,7 @@ pub(super) struct Cones {
     least: Vec<f64>,
     /// The shares of each portal that a root's cones have passed, and at what cost.
     seen: FxHashMap<[u32; 4], [f64; 3]>,
+    link_bound: LinkBound,
     best: Option<Route>,
     /// The node that was next when it paused.
     held: Option<u32>,
@@ -73,7 +75,8 @@ impl OneEnd for Cones {
         mesh.jumps.is_empty() && !filter.has_one_way_boundary
     }
 
-    fn begin(&mut self, Request { start, .. }: Request<'_>) {
+    fn begin(&mut self, request @ Request { start, .. }: Request<'_>) {
+        self.link_bound.find(request);
         (self.best, self.held, self.bound) = (None, None, 0);
         self.nodes.clear();
         self.queue.clear();
@@ -138,10 +141,6 @@ impl OneEnd for Cones {
         }));
         while let Some(parent) = self.nodes.get(self.nodes[index as usize].parent as usize) {
             let node = self.nodes[index as usize];
-            if let Some(earlier) = self.earlier_visit(request, node) {
-                index = earlier;
-                continue;
-            }
             let first = gates.len();
             request.mesh.push_reversed(parent.region, node.way, gates);
             // Only its window is sure to face the root. The funnel must not be offered the rest.
@@ -152,6 +151,7 @@ impl OneEnd for Cones {
         }
         gates.push(Gate::at(request.start));
         gates.reverse();
+        corridor.cut_loops();
         corridor.pull_taut();
     }
 }
@@ -164,21 +164,6 @@ impl Cones {
         self.bound = key;
         // Keys are rounded, so those equal to the best must be looked at too.
         self.best.is_none_or(|best| key as f64 <= best.cost * KEYS_PER_METRE).then_some(index)
-    }
-
-    /// The node that was already in `node`'s region, if the search has since only gone round its root.
-    fn earlier_visit(&self, request: Request<'_>, node: Node) -> Option<u32> {
-        let mut later = node;
-        while later.window == [node.root; 2] && later.cost == node.cost {
-            let earlier = self.nodes.get(later.parent as usize)?;
-            // An off-mesh link is a move, even within a region.
-            request.mesh.slots[earlier.region as usize].portals.get(later.way as usize)?;
-            if earlier.region == node.region {
-                return Some(later.parent);
-            }
-            later = *earlier;
-        }
-        None
     }
 
     fn expand(&mut self, request: Request<'_>, node: Node, index: u32) {
@@ -354,8 +339,11 @@ impl Cones {
     #[inline]
     fn enqueue(&mut self, request: Request<'_>, first: usize) {
         for (index, node) in (first as u32..).zip(&self.nodes[first..]) {
+            let goal = request.goal.xz();
             let promise =
-                node.cost + request.bounds.least_cost(node.cost_to(request.goal.xz()) - node.cost);
+                self.link_bound.least_cost(goal, |point| node.cost_to(point)).unwrap_or_else(
+                    || node.cost + request.bounds.least_cost(node.cost_to(goal) - node.cost),
+                );
             self.queue.push((promise * KEYS_PER_METRE) as u64, index);
         }
     }

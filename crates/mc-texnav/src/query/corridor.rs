@@ -7,8 +7,8 @@ use crate::geometry::facing::TOUCH;
 use crate::geometry::{distance_to_segment, nearest_on_segment};
 use crate::navmesh::{Filter, NavMesh, Portal, Spot};
 
-/// Shortcuts open up new ones, but seldom for more rounds than this.
-const SHORTCUT_ROUNDS: usize = 4;
+/// The most regions that a loop round a corner is thought to pass.
+const FAN: usize = 64;
 
 /// A stretch that the route passes through into a region. One with equal ends is a point that the
 /// route must visit.
@@ -57,8 +57,11 @@ impl Gate {
     #[inline]
     pub(super) fn crossing(&self, from: DVec2, to: DVec2) -> DVec2 {
         let [left, right] = self.ends.map(|end| (to - from).perp_dot(end - from));
-        if left > right {
-            self.ends[0] + (self.ends[1] - self.ends[0]) * (left / (left - right)).clamp(0.0, 1.0)
+        let meeting =
+            self.ends[0] + (self.ends[1] - self.ends[0]) * (left / (left - right)).clamp(0.0, 1.0);
+        // Among slivers, it may cross from behind.
+        if left > right || left < right && distance_to_segment(meeting, from, to) <= TOUCH {
+            meeting
         } else {
             nearest_on_segment(from, self.ends[0], self.ends[1])
         }
@@ -81,14 +84,14 @@ pub(super) struct Corridor {
     /// Where it crosses each gate.
     pub(super) points: Vec<DVec2>,
     pub(super) ray: Vec<Gate>,
-    rebuilt: Vec<Gate>,
+    pub(super) rebuilt: Vec<Gate>,
 }
 
 impl Corridor {
     /// Fills `corners` and `points` with the shortest line through the gates, by narrowing a funnel
     /// from the last corner until one side crosses the other.
     pub(super) fn pull_taut(&mut self) {
-        let Self { gates, corners, points, .. } = self;
+        let Self { gates, corners, .. } = self;
         corners.clear();
         corners.push(Turn { gate: 0, at: gates[0].ends[0] });
         let (mut apex, mut sides, mut index) = (corners[0].at, [corners[0]; 2], 1);
@@ -119,13 +122,50 @@ impl Corridor {
             }
             index += 1;
         }
+        self.cross_gates();
+    }
+
+    /// Fills `points`. Among slivers a gate can face the wrong way, and the funnel then misses turns. So
+    /// wherever a line passes a gate by, it is bent to it: a route is never cut short through a wall.
+    fn cross_gates(&mut self) {
+        let Self { gates, corners, points, .. } = self;
         points.clear();
         points.push(corners[0].at);
-        for pair in corners.windows(2) {
-            let [Turn { gate: first, at: from }, Turn { gate: last, at: to }] = [pair[0], pair[1]];
-            points.extend(
-                gates[first + 1..last].iter().map(|gate| gate.crossing(from, to)).chain([to]),
-            );
+        let mut leg = 0;
+        while let Some(&[Turn { gate: first, at: from }, Turn { gate: last, at: to }]) =
+            corners.get(leg..leg + 2)
+        {
+            points.extend(gates[first + 1..last].iter().map(|gate| gate.crossing(from, to)));
+            let (miss, mut worst) =
+                (|at: DVec2| distance_to_segment(at, from, to), (2.0 * TOUCH, None));
+            for (gate, at) in points.iter_mut().enumerate().skip(first + 1) {
+                if miss(*at) > 2.0 * TOUCH {
+                    // A gate that is seen edge-on may come nearer somewhere else.
+                    let [left, right] = gates[gate].ends;
+                    let others = [
+                        left,
+                        right,
+                        nearest_on_segment(from, left, right),
+                        nearest_on_segment(to, left, right),
+                    ];
+                    *at = others.into_iter().fold(*at, |best, other| {
+                        if miss(other) < miss(best) { other } else { best }
+                    });
+                    if miss(*at) > worst.0 {
+                        worst = (miss(*at), Some(Turn { gate, at: *at }));
+                    }
+                }
+            }
+            match worst.1 {
+                Some(turn) => {
+                    points.truncate(first + 1);
+                    corners.insert(leg + 1, turn);
+                }
+                None => {
+                    points.push(to);
+                    leg += 1;
+                }
+            }
         }
     }
 
@@ -146,6 +186,39 @@ impl Corridor {
         self.cost(mesh, filter, 0, self.gates.len() - 1)
     }
 
+    pub(super) fn length(&self) -> f64 {
+        self.corners.windows(2).map(|pair| pair[0].at.distance(pair[1].at)).sum()
+    }
+
+    /// Pins the line at a point of the leg that starts at corner `leg`.
+    pub(super) fn pin_on_leg(&mut self, leg: usize, at: DVec2) {
+        let [from, to] = [self.corners[leg], self.corners[leg + 1]];
+        let is_passed = |&gate: &usize| self.points[gate].distance(from.at) <= at.distance(from.at);
+        let before = (from.gate..to.gate).rfind(is_passed).unwrap_or(from.gate);
+        let gate = Gate::at(Spot { region: self.gates[before].to, at });
+        self.gates.insert(before + 1, Gate { is_pinned: true, ..gate });
+        self.pull_taut();
+    }
+
+    /// Cuts out each stretch that leaves a region and comes back with no link or change of cost. It cannot
+    /// be shorter than crossing the region, and the funnel cannot follow it.
+    pub(super) fn cut_loops(&mut self) {
+        let mut kept = 0_usize;
+        for index in 0..self.gates.len() {
+            let gate = self.gates[index];
+            let is_free = |gate: &Gate| gate.jump.is_none() && !gate.is_pinned;
+            let left = (kept.saturating_sub(FAN).max(1)..kept).rev();
+            let mut left = left.take_while(|&out| is_free(&gate) && is_free(&self.gates[out]));
+            match left.find(|&out| {
+                self.gates[out - 1].to == gate.to && self.gates[kept - 1].to != gate.to
+            }) {
+                Some(out) => kept = out,
+                None => (self.gates[kept], kept) = (gate, kept + 1),
+            }
+        }
+        self.gates.truncate(kept);
+    }
+
     /// Makes a point of each gate that the line turns at.
     pub(super) fn fix_corners(&mut self) {
         for corner in &self.corners {
@@ -163,109 +236,10 @@ impl Corridor {
             self.gates[first + 1..=last].iter().zip(self.points[first + 1..].iter().copied()),
         )
     }
-
-    /// Puts in `ray` the gates of a straight line from a spot to the point where the route crosses
-    /// gate `last`, if that line is open and meets the route there. Gives the gate to go on from.
-    pub(super) fn join(
-        &mut self,
-        mesh: &NavMesh,
-        filter: &Filter,
-        from: Spot,
-        last: usize,
-    ) -> Option<usize> {
-        let target = self.points[last];
-        let (region, arrived) = mesh.walk(filter, from, target, |gate| self.ray.push(gate));
-        // Several regions meet at a corner, and the line may end in any that the route passes there.
-        let is_there = |&index: &usize| {
-            self.points[index].distance_squared(target) < 1e-6 && self.gates[index].jump.is_none()
-        };
-        let onwards = (last..self.gates.len()).take_while(|index| {
-            is_there(index) && (*index == last || !self.gates[index - 1].is_point())
-        });
-        let before =
-            (1..last).rev().take_while(|index| is_there(index) && !self.gates[*index].is_point());
-        let after_last = onwards
-            .clone()
-            .last()
-            .filter(|&index| !self.gates[index].is_point())
-            .map(|index| index + 1);
-        onwards
-            .chain(before)
-            .chain(after_last)
-            .find(|&index| arrived && self.gates[index - 1].to == region)
-    }
-
-    /// Replaces stretches of the route with straight lines wherever those cost less. The search
-    /// knows only one point of each portal, so its corridor can bend where the ground does not.
-    pub(super) fn take_shortcuts(&mut self, mesh: &NavMesh, filter: &Filter) {
-        for _ in 0..SHORTCUT_ROUNDS {
-            let (mut corner, mut copied) = (0, 0);
-            self.rebuilt.clear();
-            while corner + 2 < self.corners.len() {
-                let Turn { gate: first, at: from } = self.corners[corner];
-                let is_pinned = self.gates[self.corners[corner + 1].gate].is_pinned;
-                // The goal is tried from the start, so that open ground always gives one line.
-                let reaches = [self.corners.len() - 1]
-                    .into_iter()
-                    .filter(|_| corner == 0)
-                    .chain([corner + 3, corner + 2].into_iter().filter(|_| !is_pinned));
-                let mut taken = None;
-                for reach in reaches
-                    .filter(|&reach| reach < self.corners.len() && first >= copied)
-                    .collect::<arrayvec::ArrayVec<_, 3>>()
-                {
-                    let Turn { gate: last, at: to } = self.corners[reach];
-                    self.ray.clear();
-                    let Some(resume) = self
-                        .join(mesh, filter, Spot { region: self.gates[first].to, at: from }, last)
-                        .filter(|&resume| resume > first)
-                    else {
-                        continue;
-                    };
-                    let crossings = self
-                        .ray
-                        .iter()
-                        .map(|gate| (gate, gate.crossing(from, to)))
-                        .chain([(&self.gates[resume], to)]);
-                    if cost_through(mesh, filter, self.gates[first].to, from, crossings)
-                        < self.cost(mesh, filter, first, resume) - 1e-6
-                    {
-                        taken = Some((reach, resume));
-                        break;
-                    }
-                }
-                let Some((reach, resume)) = taken else {
-                    corner += 1;
-                    continue;
-                };
-                self.rebuilt.extend(self.gates[copied..=first].iter().chain(&self.ray));
-                (corner, copied) = (reach, resume);
-            }
-            if copied == 0 {
-                break;
-            }
-            self.rebuilt.extend(&self.gates[copied..]);
-            self.gates.clear();
-            for &gate in &self.rebuilt {
-                // Out through a portal and straight back in is no move at all.
-                match self.gates[..] {
-                    [.., before, out]
-                        if before.to == gate.to
-                            && !gate.is_point()
-                            && out.ends == [gate.ends[1], gate.ends[0]] =>
-                    {
-                        self.gates.pop();
-                    }
-                    _ => self.gates.push(gate),
-                }
-            }
-            self.pull_taut();
-        }
-    }
 }
 
 /// The cost from a point of `region` through some gates, each crossed at the point given.
-fn cost_through<'a>(
+pub(super) fn cost_through<'a>(
     mesh: &NavMesh,
     filter: &Filter,
     region: u32,

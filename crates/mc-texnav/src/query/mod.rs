@@ -10,6 +10,7 @@ mod explain;
 mod flow;
 mod front;
 mod hierarchy;
+mod link_bound;
 mod path;
 mod places;
 mod profile;
@@ -20,6 +21,7 @@ mod router;
 mod search;
 mod settings;
 
+mod shortcuts;
 mod unloaded;
 mod verdict;
 mod ways;

@@ -115,9 +115,9 @@ impl Search {
         Ok(())
     }
 
-    /// Expands up to `nodes` more nodes, and says whether the query is over; `path` is written only by
-    /// the call that ends it. On a navmesh that does not change, it is the path that
-    /// [`find`](Self::find) gives.
+    /// Expands up to `nodes` more nodes, but at least one, and says whether the query is over, as it is if
+    /// none was started. `path` is written only by the call that ends it. On a navmesh that does not change,
+    /// it is the path that [`find`](Self::find) gives.
     ///
     /// Edits do not hold it up: it goes on with the navmesh as it was in the first call. The last call
     /// then searches again across whatever has changed along the route, with up to 4,096 nodes more, so

@@ -31,7 +31,8 @@ impl SearchSettings {
     }
 
     /// Sets whether to find the exact shortest route in plan. That ignores the costs of groups and
-    /// boundaries, and runs right along the edge of forbidden ground.
+    /// boundaries, and runs right along the edge of forbidden ground. An off-mesh link counts as being as
+    /// long as its cost.
     pub fn shortest(self, shortest: bool) -> Self {
         self.aim(Aim::Shortest, shortest)
     }

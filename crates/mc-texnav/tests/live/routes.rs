@@ -101,3 +101,28 @@ fn paths_keep_within_four_centimetres_of_dug_ground() {
     }
     assert!(checked > 100_000, "{checked}");
 }
+
+#[test]
+fn cheap_links_leave_the_exact_search_exact_and_quick() {
+    let world = world_of(Terrain::hills(3), WorldSettings::new(), [[0, -44, 0], [95, 43, 95]]);
+    let (mut live, mut dice) = (follow(&world), random(3));
+    let ends = points(live.navmesh(), 50, &mut dice);
+    let work = |mesh: &NavMesh| {
+        let search = |pair: &[DVec3]| {
+            let find = |settings| common::route(mesh, "fly", pair[0], pair[1], settings);
+            let [exact, other] =
+                [SearchSettings::new().shortest(true), SearchSettings::new().cheapest(true)]
+                    .map(find);
+            assert!(exact.status() == other.status() && exact.cost() <= other.cost() + 0.01);
+            exact.expanded()
+        };
+        ends[..30].windows(2).map(search).sum::<usize>()
+    };
+    let before = work(live.navmesh());
+    for pair in ends[30..].chunks(2) {
+        let link = OffMeshLink::new(pair[0], pair[1], "lift").cost(20.0 * dice());
+        live.add_off_mesh_link(if dice() < 0.5 { link.one_way() } else { link }).unwrap();
+    }
+    let after = work(live.navmesh());
+    assert!(after < 2 * before, "{before} and {after}");
+}

@@ -18,7 +18,7 @@ fn searches() -> [(SearchSettings, [f64; 2]); 2] {
 }
 
 fn seeds() -> u64 {
-    std::env::var("WEIGHTED_SEEDS").map_or(3, |text| text.parse().unwrap())
+    std::env::var("WEIGHTED_SEEDS").map_or(4, |text| text.parse().unwrap())
 }
 
 /// `mix` has the cost and the share of each kind of ground.
@@ -80,14 +80,16 @@ fn check(mix: &[[f64; 2]], toll: f64, links: usize) {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// Whether a path costs what it says. The samples miss a little, so one whose price is sure may beat them.
+/// Whether a path costs what it says, given that borders may be 3 mm out.
+/// The samples miss a little, so one whose price is sure may beat them.
 fn is_honest(work: &Patchwork, path: &Path, excess: f64) -> bool {
     if !work.is_toll_free() || !path.actions().is_empty() {
         return excess > -0.01;
     }
-    let price: f64 =
-        path.points().windows(2).map(|pair| work.price([pair[0], pair[1]], 5e-4)).sum();
-    (price / path.cost() - 1.0).abs() < 0.002
+    let price = |slack| {
+        path.points().windows(2).map(|pair| work.price([pair[0], pair[1]], slack)).sum::<f64>()
+    };
+    (0.998 * price(0.003)..=1.002 * price(5e-4)).contains(&path.cost())
 }
 
 #[test]
@@ -198,5 +200,35 @@ fn a_route_along_a_road_s_edge_pays_the_road_s_cost() {
             let path = route(&mesh, "walk", [5.0, 0.0, 8.0], [85.0, 0.0, 8.0], settings);
             assert!((path.cost() - 80.0).abs() < 1e-6, "{path:?}");
         }
+    }
+}
+
+#[test]
+fn keeping_clear_of_forbidden_ground_does_not_push_a_whole_leg_onto_dear_ground() {
+    let mut dice = random(4);
+    for _ in 0..40 {
+        let (radius, x) = (0.02 * 30.0_f64.powf(dice()), 12.0 - 2.0 * dice().powi(3));
+        let placement = DAffine3::from_translation(DVec3::new(dice(), dice(), dice()) * 300.0)
+            * DAffine3::from_rotation_y(7.0 * dice());
+        let (mut level, verge) = (
+            Level::new(),
+            floors(&[
+                ([0.0, 12.0], [0.0, 60.0], 0.0, "floor"),
+                ([12.0, 24.0], [0.0, 60.0], 0.0, "mud"),
+                ([0.0, 12.0], [40.0, 42.0], 0.0, "lava"),
+            ]),
+        );
+        level.add_level(&verge, placement).unwrap();
+        let mesh = common::build(&level, radius);
+        let [from, to] = [2.0, 57.0].map(|z| placement.transform_point3(DVec3::new(x, 0.0, z)));
+        let [quick, best] =
+            searches().map(|(settings, _)| route(&mesh, "walk", from, to, settings));
+        // At most the bends at both corners lie in the mud, which costs 1.5 more a metre.
+        assert!(quick.cost() < best.cost() + 0.1 + 8.0 * 1.5 * radius, "{radius}, {x}: {quick:?}");
+        let gaps = common::along(&quick).map(|point| {
+            let point = placement.inverse().transform_point3(point);
+            point.distance(point.clamp(DVec3::new(0.0, 0.0, 40.0), DVec3::new(12.0, 0.0, 42.0)))
+        });
+        assert!(gaps.fold(f64::MAX, f64::min) > 0.95 * radius - 0.003, "{radius}, {x}");
     }
 }

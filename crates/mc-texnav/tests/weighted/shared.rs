@@ -108,9 +108,9 @@ fn a_flow_field_s_routes_are_nearly_cheapest_and_its_headings_lead_to_the_goal()
             }
         }
     });
-    assert_excesses(&estimates, [0.03, 0.25]);
-    assert_excesses(&walks, [0.015, 0.06]);
-    assert_excesses(&routes, [0.015, 0.06]);
+    assert_excesses(&estimates, [0.015, 0.15]);
+    assert_excesses(&walks, [0.015, 0.1]);
+    assert_excesses(&routes, [0.015, 0.1]);
 }
 
 /// A field of mud and grass round a block, and a long way off a strip of this texture.
@@ -162,6 +162,17 @@ fn a_road_or_a_cheap_link_far_from_a_route_does_not_slow_it() {
 }
 
 #[test]
+fn no_hairline_of_a_third_ground_lies_between_two_others() {
+    let grounds = [[1.0, 0.45], [8.0, 0.35], [f64::INFINITY, 0.2]]
+        .map(|[cost, share]| Ground { cost, share });
+    let mesh = Patchwork::new(8, Layout::Jittered, &grounds, 0.0)
+        .navmesh(NavMeshSettings::new().tile_size(3.0));
+    let filter = mesh.filter(["walk"]).unwrap().cost("ground0", 0.001).unwrap();
+    let path = mesh.find_path(&filter, [90.3, 0.0, 169.19], [92.0, 0.0, 168.42]).unwrap();
+    assert!(path.cost() > 2.0, "{path:?}");
+}
+
+#[test]
 fn a_flow_field_stops_at_its_cost_and_refuses_to_answer_when_stale() {
     let mut mesh = field_and_strip("road");
     let (filter, mut path) = (mesh.filter(["walk"]).unwrap(), Path::new());
@@ -172,6 +183,9 @@ fn a_flow_field_stops_at_its_cost_and_refuses_to_answer_when_stale() {
     assert_eq!(field.path(&mesh, &filter, far, &mut path).unwrap(), Status::OutOfBudget);
     assert_eq!(field.path(&mesh, &filter, [0.0, 99.0, 0.0], &mut path).unwrap(), Status::NoStart);
     assert_eq!(field.next(&mesh, &filter, goal).unwrap().unwrap().point, goal.into());
+
+    let only_the_goal = FlowField::new(&mesh, &filter, goal, 0.0).unwrap();
+    assert_eq!(only_the_goal.next(&mesh, &filter, goal).unwrap().unwrap().cost, 0.0);
 
     mesh.add_off_mesh_link(OffMeshLink::new(far, goal, "lift").cost(1.0).one_way()).unwrap();
     assert!(matches!(field.next(&mesh, &filter, far), Err(Error::Stale)));

@@ -289,7 +289,8 @@ impl Costs {
                     Step { cost, exit: Some(Exit { way: way.number, beyond, cost: onward.cost }) };
             }
         }
-        Some(best)
+        // At the goal itself, a step has still added something.
+        Some(Step { cost: if best.cost.is_normal() { best.cost } else { 0.0 }, ..best })
     }
 
     /// The best way on from a spot, of those that lead to a cost under `ceiling`. With a falling ceiling, a

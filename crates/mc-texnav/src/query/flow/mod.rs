@@ -16,8 +16,6 @@ use costs::{Costs, Ground};
 /// A heading looks ahead over this many gates, and on until they have led this many metres away.
 const LOOKAHEAD: usize = 8;
 const LEAD: f64 = 0.5;
-/// The most regions that are thought to meet at a corner.
-const FAN: usize = 32;
 /// An agent within this many metres of a turn has made it.
 const REACHED: f64 = 1e-3;
 
@@ -121,7 +119,8 @@ impl FlowField {
     }
 
     /// Where to head for from the navmesh's nearest point to `from`. At the goal that is the goal itself.
-    /// `None` if there is no route within the field's cost.
+    /// `None` if there is no route within the field's cost, or no navmesh within the default
+    /// [snap radius](crate::SearchSettings::snap_radius).
     ///
     /// # Errors
     ///
@@ -137,6 +136,7 @@ impl FlowField {
         Ok(with_search(|search| {
             let corridor = &mut search.router.corridor;
             let cost = self.trace(mesh, filter, from, LOOKAHEAD, corridor)?;
+            corridor.cut_loops();
             corridor.pull_taut();
             let Corridor { gates, corners, points, .. } = &*corridor;
             let jump_after = |gate: usize| gates.get(gate + 1).filter(|next| next.jump.is_some());
@@ -172,6 +172,7 @@ impl FlowField {
         let from = self.check(mesh, filter, from.into())?;
         with_search(|search| {
             if self.trace(mesh, filter, from, usize::MAX, &mut search.router.corridor).is_some() {
+                search.router.corridor.cut_loops();
                 search.router.corridor.polish(mesh, filter, 2);
                 path.reset(Status::Found, 0);
                 search.lay(mesh, filter, true, path);
@@ -234,12 +235,6 @@ impl FlowField {
                 && filter.rate(mesh, here.region) != filter.rate(mesh, gate.to)
             {
                 gate.pin(nearest_on_segment(exit.beyond.at, gate.ends[0], gate.ends[1]));
-            }
-            // Among routes that tie, one may leave a region and come back, which the funnel cannot follow.
-            let run = gates.iter().rev().take(FAN).take_while(|gate| !gate.is_point()).count();
-            let mut visits = gates.len() - run - 1..gates.len() - 1;
-            if let Some(earlier) = visits.find(|&index| gates[index].to == exit.beyond.region) {
-                gates.truncate(earlier + 1);
             }
             here = exit.beyond;
             if gates.len() > count && here.at.distance(start.at) > LEAD {

@@ -119,7 +119,7 @@ impl Spacing {
         let gap = |along: f32, nearer: f32| {
             let at = line.at(along);
             let end = at.length_squared().min(at.distance_squared(goal)).sqrt() - nearer;
-            self.share * end.clamp(span / 32.0, span / 2.0).max(end - span)
+            self.share * end.clamp(span / 256.0, span / 2.0).max(end - span)
         };
         let gaps = (4 * self.least - 1) as f32;
         if length <= gaps * gap(length / 2.0, length / 2.0) {
