@@ -172,13 +172,13 @@ impl AStar {
         let is_inside =
             |offset: IVec3| ((within.x + offset.x) | (within.z + offset.z)) & -TILE == 0;
         dispatch!(Level::new(), _ => self.expand::<false, false>(graph, allowed, #[inline(always)] |_, offset| {
-            is_inside(offset).then(|| estimate.of(offset) * 9 / 8)
+            is_inside(offset).then(|| estimate.of(offset) * 5 / 4)
         }))
     }
 
     /// The same for a search in a tube, which is too narrow for an estimate to spare it anything.
     pub(super) fn run_in_tube(&mut self, graph: &Graph, allowed: usize) -> (Outcome, usize) {
-        self.expand::<false, true>(graph, allowed, |_, _| Some(0))
+        dispatch!(Level::new(), _ => self.expand::<false, true>(graph, allowed, |_, _| Some(0)))
     }
 
     /// `PLAIN` says that all materials cost the same and that no partial route is wanted. A node with no

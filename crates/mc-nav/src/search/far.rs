@@ -17,6 +17,8 @@ const FAR: i32 = 8 * TILE;
 const PATIENCE: usize = 1 << 16;
 /// How many moves from the draft the route may be.
 const TUBE: usize = 4;
+/// Over this many moves the errors even out, and the tube is one narrower.
+const LONG: usize = 600;
 
 /// A route's way through one cluster.
 #[derive(Clone, Copy, Debug)]
@@ -124,7 +126,8 @@ impl Far {
             match self.hops.last() {
                 Some(&hop) => begin(astar, hop),
                 None => {
-                    astar.begin_in_tube(graph, &mut self.route, TUBE);
+                    let radius = TUBE - usize::from(self.route.len() > LONG);
+                    astar.begin_in_tube(graph, &mut self.route, radius);
                     self.stage = Stage::Tube;
                 }
             }
