@@ -87,7 +87,9 @@ impl FlowField {
         Ok(())
     }
 
-    /// How many nodes' costs the last [`update`](Self::update), or [`new`](Self::new), had to find.
+    /// How many nodes' costs the last [`update`](Self::update), or [`new`](Self::new), had to find. It is
+    /// for tests, and is not API.
+    #[doc(hidden)]
     pub fn settled(&self) -> usize {
         self.settled
     }

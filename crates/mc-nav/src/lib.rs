@@ -37,5 +37,7 @@ pub use search::{Heuristic, Search, SearchSettings};
 pub mod internal {
     pub use crate::agent::Feet;
     pub use crate::open_list::OpenList;
-    pub use crate::overlay::{Cluster, Gate, GateSearch, Outcome, Overlay, Terminus};
+    pub use crate::overlay::{
+        Cluster, Direction, Gate, GateSearch, Outcome, Overlay, Terminus, runs,
+    };
 }

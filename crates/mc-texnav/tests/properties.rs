@@ -207,7 +207,7 @@ fn the_shortest_route_is_as_long_from_either_end() {
                         route(mesh, method, from, to, SearchSettings::new().shortest(true))
                             .plan_length()
                     });
-                // The weighted search shares no code with it, and on ground of one cost cannot beat it.
+                // The weighted search has only the funnel in common with it, and on ground of one cost cannot beat it.
                 let (settings, mut other) = (SearchSettings::new().cheapest(true), Path::new());
                 Search::new().find(mesh, &filter, a, b, &settings, &mut other).unwrap();
                 let gap = (forwards - backwards)

@@ -93,9 +93,12 @@ impl Graph {
             self.tile_numbers.remove(&coords);
             self.free_tiles.push(tile as u32);
         } else {
-            let weights =
-                nodes.iter().filter(|_| !self.rules.is_uniform).map(|&id| self.weight(id));
-            self.tiles[tile].least_weight = weights.min().unwrap_or(UNIT_WEIGHT);
+            let least = if self.rules.is_uniform {
+                None
+            } else {
+                nodes.iter().map(|&id| self.weight(id)).min()
+            };
+            self.tiles[tile].least_weight = least.unwrap_or(UNIT_WEIGHT);
             self.tiles[tile].nodes = nodes;
         }
         Ok(merged)

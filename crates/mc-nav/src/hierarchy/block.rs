@@ -6,16 +6,9 @@
 use glam::{BVec4A, IVec3, Vec4};
 
 use crate::graph::{Graph, Id, TILE, TILE_BITS, Tile};
+use crate::overlay::Direction;
 
 const COLUMNS: usize = (TILE * TILE) as usize;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Direction {
-    /// Costs are from the sources.
-    Forwards,
-    /// Costs are to them.
-    Backwards,
-}
 
 #[derive(Clone, Copy, Debug)]
 struct Step {

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::graph::{Graph, Id, TILE_BITS, Tile, split_by_tile, widened};
-use crate::overlay::{Cluster, Overlay};
-pub(crate) use block::{Block, Direction};
+use crate::overlay::{Cluster, Direction, Overlay};
+pub(crate) use block::Block;
 
 /// From this many clusters on, they are made in parallel.
 const PARALLEL_FROM: usize = 16;

@@ -8,7 +8,7 @@ use mc_chunks::SampleBox;
 
 use super::Hierarchy;
 use crate::graph::{Graph, Id, STEPS, TILE};
-use crate::overlay::Gate;
+use crate::overlay::{Gate, runs};
 
 /// The most moves of a run that share a gate.
 const SPACING: usize = 11;
@@ -40,7 +40,6 @@ impl Hierarchy {
                 }));
             }
         }
-
         gates
     }
 
@@ -52,21 +51,12 @@ impl Hierarchy {
             step.is_some_and(|step| step.to == next && step.offset.y.abs() <= graph.rules.two_way())
                 && graph.weight(last) == graph.weight(next)
         };
-        let mut runs: Vec<Vec<Crossing>> = Vec::new();
-        for crossing in self.crossings(graph, key, axis) {
-            let goes_on = |run: &&mut Vec<Crossing>| {
-                let last = run[run.len() - 1];
-                (0..2).all(|side| {
-                    is_beside(last.nodes[side], crossing.nodes[side])
-                        && last.costs[side].is_some() == crossing.costs[side].is_some()
-                })
-            };
-            match runs.iter_mut().rev().find(goes_on) {
-                Some(run) => run.push(crossing),
-                None => runs.push(vec![crossing]),
-            }
-        }
-        runs
+        runs(self.crossings(graph, key, axis), |last, next| {
+            (0..2).all(|side| {
+                is_beside(last.nodes[side], next.nodes[side])
+                    && last.costs[side].is_some() == next.costs[side].is_some()
+            })
+        })
     }
 
     /// In order along the seam, and then of height.

@@ -15,6 +15,28 @@ pub use search::{GateSearch, Outcome, Terminus};
 
 const NONE: u32 = u32::MAX;
 
+/// Which way a search follows the ways that it meets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    /// The ways out of each place, and costs from the source.
+    Forwards,
+    /// The ways into each place, and costs to the source.
+    Backwards,
+}
+
+/// Gathers the crossings of a seam, in order along it, into runs that can share gates. Each joins the
+/// latest run whose last crossing it `follows`, so storeys make runs of their own.
+pub fn runs<C>(crossings: Vec<C>, follows: impl Fn(&C, &C) -> bool) -> Vec<Vec<C>> {
+    let mut runs: Vec<Vec<C>> = Vec::new();
+    for next in crossings {
+        match runs.iter_mut().rev().find(|run| follows(&run[run.len() - 1], &next)) {
+            Some(run) => run.push(next),
+            None => runs.push(vec![next]),
+        }
+    }
+    runs
+}
+
 /// One side of a way between two clusters. The other cluster has the other side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gate<P> {

@@ -32,7 +32,7 @@ pub(super) struct AStar {
     target: IVec3,
     is_guided: bool,
     is_partial: bool,
-    estimate: Estimate,
+    pub(super) estimate: Estimate,
     /// The samples whose weights the estimate relies on.
     surveyed: Option<SampleBox>,
     /// The box around the expanded nodes, as offsets from the target.

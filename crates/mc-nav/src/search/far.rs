@@ -7,8 +7,8 @@ use mc_chunks::SampleBox;
 use super::astar::AStar;
 use super::estimate::Estimate;
 use crate::graph::{Graph, Id, TILE, TILE_BITS};
-use crate::hierarchy::{Block, Direction, Hierarchy, cluster_of};
-use crate::overlay::{GateSearch, Outcome};
+use crate::hierarchy::{Block, Hierarchy, cluster_of};
+use crate::overlay::{Direction, GateSearch, Outcome};
 use crate::profile::STRAIGHT;
 
 /// Ends that are this many cells apart go straight to the hierarchy.
@@ -63,6 +63,7 @@ impl Far {
         graph: &Graph,
         hierarchy: &Hierarchy,
         ends @ [start, goal]: [Id; 2],
+        estimate: Estimate,
     ) {
         for (id, terminus, direction) in [
             (start, &mut self.gates.start, Direction::Forwards),
@@ -75,8 +76,7 @@ impl Far {
             terminus.costs.clear();
             terminus.costs.extend(gates.map(|gate| self.block.cost(graph, gate.place, 0)));
         }
-        (self.stage, self.ends) = (Stage::Gates, ends);
-        self.estimate = Estimate::around(graph, graph.sample(start), graph.sample(goal)).0;
+        (self.stage, self.ends, self.estimate) = (Stage::Gates, ends, estimate);
         self.hops.clear();
         self.route.clear();
         let estimate = self.in_plan(graph);

@@ -178,7 +178,7 @@ impl Search {
                 self.stage = Stage::Trial(left - expanded);
                 return (outcome, expanded);
             }
-            self.far.begin(&nav.graph, hierarchy, [start, goal]);
+            self.far.begin(&nav.graph, hierarchy, [start, goal], self.astar.estimate);
             (self.stage, spent) = (Stage::Hierarchy, expanded);
         }
         let (outcome, expanded) =

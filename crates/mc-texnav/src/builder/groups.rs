@@ -14,7 +14,7 @@ use crate::geometry::convex::HalfPlane;
 use crate::geometry::octagon::{self, Extent};
 use crate::geometry::outline::{self, Contour, HEAL, Rule, Shape, UNIT, metres, snap};
 use crate::geometry::pieces::{Pieces, may_overlap};
-use crate::geometry::{Grid, Plane, Rect, corners, edges, overlaps, rect_around};
+use crate::geometry::{Grid, Plane, Rect, area, corners, edges, overlaps, rect_around};
 use crate::navmesh::TIE;
 
 /// A box with no more faces than this is not halved, and nor is one no longer than so many metres.
@@ -95,11 +95,13 @@ pub(super) fn split(
 
 /// Whether it is on average narrower than a crack that heals, so that the regions beside it touch.
 fn is_hairline(shape: &Shape) -> bool {
-    let sides =
-        shape.iter().flat_map(|contour| edges(contour)).map(|(a, b)| (metres(a), metres(b)));
-    let (twice_area, perimeter): (f64, f64) = sides
-        .fold((0.0, 0.0), |(area, length), (a, b)| (area + a.perp_dot(b), length + a.distance(b)));
-    twice_area.abs() < perimeter * HEAL * UNIT
+    let (mut size, mut perimeter) = (0.0_f64, 0.0);
+    for contour in shape {
+        let points: Vec<DVec2> = contour.iter().copied().map(metres).collect();
+        size += area(&points);
+        perimeter += edges(&points).map(|(a, b)| a.distance(b)).sum::<f64>();
+    }
+    2.0 * size.abs() < perimeter * HEAL * UNIT
 }
 
 impl Paint {

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use glam::{DVec2, IVec2};
-use mc_nav::internal::{Gate, Overlay};
+use mc_nav::internal::{Gate, Overlay, runs};
 use rustc_hash::FxHashMap;
 
 use super::{Filter, NavMesh, Spot, TIE, TileKey, TileSpan, Watch};
@@ -123,20 +123,11 @@ impl Clusters {
 
     /// The runs between a cluster and the next along x, if `axis` is 0, or z.
     fn runs(self, mesh: &NavMesh, filter: &Filter, key: IVec2, axis: usize) -> Vec<Vec<Crossing>> {
-        let mut runs: Vec<Vec<Crossing>> = Vec::new();
-        for next in self.crossings(mesh, filter, key, axis) {
-            let goes_on = |run: &&mut Vec<Crossing>| {
-                let last = &run[run.len() - 1];
-                last.ends[1].distance(next.ends[0]) <= TOUCH
-                    && (last.heights[1] - next.heights[0]).abs() <= mesh.builder.settings.step + TIE
-                    && (last.rates, last.tolls) == (next.rates, next.tolls)
-            };
-            match runs.iter_mut().rev().find(goes_on) {
-                Some(run) => run.push(next),
-                None => runs.push(vec![next]),
-            }
-        }
-        runs
+        runs(self.crossings(mesh, filter, key, axis), |last, next| {
+            last.ends[1].distance(next.ends[0]) <= TOUCH
+                && (last.heights[1] - next.heights[0]).abs() <= mesh.builder.settings.step + TIE
+                && (last.rates, last.tolls) == (next.rates, next.tolls)
+        })
     }
 
     /// Those that can be crossed in either direction, in order along the seam.

@@ -15,7 +15,7 @@ use crate::navmesh::{Clusters, Filter, Hierarchy, NavMesh, Spot};
 
 impl Filter {
     /// Turns on the hierarchy, which makes long default searches with this filter many times faster.
-    /// Their routes keep its bounds: 1.5% over the cheapest on average, and 6% at worst.
+    /// Their routes keep its bound of 6% over the cheapest.
     ///
     /// After a change to the navmesh, the next search that needs the hierarchy mends it where it has
     /// changed. Call this again to have that done at a time of your choosing.
@@ -39,11 +39,6 @@ impl Filter {
         self.hierarchy.get_or_insert_with(Mutex::default);
         self.overlay(mesh);
         Ok(())
-    }
-
-    /// Turns the hierarchy off and frees its memory.
-    pub fn drop_hierarchy(&mut self) {
-        self.hierarchy = None;
     }
 
     /// Its graph of gates for `mesh` as it is now, if it has one.

@@ -20,7 +20,6 @@ mod request;
 mod router;
 mod search;
 mod settings;
-
 mod shortcuts;
 mod unloaded;
 mod verdict;

@@ -1,18 +1,11 @@
 //! What a search is asked.
 
 use glam::{DVec3, IVec2};
+pub(super) use mc_nav::internal::Direction;
 use rustc_hash::FxHashSet;
 
 use super::ways::Way;
 use crate::navmesh::{Bounds, Clusters, Filter, NavMesh, Spot};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    /// The ways out of each region, and costs from the start.
-    Forwards,
-    /// The ways into each region, and costs to the start.
-    Backwards,
-}
 
 /// The clusters that a search may not leave.
 #[derive(Debug, Default)]

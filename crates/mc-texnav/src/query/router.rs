@@ -134,9 +134,7 @@ impl Router {
             if self.patience == Some(0) {
                 self.hold_hierarchy(request);
                 self.patience = None;
-                if self.overlay.is_some() {
-                    self.begin_stage(request, Stage::Departures);
-                }
+                self.begin_stage(request, Stage::Departures);
             }
             let own = self.stage.request(request, &self.fence, self.fenced);
             let left = (allowed - spent).min(self.patience.unwrap_or(usize::MAX));

@@ -181,7 +181,7 @@ impl Search {
             start.filter(|_| status == Status::Found || settings.partial).ok_or(status)?.spot();
         let wide_bounds = filter.connected(mesh, |parts| parts.bounds);
         let reached = goal.filter(|_| status == Status::Found).map(Landing::spot);
-        let mut attempt = Attempt {
+        let attempt = Attempt {
             filter: filter.id,
             status,
             start,
@@ -197,7 +197,7 @@ impl Search {
         } else {
             self.router.begin_nearest(attempt.request(mesh, filter));
         }
-        attempt.limit = attempt.limit.max(query.expanded);
+
         Ok(attempt)
     }
 

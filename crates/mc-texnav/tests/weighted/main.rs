@@ -54,7 +54,7 @@ fn check(mix: &[[f64; 2]], toll: f64, links: usize) {
                             continue;
                         }
                         let excess = path.cost() / optima[goal] - 1.0;
-                        if excess > worst || !is_honest(&work, &path, excess) {
+                        if excess > worst || !is_honest(&work, &path, excess, 5e-4) {
                             failures.push(format!(
                                 "{layout:?} {seed}, {start} to {goal}, {worst}: {} for {}",
                                 path.cost(),
@@ -80,16 +80,16 @@ fn check(mix: &[[f64; 2]], toll: f64, links: usize) {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-/// Whether a path costs what it says, given that borders may be 3 mm out.
+/// Whether a path costs what it says, if borders are at most `slack` out.
 /// The samples miss a little, so one whose price is sure may beat them.
-fn is_honest(work: &Patchwork, path: &Path, excess: f64) -> bool {
+fn is_honest(work: &Patchwork, path: &Path, excess: f64, slack: f64) -> bool {
     if !work.is_toll_free() || !path.actions().is_empty() {
         return excess > -0.01;
     }
     let price = |slack| {
         path.points().windows(2).map(|pair| work.price([pair[0], pair[1]], slack)).sum::<f64>()
     };
-    (0.998 * price(0.003)..=1.002 * price(5e-4)).contains(&path.cost())
+    price(slack) / path.cost() < 1.002 && price(5e-4) / path.cost() > 0.998
 }
 
 #[test]

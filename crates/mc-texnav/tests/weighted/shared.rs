@@ -53,7 +53,7 @@ fn routes_by_the_hierarchy_keep_the_default_search_s_bounds() {
             assert_eq!(path.is_found(), optima[goal].is_finite(), "{case}");
             if path.is_found() && path != common::walk(&mesh, from, to) {
                 let excess = path.cost() / optima[goal] - 1.0;
-                assert!(is_honest(work, &path, excess), "{case}: {path:?}");
+                assert!(is_honest(work, &path, excess, 0.003), "{case}: {path:?}");
                 excesses.push(excess);
             }
         }
@@ -79,7 +79,7 @@ fn a_flow_field_s_routes_are_nearly_cheapest_and_its_headings_lead_to_the_goal()
             };
             let excess = path.cost() / optima[node] - 1.0;
             assert!(
-                is_honest(work, &path, excess) && path.cost() <= 1.001 * first.cost,
+                is_honest(work, &path, excess, 0.003) && path.cost() <= 1.001 * first.cost,
                 "{case}: {path:?}"
             );
             routes.push(excess);

@@ -112,8 +112,9 @@ impl FlowField {
         Ok(())
     }
 
-    /// How many points' costs the last [`update`](Self::update), or [`new`](Self::new), had to find. A
-    /// region has about a dozen.
+    /// How many points' costs the last [`update`](Self::update), or [`new`](Self::new), had to find. It is
+    /// for tests, and is not API.
+    #[doc(hidden)]
     pub fn settled(&self) -> usize {
         self.costs.settled
     }
@@ -136,7 +137,6 @@ impl FlowField {
         Ok(with_search(|search| {
             let corridor = &mut search.router.corridor;
             let cost = self.trace(mesh, filter, from, LOOKAHEAD, corridor)?;
-            corridor.cut_loops();
             corridor.pull_taut();
             let Corridor { gates, corners, points, .. } = &*corridor;
             let jump_after = |gate: usize| gates.get(gate + 1).filter(|next| next.jump.is_some());
@@ -172,7 +172,6 @@ impl FlowField {
         let from = self.check(mesh, filter, from.into())?;
         with_search(|search| {
             if self.trace(mesh, filter, from, usize::MAX, &mut search.router.corridor).is_some() {
-                search.router.corridor.cut_loops();
                 search.router.corridor.polish(mesh, filter, 2);
                 path.reset(Status::Found, 0);
                 search.lay(mesh, filter, true, path);
@@ -224,7 +223,7 @@ impl FlowField {
         let start = mesh.snap(filter, from, mesh.default_snap_radius()).ok()?.spot();
         let mut step =
             self.costs.first_step(ground, start).filter(|step| step.cost <= ground.limit)?;
-        let (cost, mut here) = (step.cost.into(), start);
+        let (cost, mut here, mut end) = (step.cost.into(), start, ground.goal);
         gates.clear();
         gates.push(Gate::at(start));
         while let Some(exit) = step.exit {
@@ -238,15 +237,16 @@ impl FlowField {
             }
             here = exit.beyond;
             if gates.len() > count && here.at.distance(start.at) > LEAD {
-                gates.push(Gate::at(Spot {
+                end = Spot {
                     at: convex::nearest(&mesh.slots[here.region as usize].points, here.at),
                     ..here
-                }));
-                return Some(cost);
+                };
+                break;
             }
             step = self.costs.step(ground, here, exit.cost)?;
         }
-        gates.push(Gate::at(ground.goal));
+        gates.push(Gate::at(end));
+        corridor.cut_loops();
         Some(cost)
     }
 }
