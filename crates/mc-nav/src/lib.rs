@@ -3,9 +3,10 @@
 //! ## Where to start
 //!
 //! A [`NavGrid`] follows a world for one [`Profile`]. It gives a [`Path`], or a [`Search`] does with other
-//! settings, and an [`Agent`] walks it.
+//! settings, and an [`Agent`] walks it. An [`Avoidance`] keeps agents apart.
 
 mod agent;
+mod avoidance;
 mod connectivity;
 mod error;
 mod flow;
@@ -23,7 +24,7 @@ pub use glam;
 pub use mc_chunks::{self, mc_mesh};
 pub use mc_field;
 
-pub use agent::{Agent, AgentState};
+pub use agent::{Agent, AgentState, Avoidance};
 pub use error::Error;
 pub use flow::FlowField;
 pub use grid::{Link, NavGrid, Node};
@@ -36,6 +37,9 @@ pub use search::{Heuristic, Search, SearchSettings};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::agent::Feet;
+    pub use crate::avoidance::{
+        Build, Claim, Disc, Errand, Ground, Role, Solver, Standing, steps_of,
+    };
     pub use crate::open_list::OpenList;
     pub use crate::overlay::{
         Cluster, Direction, Gate, GateSearch, Outcome, Overlay, Terminus, runs,

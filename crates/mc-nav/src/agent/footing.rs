@@ -12,6 +12,9 @@ const SLACK: f64 = 0.02;
 /// How far above the feet, in cells, is surely out of the ground that they stand on.
 const ANKLE: f64 = 0.25;
 
+/// The most that feet rise or sink for each metre that an agent walks. At a ledge it climbs, and does not jump.
+pub(super) const STEEPEST: f64 = 3.0;
+
 /// In metres per second squared.
 const GRAVITY: f64 = 9.81;
 
@@ -22,7 +25,7 @@ pub struct Feet {
     /// In metres.
     pub position: DVec3,
     /// How fast it is falling, if it is.
-    fall: Option<f64>,
+    pub fall: Option<f64>,
 }
 
 impl Feet {

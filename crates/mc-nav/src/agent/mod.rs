@@ -1,7 +1,9 @@
 //! An agent that walks routes on the meshed surface and notices when the world changes.
 
+mod company;
 mod footing;
 mod route;
+mod stance;
 
 use glam::DVec3;
 use mc_chunks::{Revision, World};
@@ -10,6 +12,8 @@ use mc_field::internal::{check_setting, checked_setting};
 use crate::error::check_point;
 use crate::grid::Version;
 use crate::{Error, NavGrid, SearchSettings, Status};
+pub use company::Avoidance;
+use company::Bearing;
 pub use footing::Feet;
 use route::Route;
 
@@ -33,9 +37,14 @@ pub enum AgentState {
     Stranded,
     /// Waiting for the world to change, because it has no route for this reason.
     Blocked(Status),
+    /// In a crowd: standing until its route is ready, its turn comes at a link, or it is no longer held.
+    Waiting,
+    /// In a crowd: in an action or on a link that the game is playing.
+    Acting,
 }
 
-/// A walker on a [`NavGrid`]. Call [`update`](Self::update) each frame, after the grid's.
+/// A walker on a [`NavGrid`]. Call [`update`](Self::update) each frame, after the grid's, or let an
+/// [`Avoidance`] update many so that they keep out of each other's way.
 ///
 /// ```
 /// # use mc_nav::{*, mc_chunks::{Terrain, World}};
@@ -64,6 +73,7 @@ pub struct Agent {
     stood: Revision,
     checked: Version,
     searches: u64,
+    bearing: Bearing,
 }
 
 impl Agent {
@@ -81,6 +91,7 @@ impl Agent {
             stood: Revision::default(),
             checked: Version::default(),
             searches: 0,
+            bearing: Bearing::default(),
         };
         agent.set_speed(speed)?;
         Ok(agent)
@@ -144,6 +155,7 @@ impl Agent {
         seconds: f64,
     ) -> Result<AgentState, Error> {
         check_setting("the time step", seconds, 0.0..=1e9)?;
+        self.must_plan |= self.route.is_astray && !self.route.ahead().is_empty();
         self.state = match self.find_feet(world, nav, seconds)? {
             Some(state) => state,
             None => self.walk(world, nav, seconds)?,
@@ -178,11 +190,21 @@ impl Agent {
     }
 
     fn walk(&mut self, world: &World, nav: &NavGrid, seconds: f64) -> Result<AgentState, Error> {
+        if let Some(state) = self.check_route(world, nav)? {
+            return Ok(state);
+        }
+        self.feet.position =
+            self.route.advance(world, nav, self.feet.position, self.speed * seconds)?;
+        Ok(self.route.state())
+    }
+
+    /// Plans again if it has to. Gives the state if the agent has no goal.
+    fn check_route(&mut self, world: &World, nav: &NavGrid) -> Result<Option<AgentState>, Error> {
         let radius = nav.snap_radius(self.settings.snap_radius)?;
         let Some(goal) = self.goal else {
             self.route.clear();
             let is_stranded = nav.graph.nearest(self.feet.position, radius).is_none();
-            return Ok(if is_stranded { AgentState::Stranded } else { AgentState::Idle });
+            return Ok(Some(if is_stranded { AgentState::Stranded } else { AgentState::Idle }));
         };
         let is_outdated = self.checked != nav.version
             && !self.route.still_serves(nav, self.checked, goal, radius);
@@ -191,14 +213,6 @@ impl Agent {
             (self.searches, self.must_plan) = (self.searches + 1, false);
         }
         self.checked = nav.version;
-        if let Some(position) = self.route.advance(world, nav, self.speed * seconds)? {
-            self.feet.position = position;
-        }
-        Ok(match self.route.status() {
-            _ if !self.route.ahead().is_empty() => AgentState::Moving,
-            Status::Found => AgentState::Arrived,
-            Status::NoStart => AgentState::Stranded,
-            status => AgentState::Blocked(status),
-        })
+        Ok(None)
     }
 }

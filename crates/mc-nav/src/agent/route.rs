@@ -8,7 +8,7 @@ use crate::graph::Graph;
 use crate::grid::Version;
 use crate::profile::octile;
 use crate::search::with_search;
-use crate::{Error, NavGrid, Path, SearchSettings, Status};
+use crate::{AgentState, Error, NavGrid, Path, SearchSettings, Status};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Route {
@@ -21,6 +21,8 @@ pub(super) struct Route {
     at: DVec3,
     /// The height of the sample that it last stood over.
     level: i32,
+    /// Whether avoidance has moved the agent, which may then be off the move that it was making.
+    pub(super) is_astray: bool,
 }
 
 /// The cost of the move between two samples, if there is one.
@@ -32,8 +34,28 @@ fn move_cost(graph: &Graph, from: IVec3, to: IVec3) -> Option<u32> {
 }
 
 impl Route {
-    pub(super) fn status(&self) -> Status {
-        self.path.status
+    /// That of an agent which is standing and has a goal.
+    pub(super) fn state(&self) -> AgentState {
+        match self.path.status {
+            _ if !self.ahead().is_empty() => AgentState::Moving,
+            Status::Found => AgentState::Arrived,
+            Status::NoStart => AgentState::Stranded,
+            status => AgentState::Blocked(status),
+        }
+    }
+
+    pub(super) fn samples_ahead(&self) -> &[IVec3] {
+        &self.path.samples[self.next..]
+    }
+
+    /// Drops some of the points ahead.
+    pub(super) fn pass(&mut self, count: usize) {
+        self.next += count;
+    }
+
+    /// Notes where avoidance has the agent, and the height of its node's sample.
+    pub(super) fn stray(&mut self, position: DVec3, level: i32) {
+        (self.at, self.level, self.is_astray) = (position, level, true);
     }
 
     pub(super) fn ahead(&self) -> &[DVec3] {
@@ -59,8 +81,11 @@ impl Route {
     /// The samples of the move that the agent at `position` is making, if that move still exists.
     pub(super) fn own_move(&self, nav: &NavGrid, position: DVec3) -> Option<[IVec3; 2]> {
         let &[from, to] = self.remaining().first_chunk()?;
-        (self.next > 0 && self.passes(position, nav) && move_cost(&nav.graph, from, to).is_some())
-            .then_some([from, to])
+        (self.next > 0
+            && !self.is_astray
+            && self.passes(position, nav)
+            && move_cost(&nav.graph, from, to).is_some())
+        .then_some([from, to])
     }
 
     pub(super) fn plan(
@@ -80,7 +105,7 @@ impl Route {
                 && behind.distance(position) < ahead.distance(position);
             Some(if turns_back { behind } else { ahead })
         });
-        self.next = 0;
+        (self.next, self.is_astray) = (0, false);
         with_search(|search| {
             search.find(nav, start.unwrap_or(position), goal, settings, &mut self.path)
         })
@@ -162,16 +187,38 @@ impl Route {
             || touches.all(|(area, opened)| !opened || gap(area, first) + gap(area, last) >= cost)
     }
 
-    /// Walks `distance` metres, and gives the new position of the feet if they moved.
+    /// Walks `distance` metres, and gives the new position of the feet.
     pub(super) fn advance(
         &mut self,
         world: &World,
         nav: &NavGrid,
-        mut distance: f64,
-    ) -> Result<Option<DVec3>, Error> {
-        if self.ahead().is_empty() || distance == 0.0 && self.next == 0 {
-            return Ok(None);
+        feet: DVec3,
+        distance: f64,
+    ) -> Result<DVec3, Error> {
+        if self.ahead().is_empty() || distance == 0.0 {
+            return Ok(feet);
         }
+        let (before, most) = ((self.at, self.next, self.level), footing::STEEPEST * distance);
+        self.go_on(distance);
+        let mut ground = self.ground(world, nav)?;
+        if (ground.y - feet.y).abs() <= most {
+            return Ok(ground);
+        }
+        if ground.y > feet.y {
+            (self.at, self.next, self.level) = before;
+            return Ok(feet + DVec3::Y * most);
+        }
+        // Beyond the move that takes it down, there may be no room at its present height.
+        if self.next > before.1
+            && self.path.points[before.1].y < feet.y - most - 0.1 * nav.graph.rules.cell_size
+        {
+            (self.at, self.next, self.level) = (self.path.points[before.1], before.1, before.2);
+            ground = self.ground(world, nav)?;
+        }
+        Ok(ground.with_y(ground.y.max(feet.y - most)))
+    }
+
+    fn go_on(&mut self, mut distance: f64) {
         while let Some(&point) = self.ahead().first() {
             let gap = self.at.distance(point);
             if gap > distance {
@@ -182,9 +229,13 @@ impl Route {
                 (point, self.path.samples[self.next].y, distance - gap);
             self.next += 1;
         }
+    }
+
+    /// The surface where the agent is.
+    fn ground(&self, world: &World, nav: &NavGrid) -> Result<DVec3, Error> {
         let heights =
             [self.level, self.path.samples.get(self.next).map_or(self.level, |sample| sample.y)];
-        Ok(Some(self.at.with_y(footing::surface(world, &nav.graph.rules, self.at, heights)?)))
+        Ok(self.at.with_y(footing::surface(world, &nav.graph.rules, self.at, heights)?))
     }
 }
 
