@@ -1,17 +1,26 @@
-//! Saved navmeshes. A binary one is given the right checksum, so that its contents are reached.
+//! Saved navmeshes and crowds. A binary one is given the right checksum, so that its contents are reached.
 #![no_main]
 
-use mc_texnav::NavMesh;
+use mc_texnav::{Crowd, NavMesh};
 use twox_hash::XxHash3_64;
+
+const CROWDS_NAVMESH: &[u8] =
+    include_bytes!("../../crates/mc-texnav/tests/fixtures/crowd-v1.navmesh");
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut bytes = bytes.to_vec();
-    let name = if bytes.starts_with(b"MCNAVMSH") && bytes.len() > 20 {
+    let is_binary = bytes.starts_with(b"MC") && bytes.len() > 20;
+    if is_binary {
         let checksum = XxHash3_64::oneshot(&bytes[20..]);
         bytes[12..20].copy_from_slice(&checksum.to_le_bytes());
-        "a.navmesh"
-    } else {
-        "a.json"
-    };
+    }
+    if bytes.starts_with(b"MCCROWD") {
+        let mesh = NavMesh::parse("a.navmesh", CROWDS_NAVMESH).expect("the fixture opens");
+        if let Ok(mut crowd) = Crowd::from_bytes(&mesh, &bytes) {
+            crowd.update(&mesh, 0.5, &mut Vec::new()).expect("the crowd is on its navmesh");
+        }
+        return;
+    }
+    let name = if is_binary { "a.navmesh" } else { "a.json" };
     NavMesh::parse(name, &bytes).iter().for_each(mc_fuzz::query);
 });

@@ -57,6 +57,18 @@ pub enum Error {
     /// The navmesh has changed since a flow field was made from it, or the filter is another.
     #[error("the flow field is out of date; call its `update` with this navmesh and filter")]
     Stale,
+    /// An agent cannot be put at a point.
+    #[error("({:.2}, {:.2}, {:.2}) is off the navmesh: {reason}", point.x, point.y, point.z)]
+    #[non_exhaustive]
+    OffMesh { point: DVec3, reason: String },
+    /// A handle names no agent of this crowd.
+    #[error("the handle names no agent: {reason}")]
+    #[non_exhaustive]
+    NoAgent { reason: &'static str },
+    /// Bytes are not those of a saved crowd, or not of one for this navmesh's rules.
+    #[error("the saved crowd cannot be read: {reason}")]
+    #[non_exhaustive]
+    SavedCrowd { reason: String },
 }
 
 #[cfg(any(

@@ -5,6 +5,7 @@
 //! A [`NavMesh`] is built from a [`Level`] and [`Rules`], or kept by a [`LiveNavMesh`]. A [`Filter`] says
 //! what one kind of agent may enter, and a query gives a [`Path`]. An [`Explainer`] says why there is none.
 //! A [`Search`] can be spread over frames, and a [`FlowField`] serves many agents with one goal.
+//! A [`Crowd`] moves agents that keep out of each other's way.
 
 // Each module uses only those above it, which `tests/layers.rs` checks.
 mod error;
@@ -21,6 +22,8 @@ mod query;
 
 mod builder;
 
+mod crowd;
+
 mod live;
 
 pub use glam;
@@ -29,6 +32,7 @@ pub use mc_field;
 pub use mc_mesh;
 pub use mc_nav::{self, AgentState, Status};
 
+pub use crowd::{AgentId, Crowd, CrowdAgent, CrowdSettings, Event, EventKind, Mover};
 pub use error::Error;
 pub use level::{Faults, Level};
 pub use live::{Agent, LiveNavMesh, Obstacle, PropId};

@@ -8,7 +8,10 @@ use std::time::Duration;
 use common::{floor, random};
 use mc_texnav::glam::DVec3;
 use mc_texnav::mc_chunks::{Brush, World, WorldSettings};
-use mc_texnav::{Agent, AgentState, Filter, Level, LiveNavMesh, Obstacle, OffMeshLink, Status};
+use mc_texnav::{
+    Agent, AgentState, Boundary, Filter, Level, LiveNavMesh, NavMeshSettings, Obstacle,
+    OffMeshLink, Rules, SearchSettings, Status,
+};
 use worlds::*;
 
 struct Scene {
@@ -111,6 +114,37 @@ fn it_finishes_a_jump_whatever_happens_meanwhile() {
     assert_eq!(scene.agent.action().map(|action| &action.name[..]), Some("jump"));
     scene.apply(Brush::sphere([12.0, 0.0, 1.0], 3.0).dig());
     assert_eq!(scene.run(8.0), AgentState::Arrived);
+}
+
+#[test]
+fn every_action_is_reported_once_at_any_frame_rate_however_often_it_replans() {
+    let mut world = plain();
+    for x in [-10.0, 0.0, 4.0] {
+        world.apply(block([x - 0.5, -3.0, -30.0], [x + 1.5, 3.0, 30.0]).paint(ROAD)).unwrap();
+    }
+    let rules = Rules::built_in().add_boundary(Boundary::between("grass", "road").action("hop"));
+    let live = LiveNavMesh::new(&world, rules, NavMeshSettings::new()).unwrap();
+    let filter = live.navmesh().filter(["walk"]).unwrap();
+    // With steps of a quarter of a metre, it stops right on each boundary.
+    for (frame, replans) in [(0.05, true), (0.05, false), (0.37, true), (3.0, false), (99.0, false)]
+    {
+        let mut agent = Agent::new([-20.0, 0.5, 1.0], 5.0).unwrap();
+        agent.set_goal([20.0, 0.5, 1.0]).unwrap();
+        let (mut reached, mut shown) = (0, Vec::new());
+        for _ in 0..200 {
+            if replans {
+                agent.set_search_settings(SearchSettings::new());
+            }
+            agent.update(&world, &live, &filter, frame).unwrap();
+            reached += agent.actions_reached().len();
+            shown.extend(agent.action().map(|action| action.index));
+        }
+        shown.dedup();
+        assert!(
+            reached == 6 && (replans || shown.len() == 6),
+            "{reached} and {shown:?} at {frame}"
+        );
+    }
 }
 
 #[test]

@@ -7,16 +7,19 @@ use mc_nav::internal::Feet;
 use mc_nav::{AgentState, Status};
 
 use super::LiveNavMesh;
+use super::actions::Actions;
+use super::bedrock::Terrain;
+use crate::crowd::Bedrock;
 use crate::error::{Error, check_point};
-use crate::geometry::Rect;
+
 use crate::navmesh::{Filter, NavMesh};
 use crate::query::{Action, Path, SearchSettings, with_search};
 
-/// A change calls for a new search only if it might save more than this share of the route.
-const WORTHWHILE: f64 = 0.01;
-
 /// The mean time in seconds between searches that are not urgent.
 const PATIENCE: f64 = 1.0;
+
+/// Feet within this many metres of a region are on it.
+const ON_THE_NAVMESH: f64 = 0.01;
 
 /// The versions of the world and the navmesh in which an agent last found its feet.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -73,6 +76,7 @@ pub struct Agent {
     stood: Stood,
     checked: Checked,
     searches: u64,
+    actions: Actions,
 }
 
 impl Agent {
@@ -96,6 +100,7 @@ impl Agent {
             stood: Default::default(),
             checked: Checked::default(),
             searches: 0,
+            actions: Actions::default(),
         })
     }
 
@@ -141,9 +146,16 @@ impl Agent {
         &self.path.points()[self.next..]
     }
 
-    /// The boundary action or off-mesh link at the last point that it reached, if there is one.
+    /// The boundary action or off-mesh link at the last point that it reached, if there is one. If an update
+    /// passes several, each is given after one update, in turn.
     pub fn action(&self) -> Option<&Action> {
-        self.path.actions().iter().rfind(|action| action.index + 1 == self.next)
+        let current = || self.path.actions().iter().rfind(|action| action.index + 1 == self.next);
+        self.actions.unshown.front().or_else(current)
+    }
+
+    /// The boundary actions and off-mesh links that it reached in the last update, in order. Each is given once.
+    pub fn actions_reached(&self) -> &[Action] {
+        &self.actions.reached
     }
 
     /// How many times it has asked for a route.
@@ -162,10 +174,12 @@ impl Agent {
         check_setting("the time step", seconds, 0.0..=1e9)?;
         filter.check(&live.mesh)?;
         self.wait -= seconds;
+        self.actions.begin_update();
         self.state = match self.find_feet(world, live, seconds)? {
             Some(state) => state,
             None => self.walk(world, live, filter, seconds)?,
         };
+
         Ok(self.state)
     }
 
@@ -184,20 +198,12 @@ impl Agent {
         if self.stood == now || self.is_on_a_link() {
             return Ok(None);
         }
-        let step = live.mesh.builder.settings.step;
-        let floor = live
-            .props
-            .floor_under(&live.mesh.builder, self.feet.position + DVec3::Y * (step + 1e-3));
-        let mut state = self.feet.settle(world, step, floor, seconds)?;
-        let (ankle, room) = (
-            self.feet.position + DVec3::Y * 0.01 * world.cell_size(),
-            live.mesh.builder.settings.height / 2.0,
-        );
-        if matches!(state, None | Some(AgentState::Falling))
-            && world.raycast(ankle, DVec3::Y, room)?.is_some_and(|hit| hit.normal.y < 0.0)
-        {
-            state = Some(AgentState::Buried);
-        }
+        let (terrain, at) = (Terrain { world, live }, self.feet.position);
+        // A navmesh that is current has room for an agent, whatever a ray along a thin lip would say.
+        let is_sure = !self.feet.is_falling()
+            && !terrain.is_ahead_at(at)
+            && live.mesh.locate(at, ON_THE_NAVMESH, |_| true).is_some();
+        let state = if is_sure { None } else { terrain.settle(&mut self.feet, seconds)? };
         self.stood = if state.is_none() { now } else { Default::default() };
         self.must_plan |= state.is_some();
         Ok(state)
@@ -245,6 +251,7 @@ impl Agent {
         if !self.waypoints().is_empty() {
             let is_joining = self.next == 0;
             self.advance(mesh, self.speed * seconds);
+            self.actions.reach(&self.path, self.next);
             // Off the navmesh, or on one that lags behind the world, a step may end anywhere.
             if is_joining || !live.is_current(world) {
                 self.stood = Default::default();
@@ -283,6 +290,7 @@ impl Agent {
             search.find(mesh, filter, position, goal, &self.settings, &mut self.path)
         })
         .inspect_err(|_| self.abandon(Status::Unreachable))?;
+        self.actions.start(&self.path, position);
         let settings = &mesh.builder.settings;
         match self.path.points().first() {
             Some(first)
@@ -292,16 +300,13 @@ impl Agent {
                 self.next = 1
             }
             // It is in the margin beside a wall or a drop, and must be able to walk straight out.
-            Some(&first) => {
-                let (way, lift) =
-                    (first - position, DVec3::Y * settings.step.midpoint(settings.height));
-                let climb =
-                    settings.step.max(way.xz().length() * settings.slope.to_radians().tan());
-                if way.y > climb || world.raycast(position + lift, way, way.length())?.is_some() {
-                    self.abandon(Status::NoStart);
-                }
+            Some(&first)
+                if !settings.can_climb(first - position)
+                    || !(Terrain { world, live }).is_clear(position, first)? =>
+            {
+                self.abandon(Status::NoStart)
             }
-            None => {}
+            _ => {}
         }
         Ok(())
     }
@@ -343,18 +348,11 @@ impl Agent {
         if self.path.status() != Status::Found {
             return false;
         }
-        // A cheaper route must pass through something that changed, and so must cost at least the
-        // way there and the way on.
-        let gap =
-            |[low, high]: Rect, point: DVec3| point.xz().distance(point.xz().clamp(low, high));
-        let detour = |area: Rect| {
-            (gap(area, self.at) + gap(area, goal)).max(self.at.xz().distance(goal.xz()))
-        };
         self.path.is_valid_over(mesh, first..self.path.entries.len())
             && filter.connected(mesh, |parts| {
                 let left = self.path.cost()
                     - self.path.entries[first].spent.max(parts.bounds.least_cost(self.walked));
-                areas.all(|area| parts.bounds.least_cost(detour(area)) >= left * (1.0 - WORTHWHILE))
+                !areas.any(|area| parts.bounds.may_gain(area, [self.at.xz(), goal.xz()], left))
             })
     }
 

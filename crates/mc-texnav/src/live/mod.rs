@@ -1,6 +1,8 @@
 //! A navmesh that follows a world.
 
+mod actions;
 mod agent;
+mod bedrock;
 mod job;
 mod marked;
 mod props;

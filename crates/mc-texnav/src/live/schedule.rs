@@ -50,6 +50,11 @@ impl Schedule {
         self.streamed.is_empty() && self.edited.is_empty() && self.in_flight.is_empty()
     }
 
+    /// Whether a tile is out of date.
+    pub(super) fn is_pending(&self, key: TileKey) -> bool {
+        self.edited.contains(&key) || self.in_flight.contains(&key) || self.streamed.contains(&key)
+    }
+
     /// Every tile that is out of date, in order. What is under way is dropped, since waiting on the
     /// pool from inside it could hang.
     pub(super) fn take_all(&mut self) -> Vec<TileKey> {

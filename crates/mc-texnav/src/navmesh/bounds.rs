@@ -3,10 +3,12 @@
 use glam::DVec2;
 
 use super::{Filter, Jump, NavMesh, Placed, Spot};
-use crate::geometry::rect_around;
+use crate::geometry::{Rect, rect_around};
 
 /// The ground is looked at for this many times a route's straight length around its goal.
 const REACH: f64 = 1.5;
+/// A change calls for a new search only if it might save more than this share of the route.
+const WORTHWHILE: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Bounds {
@@ -22,6 +24,12 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
+    /// Whether a way between two ends through `area` might cost enough less than `cost` to be worth a search.
+    pub(crate) fn may_gain(self, [low, high]: Rect, [from, to]: [DVec2; 2], cost: f64) -> bool {
+        let gap = |point: DVec2| point.distance(point.max(low).min(high));
+        self.least_cost((gap(from) + gap(to)).max(from.distance(to))) < cost * (1.0 - WORTHWHILE)
+    }
+
     /// For ground that costs at least `rate`, and these links.
     pub(crate) fn new<'a>(rate: f64, jumps: impl Iterator<Item = &'a Jump>) -> Self {
         let mut bounds =

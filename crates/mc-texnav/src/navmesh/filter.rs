@@ -19,6 +19,9 @@ pub struct Filter {
     /// Differs from that of any other filter, or of this one with other costs.
     pub(crate) id: u64,
     pub(crate) rules: Arc<Compiled>,
+    /// The methods that it was made with.
+    #[cfg(feature = "navmesh")]
+    pub(crate) own_methods: Vec<String>,
     /// Its methods, and all that they imply.
     methods: BTreeSet<String>,
     /// What a metre costs on each group: infinite where it may not go.
@@ -96,6 +99,8 @@ impl NavMesh {
         Ok(Filter {
             has_one_way_boundary: (0..count * count).any(is_one_way),
             id: next_version(),
+            #[cfg(feature = "navmesh")]
+            own_methods: own,
             methods: implied.into_iter().flatten().collect(),
             rules,
             costs,
@@ -143,6 +148,12 @@ impl Filter {
             [self.crossings[usize::from(from) * self.costs.len() + usize::from(to)].rule?]
             .action
             .as_deref()
+    }
+
+    /// Whether a crossing has an action or no way back, so that an agent must not be jostled over it.
+    #[inline]
+    pub(crate) fn is_gated(&self, from: u8, to: u8) -> bool {
+        from != to && (self.action(from, to).is_some() || self.crossing(to, from).is_infinite())
     }
 
     pub(crate) fn has_method_for(&self, link: &OffMeshLink) -> bool {

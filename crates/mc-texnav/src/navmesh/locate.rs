@@ -31,6 +31,12 @@ impl NavMesh {
         Landing { region, point: self.lift(region, at) }
     }
 
+    /// A point of a region, moved up to `distance` towards its middle.
+    pub(crate) fn inward(&self, region: u32, at: DVec2, distance: f64) -> DVec2 {
+        let points = &self.slots[region as usize].points;
+        at.move_towards(points.iter().sum::<DVec2>() / points.len() as f64, distance)
+    }
+
     /// The nearest point within `radius` of a region of a wanted group.
     pub(crate) fn locate(
         &self,

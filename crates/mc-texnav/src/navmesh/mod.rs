@@ -37,6 +37,8 @@ use crate::rules::{Compiled, Rules};
 pub(crate) use bounds::Bounds;
 pub(crate) use clusters::{Clusters, Hierarchy};
 pub(crate) use coverage::Coverage;
+#[cfg(feature = "navmesh")]
+pub(crate) use file::envelope::Envelope;
 pub use filter::Filter;
 use history::History;
 pub(crate) use locate::{Landing, Spot};

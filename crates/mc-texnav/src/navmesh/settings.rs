@@ -1,5 +1,6 @@
 //! The agent that a navmesh is built for, and how it is cut up.
 
+use glam::{DVec3, Vec3Swizzles};
 use mc_field::SettingError;
 use mc_field::internal::check_setting;
 
@@ -126,6 +127,11 @@ impl NavMeshSettings {
     /// runs on the calling thread. It does not change the navmesh, and is not saved with it.
     pub fn parallel(self, parallel: bool) -> Self {
         Self { is_serial: !parallel, ..self }
+    }
+
+    /// Whether a straight walk by this offset is no steeper than a step or a slope allows.
+    pub(crate) fn can_climb(&self, way: DVec3) -> bool {
+        way.y <= self.step.max(way.xz().length() * self.slope.to_radians().tan())
     }
 
     pub(crate) fn foot_width(&self) -> f64 {

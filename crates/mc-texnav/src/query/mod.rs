@@ -23,16 +23,19 @@ mod settings;
 mod shortcuts;
 mod unloaded;
 mod verdict;
+mod waypoints;
 mod ways;
 
 pub use explain::{Explainer, Explanation, Place, Reason};
 pub use flow::{FlowField, Heading};
 pub use path::{Action, Path};
 pub use places::Location;
+pub(crate) use places::Miss;
 pub use ray::RayEnd;
 pub use search::Search;
-pub(crate) use search::with_search;
+pub(crate) use search::{Ending, with_search};
 pub use settings::SearchSettings;
+pub(crate) use waypoints::{Purpose, Waypoint};
 
 /// The open list's keys count in 1/64 of the least that a metre can cost.
 const KEYS_PER_METRE: f64 = 64.0;

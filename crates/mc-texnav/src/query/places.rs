@@ -97,7 +97,7 @@ impl NavMesh {
 
     /// Where a query that names `point` starts or ends. An agent that stands on forbidden ground is
     /// moved by at most its radius, so that a goal in a lake is not taken for the shore.
-    pub(super) fn snap(&self, filter: &Filter, point: DVec3, radius: f64) -> Result<Landing, Miss> {
+    pub(crate) fn snap(&self, filter: &Filter, point: DVec3, radius: f64) -> Result<Landing, Miss> {
         let found = self.locate(point, radius, |_| true).ok_or(Miss::OffMesh)?;
         if filter.allows(self.slots[found.region as usize].group) {
             return Ok(found);

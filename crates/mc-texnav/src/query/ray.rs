@@ -7,7 +7,7 @@ use super::corridor::Gate;
 use crate::error::{Error, check_point};
 use crate::geometry::outline::UNIT;
 use crate::geometry::{convex, edges};
-use crate::navmesh::{Filter, NavMesh, Spot};
+use crate::navmesh::{Filter, NavMesh, Portal, Slot, Spot};
 
 /// How far, in metres, a line may miss a portal and still pass. Regions meet only to a unit or two.
 const SLACK: f64 = 4.0 * UNIT;
@@ -41,19 +41,9 @@ impl NavMesh {
         };
         let (region, arrived) = self.walk(filter, start.spot(), target, |_| {});
         let (points, from) = (&self.slots[region as usize].points, start.point.xz());
-        let exits = edges(points).map(|(a, b)| {
-            (
-                (b - a).perp_dot(from - a),
-                (b - a).perp_dot(from - target),
-                (b - a).perp().normalize(),
-            )
-        });
-        let first = exits
-            .filter(|&(_, closing, _)| closing > 0.0)
-            .map(|(gap, closing, normal)| (gap / closing, normal))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        let (share, normal) = first.filter(|_| !arrived).map_or((1.0, None), |(share, normal)| {
-            (share.clamp(0.0, 1.0), Some(DVec3::new(normal.x, 0.0, normal.y)))
+        let exit = self.exit(region, from, target).filter(|_| !arrived);
+        let (share, normal) = exit.map_or((1.0, None), |(share, normal)| {
+            (share, Some(DVec3::new(normal.x, 0.0, normal.y)))
         });
         Ok(Some(RayEnd {
             location: self.location(
@@ -63,13 +53,37 @@ impl NavMesh {
         }))
     }
 
+    /// The share of the way to `target` at which a line leaves a region, and that edge's inward normal.
+    pub(crate) fn exit(&self, region: u32, from: DVec2, target: DVec2) -> Option<(f64, DVec2)> {
+        let exits = edges(&self.slots[region as usize].points).filter_map(|(a, b)| {
+            let closing = (b - a).perp_dot(from - target);
+            (closing > 0.0).then(|| ((b - a).perp_dot(from - a) / closing, b - a))
+        });
+        let (share, edge) = exits.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((share.clamp(0.0, 1.0), edge.perp().normalize()))
+    }
+
     /// Visits the gates that the line passes. Gives the last region, and whether `target` is in it.
     pub(super) fn walk(
         &self,
         filter: &Filter,
-        Spot { mut region, at: from }: Spot,
+        from: Spot,
         target: DVec2,
         mut visit: impl FnMut(Gate),
+    ) -> (u32, bool) {
+        let may_pass =
+            |slot: &Slot, portal: &Portal| filter.crossing(slot.group, portal.group).is_finite();
+        self.walk_where(from, target, may_pass, |_, portal| visit(Gate::through(portal)))
+    }
+
+    /// [`walk`](Self::walk), through the portals that `may_pass` allows. Each is given with the region it leaves.
+    #[inline]
+    pub(crate) fn walk_where(
+        &self,
+        Spot { mut region, at: from }: Spot,
+        target: DVec2,
+        may_pass: impl Fn(&Slot, &Portal) -> bool,
+        mut visit: impl FnMut(&Slot, &Portal),
     ) -> (u32, bool) {
         let direction = (target - from).normalize_or_zero();
         // A line crosses a convex region once, so this only guards against rounding.
@@ -80,10 +94,7 @@ impl NavMesh {
                 let margin = direction.perp_dot(left - from).min(direction.perp_dot(from - right));
                 let is_beyond = (left - right).perp_dot(target - right) < -1e-9
                     && (left - right).perp_dot(direction) < 0.0;
-                if margin >= best.0
-                    && is_beyond
-                    && filter.crossing(slot.group, portal.group).is_finite()
-                {
+                if margin >= best.0 && is_beyond && may_pass(slot, portal) {
                     best = (margin, Some(portal));
                 }
             }
@@ -93,7 +104,7 @@ impl NavMesh {
                     convex::nearest(&slot.points, target).distance_squared(target) <= SLACK * SLACK,
                 );
             };
-            visit(Gate::through(portal));
+            visit(slot, portal);
             region = portal.to;
         }
         (region, false)

@@ -14,7 +14,7 @@ use super::request::{Direction, Request};
 use super::router::Router;
 use super::settings::Aim;
 use super::verdict::Verdict;
-use super::{Path, SearchSettings};
+use super::{Path, SearchSettings, Waypoint};
 use crate::error::{Error, check_point};
 use crate::navmesh::{Bounds, Filter, Landing, NavMesh, Spot};
 
@@ -71,6 +71,15 @@ struct Attempt {
     limit: usize,
 }
 
+/// How a query ended.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ending {
+    pub(crate) status: Status,
+    pub(crate) expanded: usize,
+    /// Whether the corridor holds a route, if only a partial one.
+    pub(crate) has_route: bool,
+}
+
 impl Search {
     /// A search that grows as it is used.
     pub fn new() -> Self {
@@ -108,7 +117,7 @@ impl Search {
         goal: impl Into<DVec3>,
         settings: &SearchSettings,
     ) -> Result<(), Error> {
-        (self.query, self.attempt, self.frozen) = (None, None, None);
+        self.cancel();
         let ends = [check_point("the start", start.into())?, check_point("the goal", goal.into())?];
         checked_setting("the snap radius", settings.snap_radius.unwrap_or_default(), 0.0..=1e4)?;
         self.query = Some(Query { ends, settings: settings.clone(), expanded: 0 });
@@ -135,21 +144,43 @@ impl Search {
         path: &mut Path,
     ) -> Result<bool, Error> {
         filter.check(mesh)?;
-        let Some(mut query) = self.query.take() else { return Ok(true) };
+        let Some(aim) = self.query.as_ref().map(|query| query.settings.aim) else {
+            return Ok(true);
+        };
+        let Some(ending) = self.resume(mesh, filter, nodes) else { return Ok(false) };
+        path.reset(ending.status, ending.expanded);
+        if ending.has_route {
+            self.lay(mesh, filter, aim == Aim::Quick || ending.status != Status::Found, path);
+        }
+        Ok(true)
+    }
+
+    /// Drops the query that is under way, and the navmesh that it holds on to.
+    pub(crate) fn cancel(&mut self) {
+        (self.query, self.attempt, self.frozen) = (None, None, None);
+    }
+
+    /// [`step`](Self::step), short of laying the path. `None` until the query is over.
+    pub(crate) fn resume(
+        &mut self,
+        mesh: &NavMesh,
+        filter: &Filter,
+        nodes: usize,
+    ) -> Option<Ending> {
+        let mut query = self.query.take()?;
         let pause = query.expanded.saturating_add(nodes.max(1));
         loop {
             let under_way = self.attempt.take().filter(|attempt| attempt.filter == filter.id);
             let mut attempt = match under_way.map_or_else(|| self.begin(mesh, filter, &query), Ok) {
                 Ok(attempt) => attempt,
                 Err(status) => {
-                    path.reset(status, query.expanded);
-                    return Ok(true);
+                    return Some(Ending { status, expanded: query.expanded, has_route: false });
                 }
             };
             let Some(mut has_route) = self.advance(mesh, filter, &mut query, &mut attempt, pause)
             else {
                 (self.query, self.attempt) = (Some(query), Some(attempt));
-                return Ok(false);
+                return None;
             };
             if let Some(old) = self.frozen.take().filter(|old| !old.is_same_version(mesh)) {
                 has_route = has_route && self.carry_over(&old, mesh, filter, &mut query, attempt);
@@ -157,14 +188,22 @@ impl Search {
                     continue;
                 }
             }
-            path.reset(attempt.status, query.expanded);
-            if has_route {
-                let keeps_clear =
-                    query.settings.aim == Aim::Quick || attempt.status != Status::Found;
-                self.lay(mesh, filter, keeps_clear, path);
-            }
-            return Ok(true);
+            return Some(Ending { status: attempt.status, expanded: query.expanded, has_route });
         }
+    }
+
+    /// Visits the waypoints of the route that it has found, and gives that route's cost.
+    pub(crate) fn for_each_waypoint(
+        &mut self,
+        mesh: &NavMesh,
+        filter: &Filter,
+        spacing: f64,
+        visit: impl FnMut(Waypoint),
+    ) -> f64 {
+        let corridor = &mut self.router.corridor;
+        self.clearance.keep_off_forbidden_ground(mesh, filter, corridor);
+        corridor.for_each_waypoint(mesh, filter, spacing, visit);
+        corridor.whole_cost(mesh, filter)
     }
 
     fn judge(&mut self, mesh: &NavMesh, filter: &Filter, query: &Query) -> Verdict {

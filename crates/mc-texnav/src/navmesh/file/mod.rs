@@ -2,6 +2,8 @@
 
 #[cfg(feature = "navmesh")]
 mod binary;
+#[cfg(feature = "navmesh")]
+pub(super) mod envelope;
 mod stored;
 
 use std::io::Write;
