@@ -6,7 +6,8 @@
 mod queries;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for (start, goal) in queries::parse(bytes).unwrap_or_default() {
+    for queries::Row { trip: [start, goal], .. } in queries::parse(bytes, true).unwrap_or_default()
+    {
         assert!(start.is_finite() && goal.is_finite());
     }
 });

@@ -1,6 +1,7 @@
 //! The `marchland` program. It parses arguments and draws pictures; the libraries do the work.
 
 mod classify;
+mod crowd;
 mod demo;
 mod export;
 mod map;
@@ -39,6 +40,8 @@ enum Command {
     Navmesh(navmesh::Arguments),
     /// Find routes on a saved navmesh, and print each as a line of JSON
     Path(path::Arguments),
+    /// Walk many agents over a saved navmesh at once, and write their tracks
+    Crowd(crowd::Arguments),
     /// Show which group each texture name falls in
     Classify(classify::Arguments),
 }
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
         Command::Export(arguments) => export::run(&arguments),
         Command::Navmesh(arguments) => navmesh::run(&arguments),
         Command::Path(arguments) => path::run(&arguments),
+        Command::Crowd(arguments) => crowd::run(&arguments),
         Command::Classify(arguments) => classify::run(&arguments),
     };
     match result {

@@ -40,7 +40,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let filter = mesh.filter(arguments.methods.iter().map(|method| method.trim()))?;
     let queries = match &arguments.queries {
         Some(file) => queries::read(file).with_context(|| file.display().to_string())?,
-        None => arguments.from.zip(arguments.to).into_iter().collect(),
+        None => arguments.from.zip(arguments.to).map(Into::into).into_iter().collect(),
     };
     let settings = SearchSettings::new()
         .shortest(arguments.shortest)
@@ -48,7 +48,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         .budget(usize::MAX);
     let (mut search, mut path) = (Search::new(), Path::new());
     let mut explainer = Explainer::new(&mesh, &filter)?;
-    for (from, to) in queries {
+    for [from, to] in queries {
         let (status, why) = match search.find(&mesh, &filter, from, to, &settings, &mut path) {
             Ok(Status::Found) => ("found", None),
             // The only error left is a point beyond the range that any navmesh can cover.

@@ -1,4 +1,4 @@
-//! Files of queries, as spreadsheets save them.
+//! Files of queries and of agents, as spreadsheets save them.
 
 use std::fs::File;
 use std::path::Path;
@@ -9,18 +9,38 @@ use glam::DVec3;
 use mc_field::internal::{files, text};
 
 const COLUMNS: [&str; 6] = ["from_x", "from_y", "from_z", "to_x", "to_y", "to_z"];
+/// Those that a file of agents may have too.
+const EXTRAS: [&str; 3] = ["speed", "methods", "size"];
 /// Some four million queries.
 const MAX_BYTES: u64 = 256 << 20;
 /// How many lines a title or comments may take above the header.
 const MAX_PREAMBLE: usize = 64;
 
-/// Each query's start and goal. The file may be a pipe.
-pub(crate) fn read(path: &Path) -> Result<Vec<(DVec3, DVec3)>> {
-    let file = File::open(path)?;
-    parse(&files::read_stream(&file, file.metadata()?.len(), MAX_BYTES)?)
+/// A query or an agent. What the file does not give is empty.
+pub(crate) struct Row {
+    pub(crate) line: usize,
+    pub(crate) trip: [DVec3; 2],
+    pub(crate) speed: Option<f64>,
+    pub(crate) methods: String,
+    pub(crate) size: String,
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(DVec3, DVec3)>> {
+/// Each query's start and goal. The file may be a pipe.
+pub(crate) fn read(path: &Path) -> Result<Vec<[DVec3; 2]>> {
+    Ok(parse(&bytes_of(path)?, false)?.into_iter().map(|row| row.trip).collect())
+}
+
+pub(crate) fn read_agents(path: &Path) -> Result<Vec<Row>> {
+    parse(&bytes_of(path)?, true)
+}
+
+fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+    let file = File::open(path)?;
+    Ok(files::read_stream(&file, file.metadata()?.len(), MAX_BYTES)?)
+}
+
+/// Other columns are ignored, and so are the [`EXTRAS`] unless it is `of_agents`.
+pub(crate) fn parse(bytes: &[u8], of_agents: bool) -> Result<Vec<Row>> {
     let text = text::decode(bytes);
     let header = Header::find(&text)
         .with_context(|| format!("it has no header with the columns {}", COLUMNS.join(",")))?;
@@ -52,7 +72,16 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(DVec3, DVec3)>> {
             record.len(),
             header.width
         );
-        queries.push((DVec3::from_slice(&values), DVec3::from_slice(&values[3..])));
+        let extra = |place: Option<usize>| {
+            record.get(place.filter(|_| of_agents)?).map(|field| field.trim_matches('"'))
+        };
+        let [speed, methods, size] = header.extras.map(|place| extra(place).unwrap_or_default());
+        let speed = (!speed.is_empty())
+            .then(|| numbers.parse(speed, line))
+            .transpose()
+            .with_context(|| format!("line {line}: speed is {:?}", text::excerpt(speed)))?;
+        let trip = [&values[..3], &values[3..]].map(DVec3::from_slice);
+        queries.push(Row { line, trip, speed, methods: methods.into(), size: size.into() });
     }
     Ok(queries)
 }
@@ -79,8 +108,9 @@ struct Header {
     end: usize,
     delimiter: u8,
     width: usize,
-    /// Where each of `COLUMNS` is.
+    /// Where each of `COLUMNS` is, and of `EXTRAS`.
     places: [usize; 6],
+    extras: [Option<usize>; 3],
 }
 
 impl Header {
@@ -96,11 +126,17 @@ impl Header {
                         .replace(' ', "_")
                         .eq_ignore_ascii_case(wanted)
                 };
-                let places = COLUMNS
-                    .iter()
-                    .map(|wanted| names.iter().position(|name| is_called(name, wanted)));
+                let place = |wanted| names.iter().position(|name| is_called(name, wanted));
+                let places = COLUMNS.into_iter().map(place);
                 let places = places.collect::<Option<Vec<usize>>>()?.try_into().ok()?;
-                Some(Self { line, end, delimiter, width: names.len(), places })
+                Some(Self {
+                    line,
+                    end,
+                    delimiter,
+                    width: names.len(),
+                    places,
+                    extras: EXTRAS.map(place),
+                })
             })
         })
     }

@@ -31,6 +31,7 @@ fn check_demo(desk: &Desk, output: &str) {
         "{output}"
     );
     assert!((1.0..figure(output, "mesh") / 4.0).contains(&figure(output, "remesh")), "{output}");
+    assert_eq!(figure(output, "crowd"), 40.0, "{output}");
     desk.run("export out/world.db -o again.glb");
     assert!(desk.read("again.glb") == desk.read("out/terrain.glb"));
     assert_eq!(std::fs::read_dir(desk.path("out")).unwrap().count(), 4);

@@ -114,7 +114,8 @@ fn populate(sandbox: &mut Sandbox) -> Result<()> {
             .map(|point| sandbox.place(kind, point))
             .transpose()?;
     }
-    ground(&sandbox.world, home, bend(1.0))?.map_or(Ok(()), |goal| sandbox.set_goal(goal))
+    sandbox.agents.goal = ground(&sandbox.world, home, bend(1.0))?;
+    Ok(())
 }
 
 /// A ravine across the walkers' way.
@@ -169,8 +170,8 @@ mod on_an_adapter {
         populate(sandbox(&mut stage)).unwrap();
         let look = |stage: &mut Stage| {
             stage.step(0.0, true).unwrap();
-            let length: f64 = sandbox(stage).agents[0]
-                .waypoints()
+            let length: f64 = sandbox(stage).agents.all[0]
+                .route
                 .windows(2)
                 .map(|pair| pair[0].distance(pair[1]))
                 .sum();

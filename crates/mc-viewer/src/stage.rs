@@ -153,12 +153,12 @@ impl Stage {
                         [r, g, b, if by_level { 170 } else { 0 }],
                     );
                 }
-                for agent in &sandbox.agents {
+                for agent in &sandbox.agents.all {
                     let ([r, g, b], model) = (
                         agent.kind.color(),
                         &self.bodies[usize::from(matches!(agent.kind, Kind::Car | Kind::Boat))],
                     );
-                    models.push(Placed { model, position: agent.position(), tint: [r, g, b, 255] });
+                    models.push(Placed { model, position: agent.position, tint: [r, g, b, 255] });
                 }
                 sandbox.sketch_moment(
                     overlays,

@@ -1,5 +1,6 @@
 //! `marchland demo`: the whole job once, with the time of each step.
 
+mod crowd;
 mod landscape;
 mod scene;
 
@@ -104,6 +105,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     step("retile", || Ok((live.update(&world)?, count_regions(live.navmesh()))))?;
     step("reroute", || route(&nav, journey))?;
     let after = travel(live.navmesh(), journey)?;
+
+    step("crowd", || Ok(((), crowd::cross(&world, &live, &after[0])?)))?;
 
     step("write", || {
         let mut lines = Vec::new();

@@ -1,8 +1,10 @@
 //! A picture of a world or a navmesh from above, with routes on it.
 
+mod film;
 mod overlay;
 mod regions;
 mod relief;
+mod tracks;
 
 use anyhow::{Context, Result};
 use glam::{DVec3, Vec2};
@@ -10,6 +12,7 @@ use mc_chunks::{ChunkMeshes, World};
 use tiny_skia::Pixmap;
 
 pub(crate) use regions::draw_navmesh;
+pub(crate) use tracks::{Tracks, animate_tracks, draw_tracks};
 
 /// Pixels along the picture's longer side.
 const SIZE: f32 = 1280.0;

@@ -51,6 +51,14 @@ pub(super) fn paint(
     Ok(())
 }
 
+/// A word on a panel whose top left is at `corner`.
+pub(super) fn caption(picture: &mut Pixmap, corner: Vec2, text: &str) -> Result<()> {
+    let mut canvas = Canvas { picture, font: font()? };
+    canvas.panel(corner, Vec2::new(canvas.width(text, TEXT) + MARGIN, ROW));
+    canvas.text(corner + Vec2::new(MARGIN / 2.0, TEXT), text, TEXT);
+    Ok(())
+}
+
 fn font() -> Result<FontRef<'static>> {
     Ok(FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)?)
 }

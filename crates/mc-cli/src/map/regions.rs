@@ -12,8 +12,24 @@ use super::{Legend, Line, SIZE, View};
 const SIDEBAR: f64 = 380.0;
 const BORDER: f64 = 24.0;
 
-/// The picture as a PNG file. Upper floors are lighter, and cover those below.
+/// What a picture shows, if not the whole navmesh, and the pixels along that box's longer side.
+pub(super) struct Framing {
+    pub(super) focus: Option<[DVec3; 2]>,
+    pub(super) size: f32,
+}
+
+/// The picture as a PNG file.
 pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> Result<Vec<u8>> {
+    Ok(paint_navmesh(mesh, title, lines, Framing { focus: None, size: SIZE })?.1.encode_png()?)
+}
+
+/// Upper floors are lighter, and cover those below.
+pub(super) fn paint_navmesh(
+    mesh: &NavMesh,
+    title: &str,
+    lines: &[Line<'_>],
+    framing: Framing,
+) -> Result<(View, Pixmap)> {
     let height = |region: Region<'_>| {
         region.vertices().map(|vertex| vertex.y).sum::<f64>() / region.vertices().len() as f64
     };
@@ -35,7 +51,9 @@ pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> R
         .flat_map(|failure| [failure.start, failure.goal])
         .map(|end| end.clamp(low - room, high + room).with_y(low.y))
         .fold([low, high], |[low, high], end| [low.min(end), high.max(end)]);
-    let scale = f64::from(SIZE) / (high - low).xz().max_element();
+    let [low, high] =
+        framing.focus.map_or([low, high], |[near, far]| [near.with_y(low.y), far.with_y(high.y)]);
+    let scale = f64::from(framing.size) / (high - low).xz().max_element();
     let size = (high - low).xz() * scale;
     let legend_height = (grounds.len() + lines.len() + 4) * ROW as usize
         + 10
@@ -89,7 +107,7 @@ pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> R
         }
     }
     overlay::paint(&view, &Legend { title, grounds: &grounds, unit: "m" }, lines, &mut picture)?;
-    Ok(picture.encode_png()?)
+    Ok((view, picture))
 }
 
 fn trace(view: &View, points: impl IntoIterator<Item = DVec3>) -> Option<tiny_skia::Path> {

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use glam::DVec3;
 use mc_chunks::World;
-use mc_nav::{AgentState, NavGrid};
-use mc_texnav::{Filter, LiveNavMesh};
+use mc_nav::{Agent, AgentState, Avoidance, NavGrid, SearchSettings};
+use mc_texnav::{AgentId, Crowd, Error, LiveNavMesh, Mover, NavMesh};
 
 use crate::picture::Color;
 
@@ -24,6 +24,10 @@ impl Kind {
         ["walk", "walk", "drive", "boat"][self as usize]
     }
 
+    fn speed(self) -> f64 {
+        [4.0, 5.0, 9.0, 5.0][self as usize]
+    }
+
     pub(crate) fn about(self) -> &'static str {
         ["on foot, on the graph", "on foot, on the navmesh", "on road, dirt and rock", "on water"]
             [self as usize]
@@ -34,44 +38,60 @@ impl Kind {
     }
 }
 
-enum Mind {
-    Graph(Box<mc_nav::Agent>),
-    Mesh(Box<mc_texnav::Agent>),
-}
-
-/// Both kinds of agent have the same methods.
-macro_rules! either {
-    ($mind:expr, $agent:ident => $body:expr) => {
-        match $mind {
-            Mind::Graph($agent) => $body,
-            Mind::Mesh($agent) => $body,
-        }
-    };
-}
-
+/// An agent, as the last frame left it.
 pub(crate) struct Traveller {
     pub(crate) kind: Kind,
-    mind: Mind,
+    pub(crate) position: DVec3,
+    pub(crate) state: AgentState,
+    /// The points of its route ahead, along the ground.
+    pub(crate) route: Vec<DVec3>,
+    /// One of the crowd has none until there is ground for it where it was put.
+    id: Option<AgentId>,
 }
 
-impl Traveller {
-    pub(super) fn new(kind: Kind, position: DVec3) -> Result<Self> {
-        let mind = match kind {
-            Kind::Walker => {
-                let mut agent = mc_nav::Agent::new(position, 4.0)?;
-                agent.set_search_settings(mc_nav::SearchSettings::new().smooth(true));
-                Mind::Graph(Box::new(agent))
-            }
-            _ => Mind::Mesh(Box::new(mc_texnav::Agent::new(
-                position,
-                if kind == Kind::Car { 9.0 } else { 5.0 },
-            )?)),
-        };
-        Ok(Self { kind, mind })
+/// Every agent. Those on the navmesh are one crowd, and those on the graph keep out of each other's way.
+pub(crate) struct Travellers {
+    pub(crate) all: Vec<Traveller>,
+    pub(crate) goal: Option<DVec3>,
+    /// In the order of `all`.
+    walkers: Vec<Agent>,
+    avoidance: Avoidance,
+    crowd: Crowd,
+    /// One for each kind.
+    movers: Vec<Mover>,
+}
+
+impl Travellers {
+    pub(super) fn new(mesh: &NavMesh) -> Result<Self> {
+        let mover = |kind: Kind| Ok(Mover::new(mesh.filter([kind.method()])?).speed(kind.speed()));
+        Ok(Self {
+            all: Vec::new(),
+            goal: None,
+            walkers: Vec::new(),
+            avoidance: Avoidance::new(0.45)?,
+            crowd: Crowd::new(),
+            movers: Kind::ALL.into_iter().map(mover).collect::<Result<_>>()?,
+        })
     }
 
-    pub(super) fn set_goal(&mut self, goal: DVec3) -> Result<()> {
-        either!(&mut self.mind, agent => Ok(agent.set_goal(goal)?))
+    pub(super) fn add(&mut self, kind: Kind, position: DVec3) -> Result<()> {
+        if kind == Kind::Walker {
+            let mut agent = Agent::new(position, kind.speed())?;
+            agent.set_search_settings(SearchSettings::new().smooth(true));
+            self.walkers.push(agent);
+        }
+        self.all.push(Traveller {
+            kind,
+            position,
+            state: AgentState::Stranded,
+            route: Vec::new(),
+            id: None,
+        });
+        Ok(())
+    }
+
+    pub(super) fn clear(&mut self) {
+        (self.all, self.walkers, self.crowd) = Default::default();
     }
 
     pub(super) fn update(
@@ -79,24 +99,62 @@ impl Traveller {
         world: &World,
         grid: &NavGrid,
         live: &LiveNavMesh,
-        filter: &Filter,
         seconds: f64,
-    ) -> Result<AgentState> {
-        Ok(match &mut self.mind {
-            Mind::Graph(agent) => agent.update(world, grid, seconds)?,
-            Mind::Mesh(agent) => agent.update(world, live, filter, seconds)?,
-        })
-    }
+    ) -> Result<()> {
+        let mesh = live.navmesh();
+        for traveller in self
+            .all
+            .iter_mut()
+            .filter(|traveller| traveller.kind != Kind::Walker && traveller.id.is_none())
+        {
+            traveller.id = match self.crowd.add(
+                mesh,
+                traveller.position,
+                &self.movers[traveller.kind as usize],
+            ) {
+                Err(Error::OffMesh { .. }) => None,
+                added => Some(added?),
+            };
+        }
+        if let Some(goal) = self.goal {
+            self.walkers.iter_mut().try_for_each(|agent| agent.set_goal(goal))?;
+            self.all
+                .iter()
+                .filter_map(|traveller| traveller.id)
+                .try_for_each(|id| self.crowd.set_goal(id, goal))?;
+        }
+        self.avoidance.update(&mut self.walkers, world, grid, seconds)?;
+        self.crowd.update_live(world, live, seconds, &mut Vec::new())?;
 
-    pub(crate) fn position(&self) -> DVec3 {
-        either!(&self.mind, agent => agent.position())
+        let mut walkers = self.walkers.iter();
+        for Traveller { kind, position, state, route, id } in &mut self.all {
+            route.clear();
+            if let Some(agent) = id.and_then(|id| self.crowd.agent(id)) {
+                (*position, *state) = (agent.position(), agent.state());
+                drape(mesh, *position, agent.waypoints(), route)?;
+            } else if let Some(agent) = (*kind == Kind::Walker).then(|| walkers.next()).flatten() {
+                (*position, *state) = (agent.position(), agent.state());
+                route.extend(agent.waypoints());
+            }
+        }
+        Ok(())
     }
+}
 
-    pub(crate) fn waypoints(&self) -> &[DVec3] {
-        either!(&self.mind, agent => agent.waypoints())
+/// Lays a crowd's legs, which are straight, on the navmesh.
+fn drape(
+    mesh: &NavMesh,
+    mut from: DVec3,
+    waypoints: impl Iterator<Item = DVec3>,
+    route: &mut Vec<DVec3>,
+) -> Result<()> {
+    for to in waypoints {
+        let parts = (from.distance(to) / 2.0).ceil();
+        for point in (1..parts as u32).map(|part| from.lerp(to, f64::from(part) / parts)) {
+            route.push(point.with_y(mesh.height(point)?.unwrap_or(point.y)));
+        }
+        route.push(to);
+        from = to;
     }
-
-    pub(crate) fn state(&self) -> AgentState {
-        either!(&self.mind, agent => agent.state())
-    }
+    Ok(())
 }

@@ -79,11 +79,11 @@ impl Sandbox {
                 None => sketch.cuboid(corners(key), WHITE, 1.0),
             }
         }
-        for agent in self.agents.iter().filter(|_| overlays.paths) {
-            let route = std::iter::once(agent.position()).chain(agent.waypoints().iter().copied());
+        for agent in self.agents.all.iter().filter(|_| overlays.paths) {
+            let route = std::iter::once(agent.position).chain(agent.route.iter().copied());
             sketch.path(route.map(|point| point + 3.0 * LIFT), agent.kind.color(), 4.0);
         }
-        self.goal.into_iter().for_each(|goal| flag(goal, sketch));
+        self.agents.goal.into_iter().for_each(|goal| flag(goal, sketch));
         Ok(())
     }
 }

@@ -7,9 +7,9 @@ use anyhow::Result;
 use glam::DVec3;
 use mc_chunks::{DetailKey, DetailMeshes, DetailSettings, MeshEvent, ViewerId, World};
 use mc_nav::{NavGrid, Profile};
-use mc_texnav::{Filter, LiveNavMesh, NavMeshSettings, Rules};
+use mc_texnav::{LiveNavMesh, NavMeshSettings, Rules};
 
-use super::agents::Traveller;
+use super::agents::Travellers;
 use super::{Kind, Tool};
 
 /// What each follower may take of a frame.
@@ -24,11 +24,9 @@ pub(crate) struct Sandbox {
     pub(crate) meshes: DetailMeshes,
     pub(super) grid: NavGrid,
     pub(super) live: LiveNavMesh,
-    /// One for each kind of agent.
-    filters: Vec<Filter>,
-    pub(crate) agents: Vec<Traveller>,
+    pub(crate) agents: Travellers,
     eyes: Vec<ViewerId>,
-    pub(crate) goal: Option<DVec3>,
+
     viewer: ViewerId,
     /// In metres: how far the world is loaded at full detail, and how far it is drawn.
     pub(crate) near: f64,
@@ -62,15 +60,12 @@ impl Sandbox {
             viewer: world.add_viewer(home, 0.0)?,
             meshes: DetailMeshes::default(),
             grid: NavGrid::new(&world, Profile::new())?,
-            filters: Kind::ALL
-                .iter()
-                .map(|kind| live.navmesh().filter([kind.method()]))
-                .collect::<Result<_, _>>()?,
+            agents: Travellers::new(live.navmesh())?,
             live,
             world,
-            agents: Vec::new(),
+
             eyes: Vec::new(),
-            goal: None,
+
             near: 96.0 * cell,
             far: 2048.0 * cell,
             home,
@@ -119,15 +114,9 @@ impl Sandbox {
 
         self.grid.update(&self.world)?;
         if wait { self.live.update(&self.world) } else { self.live.poll(&self.world, BUDGET) }?;
-        for (agent, &eye) in self.agents.iter_mut().zip(&self.eyes) {
-            agent.update(
-                &self.world,
-                &self.grid,
-                &self.live,
-                &self.filters[agent.kind as usize],
-                seconds,
-            )?;
-            self.world.move_viewer(eye, agent.position(), AGENT_SIGHT)?;
+        self.agents.update(&self.world, &self.grid, &self.live, seconds)?;
+        for (agent, &eye) in self.agents.all.iter().zip(&self.eyes) {
+            self.world.move_viewer(eye, agent.position, AGENT_SIGHT)?;
         }
         self.times[2] = lap();
         meshed.and(Ok(streamed?))
@@ -156,16 +145,9 @@ impl Sandbox {
     }
 
     pub(crate) fn place(&mut self, kind: Kind, point: DVec3) -> Result<()> {
-        let mut agent = Traveller::new(kind, point)?;
-        self.goal.map(|goal| agent.set_goal(goal)).transpose()?;
+        self.agents.add(kind, point)?;
         self.eyes.push(self.world.add_viewer(point, AGENT_SIGHT)?);
-        self.agents.push(agent);
         Ok(())
-    }
-
-    pub(crate) fn set_goal(&mut self, goal: DVec3) -> Result<()> {
-        self.goal = Some(goal);
-        self.agents.iter_mut().try_for_each(|agent| agent.set_goal(goal))
     }
 
     pub(crate) fn clear_agents(&mut self) -> Result<()> {

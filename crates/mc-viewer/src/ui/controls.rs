@@ -97,7 +97,7 @@ impl Panels {
             sandbox.sculpt(&self.tool, point, adds, seconds)?;
         }
         if pressed(Key::G, false) {
-            sandbox.set_goal(point)?;
+            sandbox.agents.goal = Some(point);
         }
         let mut keys = [Key::Num1, Key::Num2, Key::Num3, Key::Num4].into_iter().zip(Kind::ALL);
         keys.find(|&(key, _)| pressed(key, false))

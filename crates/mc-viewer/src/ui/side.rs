@@ -126,20 +126,20 @@ impl Panels {
 
 fn agents(ui: &mut Ui, sandbox: &mut Sandbox) -> Result<()> {
     for (key, kind) in (1..).zip(Kind::ALL) {
-        let last = sandbox.agents.iter().rfind(|agent| agent.kind == kind);
+        let last = sandbox.agents.all.iter().rfind(|agent| agent.kind == kind);
         colored(
             ui,
             kind.color(),
             format!(
                 "{key} {kind:?}: {}",
-                last.map_or(kind.about().into(), |agent| format!("{:?}", agent.state()))
+                last.map_or(kind.about().into(), |agent| format!("{:?}", agent.state))
             ),
         );
     }
     if ui
         .add_enabled(
-            !sandbox.agents.is_empty(),
-            egui::Button::new(format!("Remove all {}", sandbox.agents.len())),
+            !sandbox.agents.all.is_empty(),
+            egui::Button::new(format!("Remove all {}", sandbox.agents.all.len())),
         )
         .clicked()
     {
