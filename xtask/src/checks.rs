@@ -50,7 +50,9 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
 
 fn lint() -> Result<(), String> {
     setup::components()?;
-    for manifest in ["Cargo.toml", "fuzz/Cargo.toml", "recipes/Cargo.toml"] {
+    for manifest in
+        ["Cargo.toml", "benches/landmass/Cargo.toml", "fuzz/Cargo.toml", "recipes/Cargo.toml"]
+    {
         run(&mut cargo(&["fmt", "--all", "--check", "--manifest-path", manifest]))?;
     }
     run(cargo(&["clippy", "--locked", "--workspace", "--all-targets", "--all-features"])
@@ -62,6 +64,7 @@ fn lint() -> Result<(), String> {
             run(cargo(&["clippy", "--package", library, &selection]).args(DENY_WARNINGS))?;
         }
     }
+    run(in_workspace("benches/landmass", "clippy").args(DENY_WARNINGS))?;
     // Without libFuzzer itself, which only running them needs.
     run(in_workspace("fuzz", "clippy").arg("--no-default-features").args(DENY_WARNINGS))
 }

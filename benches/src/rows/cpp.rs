@@ -1,4 +1,4 @@
-//! A peer in C++, as a process that is given its input once and then times each run itself.
+//! A peer, mostly in C++, as a process that is given its input once and then times each run itself.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -20,7 +20,7 @@ pub(super) struct Source {
 pub(super) struct Peer {
     process: Child,
     replies: BufReader<ChildStdout>,
-    _folder: Arc<TempDir>,
+    _folder: Option<Arc<TempDir>>,
 }
 
 impl Source {
@@ -32,14 +32,9 @@ impl Source {
         let mut compiled = self.compiled.lock().expect("compiling does not panic");
         let folder = compiled.upgrade().map_or_else(|| self.compile().map(Arc::new), Ok)?;
         *compiled = Arc::downgrade(&folder);
-        let mut process = Command::new(folder.path().join(PROGRAM))
-            .args(arguments)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()?;
-        let replies = BufReader::new(process.stdout.take().context("the peer has no output")?);
-        let mut peer = Peer { process, replies, _folder: folder };
-        peer.send(bytemuck::cast_slice(input))?;
+        let mut peer =
+            Peer::start(Command::new(folder.path().join(PROGRAM)).args(arguments), input)?;
+        peer._folder = Some(folder);
         Ok(peer)
     }
 
@@ -60,13 +55,21 @@ fn compile_in(folder: &TempDir, text: &str) -> Result<()> {
     let output = Command::new("c++")
         .current_dir(folder.path())
         .args(["-O2", "-I/usr/include/recastnavigation", "peer.cpp", "-lRecast", "-lDetour"])
-        .args(["-o", PROGRAM])
+        .args(["-lDetourCrowd", "-o", PROGRAM])
         .output()?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(())
 }
 
 impl Peer {
+    pub(super) fn start(command: &mut Command, input: &[f32]) -> Result<Self> {
+        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let replies = BufReader::new(process.stdout.take().context("the peer has no output")?);
+        let mut peer = Self { process, replies, _folder: None };
+        peer.send(bytemuck::cast_slice(input))?;
+        Ok(peer)
+    }
+
     /// Has it run once, and gives the numbers of its reply.
     pub(super) fn run(&mut self) -> Result<Vec<f64>> {
         self.send(b"\n")?;

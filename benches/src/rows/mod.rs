@@ -2,6 +2,7 @@
 
 mod chunks;
 mod cpp;
+mod crowd;
 mod detail;
 mod edits;
 mod far;
@@ -30,6 +31,7 @@ pub fn rows() -> Vec<Row> {
         navmesh_paths::rows(),
         far::rows(),
         live::rows(),
+        crowd::rows(),
         detail::rows(),
     ]
     .into_iter()

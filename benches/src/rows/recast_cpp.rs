@@ -9,7 +9,8 @@ use mc_texnav::{Level, Texture};
 use super::cpp::{Peer, Source};
 use crate::levels;
 
-static RECAST: Source = Source::new(include_str!("recast.cpp"));
+static RECAST: Source =
+    Source::new(concat!(include_str!("recast_pipeline.h"), include_str!("recast.cpp")));
 static DETOUR: Source = Source::new(include_str!("detour.cpp"));
 
 /// The size of a voxel, in metres.
