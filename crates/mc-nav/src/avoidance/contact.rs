@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 
 use super::disc::{Disc, Ground, Role};
-use super::right_of_way::Standing;
+use super::standing::Standing;
 use super::steering::{is_alike, is_behind};
 use super::{Scene, TOP_SPEED};
 

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 use mc_field::SettingError;
 use mc_field::internal::checked_setting;
 
-use super::right_of_way::Standing;
+use super::standing::Standing;
 
 /// A disc is closing in on its goal within this many of its radii.
 const CLOSING: f32 = 24.0;

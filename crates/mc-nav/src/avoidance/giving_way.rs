@@ -4,7 +4,7 @@ use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
 use super::Scene;
 use super::proximity::Neighbour;
-use super::right_of_way::Claim;
+use super::standing::Claim;
 
 /// A disc is clear of a route at this many times the distance at which it would touch the route's owner.
 const CLEAR: f32 = 1.05;

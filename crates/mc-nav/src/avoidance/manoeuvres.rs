@@ -5,7 +5,8 @@ use glam::Vec2;
 use super::Scene;
 use super::disc::Disc;
 use super::proximity::Neighbour;
-use super::right_of_way::{ALIKE, Standing, is_near};
+use super::right_of_way::{ALIKE, is_near};
+use super::standing::Standing;
 
 /// The tangent of the greatest angle at which a disc bears right, and the seconds in which that fades.
 const VEER: f32 = 0.7;

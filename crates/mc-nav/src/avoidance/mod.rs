@@ -13,6 +13,7 @@ mod giving_way;
 mod manoeuvres;
 mod proximity;
 mod right_of_way;
+mod standing;
 mod steering;
 
 use glam::{DVec3, Vec2};
@@ -21,7 +22,7 @@ use rayon::prelude::*;
 use arrival::Gatherings;
 pub use disc::{Build, Disc, Errand, Ground, Role};
 use proximity::{MAX_SEEN, Neighbour, Proximity};
-pub use right_of_way::{Claim, Standing};
+pub use standing::{Claim, Standing};
 
 /// How far ahead a disc looks, in seconds.
 const HORIZON: f32 = 1.2;

@@ -9,6 +9,7 @@ use glam::{Vec2, Vec3Swizzles};
 
 use super::disc::Disc;
 use super::proximity::Neighbour;
+use super::standing::{Claim, INSISTENCE, MEMORY, Standing};
 use super::{Scene, giving_way};
 
 /// A step of priority is worth this many seconds of a ticket's age, which is more than a game runs for.
@@ -17,11 +18,8 @@ const PRIORITY: f64 = 1e9;
 const EDGE: f64 = 1.0 / 1024.0;
 /// A follower takes no ticket that is this many seconds older than its own, so a stream cannot hold a tunnel.
 const CONVOY: f64 = 20.0;
-/// In seconds: how long a disc is slow before it presses, how long it then goes on pressing, and how long after
-/// that it keeps its ticket.
+/// The seconds that a disc is slow before it presses.
 const HESITATION: f32 = 0.2;
-const INSISTENCE: f32 = 1.0;
-const MEMORY: f32 = 0.5;
 /// How long after it was last asked a disc goes on making room, and how long it then waits.
 const RETREAT: f32 = 0.3;
 const WAIT: f32 = 0.5;
@@ -35,106 +33,6 @@ const SURVEY: f32 = 0.4;
 const LOOKS: [f32; 2] = [6.0, 24.0];
 /// Courses are alike, or opposed, if the cosine between them is beyond this.
 pub(super) const ALIKE: f32 = 0.5;
-
-/// What a disc that gives way is giving way to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Claim {
-    /// The disc whose route is to be cleared, and its rank.
-    pub root: u32,
-    pub rank: f64,
-    /// How many discs the claim has passed to, this one included.
-    pub depth: u16,
-    /// The seconds since it was last asked.
-    pub age: f32,
-}
-
-/// A disc's place in the order, and what that is worked out from.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Standing {
-    /// What others compare: the lower goes first. It is that of the claim, if there is one.
-    pub rank: f64,
-    /// The unit direction that it is trying to move in, or zero.
-    pub heading: Vec2,
-    /// The direction of its route over the next few steps, which a corner does not turn at once.
-    pub course: Vec2,
-    /// The same over many steps. Of two that have one course, it tells if they are soon to part.
-    pub bearing: Vec2,
-    /// The seconds that it will go on pressing for. It keeps falling, until the ticket is given up.
-    pub pressing: f32,
-    pub claim: Option<Claim>,
-    /// A time on the clock, less its priority. Infinite if it has none.
-    pub ticket: f64,
-    /// The seconds that it has been moving much slower than it wants to.
-    pub slow: f32,
-    /// The least that has remained of its route, and the seconds since that last fell.
-    pub best: f32,
-    pub stalled: f32,
-    /// Whether two could not pass where it is, and the seconds until that is measured again.
-    pub is_in_lane: bool,
-    pub survey: f32,
-    /// Whether it then had room on its right, and how strongly it is bearing that way, from 0 to 1.
-    pub has_room: bool,
-    pub veer: f32,
-    /// The seconds that it has been walking on the spot, or if negative, that it will go on backing off for.
-    pub wedged: f32,
-}
-
-impl Default for Standing {
-    fn default() -> Self {
-        Self {
-            rank: f64::INFINITY,
-            heading: Vec2::ZERO,
-            course: Vec2::ZERO,
-            bearing: Vec2::ZERO,
-            pressing: -MEMORY,
-            claim: None,
-            ticket: f64::INFINITY,
-            slow: 0.0,
-            best: f32::INFINITY,
-            stalled: 0.0,
-            is_in_lane: false,
-            survey: 0.0,
-            has_room: true,
-            veer: 0.0,
-            wedged: 0.0,
-        }
-    }
-}
-
-impl Standing {
-    /// A fixed disc goes before all others while it moves.
-    pub(super) fn of_fixed(disc: &Disc) -> Self {
-        let is_moving = disc.velocity.length() > disc.build.radius / 4.0;
-        let heading = if is_moving { disc.velocity.normalize_or_zero() } else { Vec2::ZERO };
-        Self { rank: f64::MIN, heading, course: heading, pressing: INSISTENCE, ..Self::default() }
-    }
-
-    #[inline]
-    pub(super) fn is_pressing(&self) -> bool {
-        self.heading != Vec2::ZERO && (self.pressing > 0.0 || self.claim.is_some())
-    }
-
-    /// Whether the other is to give way to it.
-    #[inline]
-    pub(super) fn precedes(&self, other: &Self) -> bool {
-        (self.rank < other.rank) | (self.rank == other.rank) & (self.depth() < other.depth())
-    }
-
-    /// Whether it is backing along another's route, and so may have to cross what it otherwise would not.
-    pub fn is_retreating(&self) -> bool {
-        self.claim.is_some() && self.is_in_lane
-    }
-
-    /// Forgets how near it has come, for a new goal.
-    pub fn start_afresh(&mut self) {
-        (self.best, self.stalled) = (f32::INFINITY, 0.0);
-    }
-
-    #[inline]
-    fn depth(&self) -> u16 {
-        self.claim.map_or(0, |claim| claim.depth)
-    }
-}
 
 /// One that presses on a disc.
 #[derive(Clone, Copy)]
@@ -267,25 +165,13 @@ fn hear_neighbours<'a>(scene: Scene<'a>, own: &mut Standing) -> Option<&'a Neigh
         };
         let is_pressed = theirs.is_pressing() && is_in_the_way(seen, other, -seen.offset);
         if is_peer && likeness > ALIKE {
-            // One that is giving way must not come by the ticket that it is giving way to.
-            let is_better = theirs.ticket < own.claim.map_or(rank, |claim| claim.rank.min(rank));
-            if is_better && (is_pressed || rank - theirs.ticket <= CONVOY) {
-                own.ticket = own.ticket.min(theirs.ticket);
-                own.pressing = own.pressing.max(theirs.pressing - scene.seconds);
-            }
+            follow(scene, own, rank, theirs, is_pressed);
         } else if theirs.rank == rank {
-            let presses =
-                scene.disc.standing.is_pressing() && is_in_the_way(seen, scene.disc, seen.offset);
             // Two that are only merging nearly always sort themselves out.
             let is_rival = likeness < -ALIKE && own.bearing.dot(theirs.bearing) < ALIKE
                 || own.stalled > MERGING && is_peer;
-            if is_insistent
-                && presses
-                && is_rival
-                && own.claim.is_none()
-                && root as usize != scene.index
-            {
-                own.ticket = own.ticket.min(beat(scene, rank));
+            if is_insistent && is_rival && root as usize != scene.index {
+                break_tie(scene, own, rank, seen);
             }
         } else if is_pressed && is_upheld(scene, root, theirs.rank) {
             let claim = Claim {
@@ -308,20 +194,46 @@ fn hear_neighbours<'a>(scene: Scene<'a>, own: &mut Standing) -> Option<&'a Neigh
         }
     }
 
+    take_up(scene, own, request?)
+}
+
+/// Takes the ticket of one that is going the same way, if that is better.
+fn follow(scene: Scene<'_>, own: &mut Standing, rank: f64, theirs: &Standing, is_pressed: bool) {
+    // One that is giving way must not come by the ticket that it is giving way to.
+    let is_better = theirs.ticket < own.claim.map_or(rank, |claim| claim.rank.min(rank));
+    if is_better && (is_pressed || rank - theirs.ticket <= CONVOY) {
+        own.ticket = own.ticket.min(theirs.ticket);
+        own.pressing = own.pressing.max(theirs.pressing - scene.seconds);
+    }
+}
+
+/// Takes a better ticket, if it is pressing on a rival of its own rank.
+fn break_tie(scene: Scene<'_>, own: &mut Standing, rank: f64, rival: &Neighbour) {
+    if own.claim.is_none()
+        && scene.disc.standing.is_pressing()
+        && is_in_the_way(rival, scene.disc, rival.offset)
+    {
+        own.ticket = own.ticket.min(beat(scene, rank));
+    }
+}
+
+/// Gives way as it is asked, unless it holds a better claim or is cornered. Gives the one who asks, if it does.
+fn take_up<'a>(
+    scene: Scene<'_>,
+    own: &mut Standing,
+    Request { seen, claim }: Request<'a>,
+) -> Option<&'a Neighbour> {
     // A claim only ever passes outwards, or two discs could keep it alive between them.
-    let is_binding = |request: &Request<'_>| {
-        own.claim.is_none_or(|held| {
-            (request.claim.rank, request.claim.depth) <= (held.rank, held.depth)
-                || held.age >= RETREAT && request.claim.rank != held.rank
-        })
-    };
-    let Request { seen, claim } = request.filter(is_binding)?;
-    let root = scene.discs.get(claim.root as usize)?;
+    let is_binding = own.claim.is_none_or(|held| {
+        (claim.rank, claim.depth) <= (held.rank, held.depth)
+            || held.age >= RETREAT && claim.rank != held.rank
+    });
+    let root = scene.discs.get(claim.root as usize).filter(|_| is_binding)?;
     if own.claim.is_none() {
         own.slow = 0.0;
     }
     let is_cornered = own.slow > CORNERED && root.standing.stalled > CORNERED;
-    if is_insistent && claim.depth == 1 && is_cornered {
+    if is_insistent(scene.disc) && claim.depth == 1 && is_cornered {
         (own.ticket, own.claim) = (beat(scene, claim.rank), None);
         return None;
     }

@@ -9,7 +9,7 @@ use glam::{Vec2, Vec3Swizzles};
 
 use super::disc::Disc;
 use super::proximity::{MAX_SEEN, Neighbour};
-use super::right_of_way::Standing;
+use super::standing::Standing;
 use super::{HORIZON, Scene};
 
 const RAYS: usize = 16;
