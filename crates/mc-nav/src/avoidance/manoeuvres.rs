@@ -11,6 +11,8 @@ use super::standing::Standing;
 /// The tangent of the greatest angle at which a disc bears right, and the seconds in which that fades.
 const VEER: f32 = 0.7;
 const FADING: f32 = 0.5;
+/// This many who come the other way are a stream. Steering deals with one alone.
+const STREAM: f32 = 2.0;
 /// What a follower bears right by less than its leader, so that a stream that is long does not turn as a whole.
 const HOP: f32 = 0.1;
 /// One that will pass this far to its left is no reason to bear right, in distances at which the two touch.
@@ -48,10 +50,11 @@ pub(super) fn turn(scene: Scene<'_>, own: &mut Standing) {
     }
 }
 
-/// One that meets another bears right, and so do those behind it. Two streams then part into lanes.
+/// One that meets several bears right, and so do those behind it. Two streams then part into lanes.
 #[inline]
 fn note_oncoming(scene: Scene<'_>, own: &mut Standing) {
     own.veer = (own.veer - scene.seconds / FADING).max(0.0);
+    let mut oncoming = 0.0;
     for (seen, other) in scene.neighbours() {
         let (likeness, theirs) = (own.bearing.dot(other.standing.bearing), other.standing.veer);
         let is_ahead = seen.offset.dot(own.course) > 0.0;
@@ -60,10 +63,11 @@ fn note_oncoming(scene: Scene<'_>, own: &mut Standing) {
             & (likeness < -ALIKE)
             & (own.course.perp_dot(seen.offset) > -BERTH * seen.touch);
         let follows = is_ahead & (likeness > ALIKE) & is_near(seen);
-        // Only one of the two counts. Branches here could not be predicted.
-        let alarm = [HOP, 1.0][usize::from((theirs > 0.0) | is_near(seen))];
-        own.veer = own.veer.max(alarm * f32::from(meets) + (theirs - HOP) * f32::from(follows));
+        // Branches here could not be predicted.
+        oncoming += f32::from(meets);
+        own.veer = own.veer.max((theirs - HOP) * f32::from(follows | meets));
     }
+    own.veer = own.veer.max(((oncoming - 1.0) / (STREAM - 1.0)).min(1.0));
 }
 
 /// One that is wedged against another steps back, so that the other can go first.
