@@ -163,25 +163,21 @@ fn agents_cross_caves_that_are_being_dug() {
                 }
             }
         }
-        let before: Vec<_> = scene.agents.iter().map(Agent::position).collect();
-        let mut farthest = vec![0.0_f64; before.len()];
-        for _ in 0..300 {
+        // Some are queueing for a narrow way. With no new goals, all get through.
+        for _ in 0..9000 {
             scene.step();
-            for ((agent, before), farthest) in scene.agents.iter().zip(&before).zip(&mut farthest) {
-                *farthest = farthest.max(if agent.state() == AgentState::Moving {
-                    agent.position().distance(*before)
-                } else {
-                    9.0
-                });
-            }
+            scene
+                .agents
+                .retain(|agent| matches!(agent.state(), AgentState::Moving | AgentState::Falling));
         }
         let stuck: Vec<_> = scene
             .agents
             .iter()
-            .zip(farthest)
-            .filter(|(_, farthest)| *farthest < 1.0)
-            .map(|(agent, _)| (agent.position(), &agent.waypoints()[..1]))
+            .map(|agent| (agent.position(), agent.waypoints().first()))
             .collect();
-        assert!(arrivals > 100 && stuck.is_empty(), "{arrivals} arrived; stuck: {stuck:.2?}");
+        assert!(
+            arrivals > 100 && stuck.is_empty(),
+            "{arrivals} arrived with seed {seed}; stuck: {stuck:.2?}"
+        );
     }
 }

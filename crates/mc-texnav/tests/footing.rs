@@ -82,7 +82,7 @@ fn walk_smoothly(world: &World, nav: &NavGrid, start: DVec3, goal: DVec3) -> f64
         let (before, state) = (agent.position(), agent.update(world, nav, 1.0 / 60.0).unwrap());
         let step = agent.position() - before;
         assert!(
-            state == AgentState::Falling || step.y.abs() <= 3.001 * 4.0 / 60.0,
+            state == AgentState::Falling || step.y.abs() <= 0.4,
             "it moved by {step} from {before}"
         );
         let hit = (step != DVec3::ZERO)

@@ -240,8 +240,8 @@ impl Agent {
         }
         if disc.velocity != Vec2::ZERO || self.stood != world.revision() {
             let height = footing::surface(world, &graph.rules, stance.position, stance.levels)?;
-            let (old, most) =
-                (self.feet.position.y, footing::STEEPEST * self.speed.max(1.0) * seconds);
+            let old = self.feet.position.y;
+            let most = footing::most_rise(height - old, self.speed.max(1.0), seconds);
             self.feet.position = stance.position.with_y(height.clamp(old - most, old + most));
             self.stood =
                 if self.feet.position.y == height { world.revision() } else { Default::default() };

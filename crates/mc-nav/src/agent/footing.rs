@@ -12,8 +12,9 @@ const SLACK: f64 = 0.02;
 /// How far above the feet, in cells, is surely out of the ground that they stand on.
 const ANKLE: f64 = 0.25;
 
-/// The most that feet rise or sink for each metre that an agent walks. At a ledge it climbs, and does not jump.
-pub(super) const STEEPEST: f64 = 3.0;
+/// Feet follow the ground at once up to this gradient. At a ledge they ease over, in about this many seconds.
+const STEEPEST: f64 = 3.0;
+const LEDGE_TIME: f64 = 0.1;
 
 /// In metres per second squared.
 const GRAVITY: f64 = 9.81;
@@ -111,6 +112,11 @@ fn ground_under(
         }
     }
     Ok(Err(AgentState::Buried))
+}
+
+/// How much of a `rise` or a fall feet make in a frame.
+pub(super) fn most_rise(rise: f64, speed: f64, seconds: f64) -> f64 {
+    (STEEPEST * speed * seconds).max(rise.abs() * (seconds / LEDGE_TIME))
 }
 
 /// The height of the surface at `point`, part of the way through a move between two samples with

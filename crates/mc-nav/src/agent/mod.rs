@@ -194,7 +194,7 @@ impl Agent {
             return Ok(state);
         }
         self.feet.position =
-            self.route.advance(world, nav, self.feet.position, self.speed * seconds)?;
+            self.route.advance(world, nav, self.feet.position, self.speed, seconds)?;
         Ok(self.route.state())
     }
 

@@ -187,20 +187,23 @@ impl Route {
             || touches.all(|(area, opened)| !opened || gap(area, first) + gap(area, last) >= cost)
     }
 
-    /// Walks `distance` metres, and gives the new position of the feet.
+    /// Walks for `seconds`, and gives the new position of the feet.
     pub(super) fn advance(
         &mut self,
         world: &World,
         nav: &NavGrid,
         feet: DVec3,
-        distance: f64,
+        speed: f64,
+        seconds: f64,
     ) -> Result<DVec3, Error> {
+        let distance = speed * seconds;
         if self.ahead().is_empty() || distance == 0.0 {
             return Ok(feet);
         }
-        let (before, most) = ((self.at, self.next, self.level), footing::STEEPEST * distance);
+        let before = (self.at, self.next, self.level);
         self.go_on(distance);
         let mut ground = self.ground(world, nav)?;
+        let most = footing::most_rise(ground.y - feet.y, speed, seconds);
         if (ground.y - feet.y).abs() <= most {
             return Ok(ground);
         }

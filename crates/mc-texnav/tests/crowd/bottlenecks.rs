@@ -173,8 +173,7 @@ fn warren(seed: u64) -> Level {
 
 #[test]
 fn a_warren_clears() {
-    // In the slowest, half of the agents have to pass the other half in one lane 20 m long.
-    assert_within(300.0, 6, |seed| {
+    assert_within(240.0, 6, |seed| {
         let mut trial = Trial::new(&warren(seed), seed);
         trial.scatter(80);
         trial.clear(480.0)
