@@ -31,8 +31,9 @@ pub fn rows() -> Vec<Row> {
         navmesh_paths::rows(),
         far::rows(),
         live::rows(),
-        crowd::rows(),
         detail::rows(),
+        // Last, since they keep this thread to one core.
+        crowd::rows(),
     ]
     .into_iter()
     .flatten()

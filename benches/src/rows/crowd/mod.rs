@@ -83,6 +83,9 @@ struct Race {
 
 impl Race {
     fn of(inputs: &Inputs, start: fn(&Shuttle) -> Result<Peer>) -> Result<Box<dyn Contest>> {
+        // The peer's process inherits this. On a shared machine, two cores can differ by half.
+        let core = core_affinity::get_core_ids().and_then(|cores| cores.first().copied());
+        core.into_iter().for_each(|core| _ = core_affinity::set_for_current(core));
         let (shuttle, caveat) = match inputs.case {
             "square" => (Shuttle::on_a_square(AGENTS)?, ""),
             _ => (
