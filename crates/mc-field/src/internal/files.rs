@@ -1,11 +1,11 @@
-//! Finding, reading and replacing files.
+//! Finding and reading files.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 
+pub use super::draft::{Draft, replace};
 use super::{Grouped, text};
 
 /// A file's extension in lower case, or nothing.
@@ -22,7 +22,7 @@ pub fn folder_of(path: &Path) -> &Path {
 pub fn open(path: &Path) -> io::Result<(File, u64)> {
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file"));
+        return Err(irregular());
     }
     Ok((File::open(path)?, metadata.len()))
 }
@@ -78,45 +78,6 @@ fn entry_in(folder: &Path, name: &str) -> Option<PathBuf> {
     })
 }
 
-/// A file beside its target, which takes the target's place when it is finished, and is removed if
-/// it never is.
-#[derive(Debug)]
-pub struct Draft<'a> {
-    path: PathBuf,
-    target: &'a Path,
-}
-
-impl<'a> Draft<'a> {
-    /// Makes an empty draft of `target`, and opens it.
-    pub fn create(target: &'a Path) -> io::Result<(Self, File)> {
-        static DRAFTS: AtomicU64 = AtomicU64::new(0);
-        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
-        let path = target.with_file_name(format!(".marchland-{}-{number}.tmp", std::process::id()));
-        let file = File::create(&path)?;
-        Ok((Self { path, target }, file))
-    }
-
-    /// Where it is.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// Puts it in its target's place.
-    pub fn finish(self) -> io::Result<()> {
-        fs::rename(&self.path, self.target)
-    }
-}
-
-impl Drop for Draft<'_> {
-    fn drop(&mut self) {
-        // A finished draft is no longer there, and an unfinished one has an error to report already.
-        let _ = fs::remove_file(&self.path);
-    }
-}
-
-/// Writes a file whole or not at all.
-pub fn replace(path: &Path, write: impl FnOnce(File) -> io::Result<()>) -> io::Result<()> {
-    let (draft, file) = Draft::create(path)?;
-    write(file)?;
-    draft.finish()
+pub(super) fn irregular() -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file")
 }
