@@ -36,7 +36,7 @@ pub use grid::{Grid, GridView};
 pub use heightmap::Heightmap;
 pub use perlin::{Basis, Noise};
 #[cfg(any(feature = "raw", feature = "npy", feature = "nrrd", feature = "png"))]
-pub use read::{Dataset, ReadError, ReadErrorKind, Reader, Volume};
+pub use read::{Dataset, Frame, ReadError, ReadErrorKind, Reader, Volume};
 pub use region::Region;
 pub use sample::{Sample, SampleType};
 pub use setting::SettingError;

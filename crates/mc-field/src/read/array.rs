@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::volume::Samples;
 use super::{Dataset, ReadErrorKind, Reader, Volume, malformed, unsupported};
 use crate::error::allocate;
-use crate::{Grid, Heightmap, Sample};
+use crate::{Grid, Sample};
 
 /// How many samples are decoded at a time.
 const BATCH: usize = 1 << 14;
@@ -78,7 +78,7 @@ impl Array {
         }
         if let [columns, rows] = self.sides[..] {
             let heights = self.decode_floats(data)?.into_parts().0;
-            return Ok(Dataset::Heightmap(Heightmap::new([columns, rows], heights)?));
+            return reader.heightmap_of([columns, rows], heights);
         }
         let samples = match self.number {
             Number('u', 1) => Samples::U8(self.decode(data, u8::from_le_bytes)?),
@@ -138,6 +138,20 @@ impl Array {
             }
         }
         Ok(Grid::new(dims, samples)?)
+    }
+}
+
+/// Drops axes of one sample, which move no data, until two are left. Exactly three stay a volume
+/// unless the reader flattens.
+#[cfg(any(feature = "npy", feature = "nrrd"))]
+pub(super) fn squeeze<T>(reader: &Reader, axes: &mut Vec<T>, size: impl Fn(&T) -> usize) {
+    if axes.len() == 3 && !reader.flatten {
+        return;
+    }
+    while axes.len() > 2
+        && let Some(thin) = axes.iter().rposition(|axis| size(axis) == 1)
+    {
+        axes.remove(thin);
     }
 }
 

@@ -3,6 +3,8 @@
 #[cfg(any(feature = "raw", feature = "npy", feature = "nrrd"))]
 mod array;
 mod error;
+mod frame;
+mod holes;
 #[cfg(feature = "npy")]
 mod npy;
 #[cfg(feature = "nrrd")]
@@ -19,6 +21,7 @@ use std::path::Path;
 use crate::internal::files;
 use crate::{Heightmap, SampleType};
 pub use error::{ReadError, ReadErrorKind};
+pub use frame::Frame;
 pub use volume::Volume;
 
 /// Deflate cannot shrink data by more than this.
@@ -42,8 +45,8 @@ pub enum Dataset {
 ///
 /// | Extension | Feature | Holds |
 /// |---|---|---|
-/// | `.raw` | `raw` | a volume; needs [`dims`](Self::dims) and [`sample_type`](Self::sample_type) |
-/// | `.r16` | `raw` | a 16-bit heightmap; square unless [`dims`](Self::dims) says otherwise |
+/// | `.raw` | `raw` | a volume, which needs [`dims`](Self::dims) and [`sample_type`](Self::sample_type); with [`flatten`](Self::flatten), a heightmap like `.r16` |
+/// | `.r8`, `.r16`, `.r32` | `raw` | a heightmap of `u8`, of `u16` or `i16`, or of `f32`; square unless [`dims`](Self::dims) says otherwise |
 /// | `.npy` | `npy` | a volume indexed `[z][y][x]`, or a heightmap indexed `[row][column]` |
 /// | `.nrrd`, `.nhdr` | `nrrd` | a volume or a heightmap; raw, gzipped or text |
 /// | `.png` | `png` | a heightmap of 1 to 16 bits |
@@ -65,6 +68,8 @@ pub struct Reader {
     dims: Option<[usize; 3]>,
     sample_type: Option<SampleType>,
     big_endian: bool,
+    flatten: bool,
+    no_data: Option<f32>,
     max_bytes: u64,
 }
 
@@ -87,22 +92,41 @@ impl<T: BufRead + Seek> Stream for T {}
 impl Reader {
     /// A reader with the default settings.
     pub fn new() -> Self {
-        Self { dims: None, sample_type: None, big_endian: false, max_bytes: 1 << 33 }
+        Self {
+            dims: None,
+            sample_type: None,
+            big_endian: false,
+            flatten: false,
+            no_data: None,
+            max_bytes: 1 << 33,
+        }
     }
 
-    /// Sets the samples along x, y and z of a `.raw` file, or `[columns, rows, 1]` of an `.r16`.
+    /// Sets the samples along x, y and z of a `.raw` file, or `[columns, rows, 1]` of a headerless heightmap.
     pub fn dims(self, dims: [usize; 3]) -> Self {
         Self { dims: Some(dims), ..self }
     }
 
-    /// Sets the number type of a `.raw` file.
+    /// Sets the number type of a `.raw` file. `I16` also makes an `.r16` signed.
     pub fn sample_type(self, sample_type: SampleType) -> Self {
         Self { sample_type: Some(sample_type), ..self }
     }
 
-    /// Sets the byte order of a `.raw` or `.r16` file. Default little-endian.
+    /// Sets the byte order of a headerless file. Default little-endian.
     pub fn big_endian(self, big_endian: bool) -> Self {
         Self { big_endian, ..self }
+    }
+
+    /// Takes a volume that is one sample thick, and a `.raw` file with no third side, as a heightmap.
+    /// Default `false`; [`heightmap`](Self::heightmap) always does.
+    pub fn flatten(self, flatten: bool) -> Self {
+        Self { flatten, ..self }
+    }
+
+    /// Names the height that marks a missing pixel of a heightmap. Such pixels, and any that are NaN
+    /// or infinite, are filled from the nearest known ones in their row and their column.
+    pub fn no_data(self, marker: f32) -> Self {
+        Self { no_data: Some(marker), ..self }
     }
 
     /// Refuses files whose samples would take more memory than this. Default 8 GiB.
@@ -112,13 +136,27 @@ impl Reader {
 
     /// Reads whatever `path` holds.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Dataset, ReadError> {
+        self.open_with_frame(path).map(|(dataset, _)| dataset)
+    }
+
+    /// Reads a file that is already in memory. `name` gives its format, and names it in errors.
+    pub fn parse(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<Dataset, ReadError> {
+        self.parse_with_frame(name, bytes).map(|(dataset, _)| dataset)
+    }
+
+    /// [`open`](Self::open), and where the file puts its samples.
+    pub fn open_with_frame(&self, path: impl AsRef<Path>) -> Result<(Dataset, Frame), ReadError> {
         let path = path.as_ref();
         with_file(path, |source| self.read(path, source, true))
             .map_err(|kind| ReadError::new(path, kind))
     }
 
-    /// Reads a file that is already in memory. `name` gives its format, and names it in errors.
-    pub fn parse(&self, name: impl AsRef<Path>, bytes: &[u8]) -> Result<Dataset, ReadError> {
+    /// [`parse`](Self::parse), and where the file puts its samples.
+    pub fn parse_with_frame(
+        &self,
+        name: impl AsRef<Path>,
+        bytes: &[u8],
+    ) -> Result<(Dataset, Frame), ReadError> {
         let source = Source { stream: &mut Cursor::new(bytes), len: bytes.len() as u64 };
         self.read(name.as_ref(), source, false).map_err(|kind| ReadError::new(name.as_ref(), kind))
     }
@@ -135,7 +173,7 @@ impl Reader {
 
     /// Reads a file that must be a heightmap.
     pub fn heightmap(&self, path: impl AsRef<Path>) -> Result<Heightmap, ReadError> {
-        match self.open(&path)? {
+        match self.clone().flatten(true).open(&path)? {
             Dataset::Heightmap(map) => Ok(map),
             Dataset::Volume(_) => {
                 Err(ReadError::new(path.as_ref(), unsupported("it is a volume, not a heightmap")))
@@ -152,25 +190,25 @@ impl Reader {
         path: &Path,
         source: Source<'_>,
         on_disk: bool,
-    ) -> Result<Dataset, ReadErrorKind> {
+    ) -> Result<(Dataset, Frame), ReadErrorKind> {
         if source.len == 0 {
             return Err(malformed("the file is empty"));
         }
         let extension = files::extension(path);
+        #[allow(unused_variables, reason = "NRRD alone has no use for it")]
+        let unplaced = |dataset: Dataset| (dataset, Frame::default());
         match extension.as_str() {
             #[cfg(feature = "raw")]
-            "raw" => raw::volume(self, source),
-            #[cfg(feature = "raw")]
-            "r16" => raw::heightmap(self, source),
+            "raw" | "r8" | "r16" | "r32" => raw::read(self, source, &extension).map(unplaced),
             #[cfg(feature = "npy")]
-            "npy" => npy::read(self, source),
+            "npy" => npy::read(self, source).map(unplaced),
             #[cfg(feature = "nrrd")]
             "nrrd" | "nhdr" => nrrd::read(self, source, path, on_disk),
             #[cfg(feature = "png")]
-            "png" => png::read(self, source),
+            "png" => png::read(self, source).map(unplaced),
             _ => {
                 let known = [
-                    (cfg!(feature = "raw"), ".raw .r16"),
+                    (cfg!(feature = "raw"), ".raw .r8 .r16 .r32"),
                     (cfg!(feature = "npy"), ".npy"),
                     (cfg!(feature = "nrrd"), ".nrrd .nhdr"),
                     (cfg!(feature = "png"), ".png"),
@@ -183,6 +221,17 @@ impl Reader {
                 )))
             }
         }
+    }
+
+    fn heightmap_of(
+        &self,
+        dims: [usize; 2],
+        mut heights: Vec<f32>,
+    ) -> Result<Dataset, ReadErrorKind> {
+        if let Some(marker) = self.no_data {
+            holes::fill(dims, &mut heights, marker)?;
+        }
+        Ok(Dataset::Heightmap(Heightmap::new(dims, heights)?))
     }
 
     /// [`admit`](Self::admit) for a heightmap, each of whose pixels takes a float and `more` bytes.

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::array::{Array, Number, damaged};
+use super::array::{Array, Number, damaged, squeeze};
 use super::{Dataset, ReadErrorKind, Reader, Source, malformed, unsupported};
 use crate::error::MAX_SIDE;
 
@@ -24,7 +24,8 @@ pub(super) fn read(reader: &Reader, source: Source<'_>) -> Result<Dataset, ReadE
         TypeChar::Float => 'f',
         _ => return Err(not_numbers()),
     };
-    let sides = header.shape().iter().rev().map(|&side| side as usize).collect();
+    let mut sides = header.shape().iter().rev().map(|&side| side as usize).collect();
+    squeeze(reader, &mut sides, |&side| side);
     let array = Array {
         big_endian: dtype.endianness() == Endianness::Big,
         transposed: header.order() == Order::Fortran,
@@ -58,7 +59,7 @@ fn header_bytes(stream: &mut dyn Read) -> Result<Vec<u8>, ReadErrorKind> {
     let shape = text.split_once('(').map_or("", |(_, rest)| rest.split(')').next().unwrap_or(rest));
     let sides: Vec<&str> =
         shape.split(',').map(str::trim).filter(|side| !side.is_empty()).collect();
-    if !(2..=3).contains(&sides.len()) {
+    if sides.iter().filter(|side| side.trim_end_matches('L') != "1").count() > 3 {
         return Err(unsupported(format!(
             "it has {} dimensions; a heightmap has 2 and a volume 3",
             sides.len()

@@ -3,8 +3,8 @@
 use png::{BitDepth, ColorType, Decoder, DecodingError, Transformations};
 
 use super::{Dataset, MAX_COMPRESSION, ReadErrorKind, Reader, Source, malformed};
+use crate::Error;
 use crate::error::allocate;
-use crate::{Error, Heightmap};
 
 pub(super) fn read(reader: &Reader, source: Source<'_>) -> Result<Dataset, ReadErrorKind> {
     let mut decoder = Decoder::new(source.stream);
@@ -56,7 +56,7 @@ pub(super) fn read(reader: &Reader, source: Source<'_>) -> Result<Dataset, ReadE
             _ => channel(0) as f32,
         };
     }
-    Ok(Dataset::Heightmap(Heightmap::new([columns, rows], heights)?))
+    reader.heightmap_of([columns, rows], heights)
 }
 
 fn damaged(error: DecodingError) -> ReadErrorKind {

@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use glam::Vec3;
-
 use crate::internal::text;
-use crate::read::array::{Array, Number};
+use crate::read::array::Number;
 use crate::read::{ReadErrorKind, malformed, unsupported};
 
 /// The header's fields, by lower-case name with the spaces taken out.
@@ -69,17 +67,8 @@ impl Header {
         })
     }
 
-    pub(super) fn array(&self) -> Result<Array, ReadErrorKind> {
-        let sides: Vec<usize> = parse_all("sizes", self.require("sizes")?.split_whitespace())?;
-        let dimension: usize = parse("dimension", self.require("dimension")?)?;
-        if dimension != sides.len() {
-            return Err(malformed(format!(
-                "its dimension is {dimension}, but it lists {} sizes",
-                sides.len()
-            )));
-        }
-        let spacing = if dimension == 3 { self.spacing()? } else { Vec3::ONE };
-        Ok(Array { spacing, ..Array::new(sides, number(self.require("type")?)?) })
+    pub(super) fn number(&self) -> Result<Number, ReadErrorKind> {
+        number(self.require("type")?)
     }
 
     pub(super) fn big_endian(&self, number: Number) -> Result<bool, ReadErrorKind> {
@@ -92,30 +81,6 @@ impl Header {
             other => Err(malformed(format!("its `endian` is {other:?}, not little or big"))),
         }
     }
-
-    /// The length of each axis's step. Orientation and origin are not applied.
-    fn spacing(&self) -> Result<Vec3, ReadErrorKind> {
-        let steps: Vec<f32> = if let Some(directions) = self.get("space directions") {
-            let length = |vector: &str| -> Result<f32, ReadErrorKind> {
-                let parts: Vec<f32> = parse_all(
-                    "space directions",
-                    vector.trim().trim_start_matches('(').split(','),
-                )?;
-                Ok(parts.iter().map(|part| part * part).sum::<f32>().sqrt())
-            };
-            directions.split_terminator(')').map(length).collect::<Result<_, _>>()?
-        } else if let Some(spacings) = self.get("spacings") {
-            // The format writes an unknown spacing as NaN.
-            let steps: Vec<f32> = parse_all("spacings", spacings.split_whitespace())?;
-            steps.into_iter().map(|step| if step.is_nan() { 1.0 } else { step.abs() }).collect()
-        } else {
-            vec![1.0; 3]
-        };
-        match steps[..] {
-            [x, y, z] if steps.iter().all(|step| step.is_normal()) => Ok(Vec3::new(x, y, z)),
-            _ => Err(malformed(format!("its spacing is {steps:?}, not three positive numbers"))),
-        }
-    }
 }
 
 pub(super) fn key(name: &str) -> String {
@@ -126,13 +91,6 @@ pub(super) fn parse<T: std::str::FromStr>(field: &str, word: &str) -> Result<T, 
     word.trim().parse().map_err(|_| {
         malformed(format!("{:?} in its `{field}` is not a valid number", text::excerpt(word)))
     })
-}
-
-fn parse_all<'a, T: std::str::FromStr>(
-    field: &str,
-    words: impl Iterator<Item = &'a str>,
-) -> Result<Vec<T>, ReadErrorKind> {
-    words.map(|word| parse(field, word)).collect()
 }
 
 /// Reads any of the format's spellings of a C type, such as `unsigned short int` or `int16_t`.

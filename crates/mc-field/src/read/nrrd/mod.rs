@@ -1,15 +1,16 @@
-//! NRRD volumes: a text header, then the data or the name of the file that holds it.
+//! NRRD volumes and heightmaps: a text header, then the data or the name of the file that holds it.
 
+mod gzip;
 mod header;
+mod space;
 
 use std::io::{self, BufRead, Cursor, Read, SeekFrom};
 use std::path::Path;
 
-use flate2::bufread::MultiGzDecoder;
-
 use super::array::{Array, Number, damaged};
 use super::{
-    Dataset, MAX_COMPRESSION, ReadErrorKind, Reader, Source, malformed, unsupported, with_file,
+    Dataset, Frame, MAX_COMPRESSION, ReadErrorKind, Reader, Source, malformed, unsupported,
+    with_file,
 };
 use crate::error::check_length;
 use crate::internal::{files, text};
@@ -26,7 +27,7 @@ pub(super) fn read(
     source: Source<'_>,
     path: &Path,
     on_disk: bool,
-) -> Result<Dataset, ReadErrorKind> {
+) -> Result<(Dataset, Frame), ReadErrorKind> {
     if !text::is_wide(source.stream.fill_buf()?) {
         return read_narrow(reader, source, path, on_disk, false);
     }
@@ -41,7 +42,7 @@ fn read_narrow(
     path: &Path,
     on_disk: bool,
     was_wide: bool,
-) -> Result<Dataset, ReadErrorKind> {
+) -> Result<(Dataset, Frame), ReadErrorKind> {
     let mut start = Vec::new();
     (&mut *source.stream).take(MAX_HEADER).read_to_end(&mut start)?;
     let (mut header, len) = Header::parse(&start, false)?;
@@ -54,6 +55,10 @@ fn read_narrow(
         header = whole;
     }
 
+    let (sides, frame) = space::read(reader, &header)?;
+    let array = Array { spacing: frame.cell_sizes, ..Array::new(sides, header.number()?) };
+    let read = |source: Source<'_>| Ok((read_data(reader, &header, array, source)?, frame));
+
     let Some(name) = header.get("data file") else {
         if was_wide && !is_text(&header)? {
             return Err(malformed(
@@ -61,7 +66,7 @@ fn read_narrow(
             ));
         }
         source.stream.seek(SeekFrom::Start(len.unwrap_or(start.len()) as u64))?;
-        return read_data(reader, &header, source);
+        return read(source);
     };
     if name.starts_with("LIST") || name.contains('%') && name.split_whitespace().count() >= 4 {
         return Err(unsupported("its data is spread over several files; save it as one"));
@@ -70,7 +75,7 @@ fn read_narrow(
         return Err(unsupported(format!("its data is in {name}; open the header from disk")));
     }
     let data = files::find_beside(path, name).unwrap_or_else(|| path.with_file_name(name));
-    with_file(&data, |source| read_data(reader, &header, source)).map_err(|kind| match kind {
+    with_file(&data, read).map_err(|kind| match kind {
         ReadErrorKind::Io(error) => {
             io::Error::new(error.kind(), format!("its data file {name}: {error}")).into()
         }
@@ -85,9 +90,9 @@ fn is_text(header: &Header) -> Result<bool, ReadErrorKind> {
 fn read_data(
     reader: &Reader,
     header: &Header,
+    mut array: Array,
     Source { stream, len }: Source<'_>,
 ) -> Result<Dataset, ReadErrorKind> {
-    let mut array = header.array()?;
     let needed = array.byte_len(reader)?;
     let lines: u64 = header.get("line skip").map_or(Ok(0), |text| parse("line skip", text))?;
     for _ in 0..lines {
@@ -144,7 +149,7 @@ fn read_gzip(
             "it skips {skip} gzipped bytes, and the limit is {MAX_SKIP}"
         )));
     }
-    let mut inflated = MultiGzDecoder::new(stream);
+    let mut inflated = gzip::Members::new(stream);
     io::copy(&mut (&mut inflated).take(skip), &mut io::sink()).map_err(damaged)?;
     let dataset = array.read_exactly(reader, &mut inflated, array.byte_len(reader)?)?;
     // Reading past the end is what verifies the checksum.
