@@ -14,6 +14,7 @@ mod mesh;
 mod settings;
 mod stitch;
 mod table;
+mod transform;
 #[cfg(any(feature = "glb", feature = "obj", feature = "ply", feature = "stl"))]
 mod write;
 

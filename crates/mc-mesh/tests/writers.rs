@@ -158,3 +158,19 @@ fn a_failed_save_leaves_the_old_file_and_nothing_else() {
     assert_eq!(std::fs::read(&path).unwrap(), bytes(Export::new(&mesh), Format::Stl));
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
+
+#[test]
+fn a_ply_file_far_from_the_origin_has_exact_doubles() {
+    let corners = vec![[0.0, 0.0, 0.0], [0.0, 0.125, 0.3], [10.1, 0.0, 0.0]];
+    let mesh = Mesh::from_parts(mc_mesh::MeshParts::new(corners.clone(), vec![0, 1, 2])).unwrap();
+    let origin = [500_000.25, 0.0, -5_400_000.0];
+    let file = bytes(Export::new(&mesh).origin(origin), Format::Ply);
+    let (header, body) = file.split_at(file.len() - 3 * 24 - 13);
+    assert!(
+        header.ends_with(b"end_header\n")
+            && String::from_utf8_lossy(header).contains("property double z")
+    );
+    for (at, (bytes, local)) in body.as_chunks().0.iter().zip(corners.as_flattened()).enumerate() {
+        assert_eq!(f64::from_le_bytes(*bytes), f64::from(*local) + origin[at % 3]);
+    }
+}

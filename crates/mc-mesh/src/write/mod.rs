@@ -103,8 +103,9 @@ impl<'a> Export<'a> {
         Self { palette, ..self }
     }
 
-    /// Moves the mesh by `origin`. GLB and OBJ keep its precision however far that is; PLY and
-    /// STL round each moved position to `f32`.
+    /// Moves the mesh by `origin`. GLB, OBJ and PLY keep its precision however far that is, PLY by
+    /// writing `double` positions once it is over 32 times the mesh's own coordinates. STL rounds
+    /// each moved position to `f32`.
     pub fn origin(self, origin: impl Into<DVec3>) -> Self {
         Self { origin: origin.into(), ..self }
     }

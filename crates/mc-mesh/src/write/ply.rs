@@ -2,12 +2,15 @@
 
 use std::io::{self, Write};
 
+use mc_field::internal::is_far_out;
+
 use super::{Export, write_floats};
 
 pub(super) fn write(export: &Export<'_>, out: &mut impl Write) -> io::Result<()> {
     let (mesh, colors) = (export.mesh, export.colors());
+    let has_doubles = is_far_out(export.origin, mesh.positions());
     let properties: [(bool, &str, &[&str]); 4] = [
-        (true, "float", &["x", "y", "z"]),
+        (true, if has_doubles { "double" } else { "float" }, &["x", "y", "z"]),
         (!mesh.normals().is_empty(), "float", &["nx", "ny", "nz"]),
         (colors.is_some(), "uchar", &["red", "green", "blue"]),
         (!mesh.materials().is_empty(), "uchar", &["material"]),
@@ -21,7 +24,12 @@ pub(super) fn write(export: &Export<'_>, out: &mut impl Write) -> io::Result<()>
     writeln!(out, "property list uchar uint vertex_indices\nend_header")?;
 
     for vertex in 0..mesh.positions().len() {
-        write_floats(&export.moved(vertex).as_vec3().to_array(), out)?;
+        let position = export.moved(vertex);
+        if has_doubles {
+            out.write_all(position.to_array().map(f64::to_le_bytes).as_flattened())?;
+        } else {
+            write_floats(&position.as_vec3().to_array(), out)?;
+        }
         if let Some(normal) = mesh.normals().get(vertex) {
             write_floats(normal, out)?;
         }
