@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::census::Census;
 use crate::samples::Samples;
-use crate::save::blob;
+use crate::save::record;
 
 /// What a chunk's own samples are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,7 +68,7 @@ impl Chunk {
             _ if self.edited.is_none() => Data::Generated,
             // A loaded chunk never waits for the store.
             _ if self.contents.is_none() && !self.unsaved => Data::Stored,
-            Data::Dense(samples, _) => Data::Packed(blob::pack(samples).into()),
+            Data::Dense(samples, _) => Data::Packed(record::pack(samples).into()),
             _ => return,
         };
     }

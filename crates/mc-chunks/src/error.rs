@@ -59,6 +59,17 @@ pub enum Error {
     /// A mesh could not be made.
     #[error(transparent)]
     Mesh(#[from] mc_mesh::Error),
+    /// A stored blob fails its checksum or has a newer format.
+    #[error("the stored blob {name:?} cannot be read: {reason}")]
+    #[non_exhaustive]
+    DamagedBlob { name: String, reason: String },
+    /// The world's file is no longer as this world left it, so nothing was saved.
+    #[error(
+        "{}: {reason} since this world opened or saved it, so nothing was saved; the edits are still in memory, and `save_as` keeps them under another name",
+        path.display()
+    )]
+    #[non_exhaustive]
+    Conflict { path: PathBuf, reason: &'static str },
 }
 
 pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<(), Error> {
@@ -76,6 +87,16 @@ pub(crate) fn check_count(
 }
 
 impl Error {
+    /// A store's failure to commit, unless it is a [`Conflict`](Self::Conflict).
+    pub(crate) fn from_store(error: StoreError) -> Self {
+        match error.downcast_ref() {
+            Some(&Self::Conflict { ref path, reason }) => {
+                Self::Conflict { path: path.clone(), reason }
+            }
+            _ => Self::Store(error),
+        }
+    }
+
     /// One of this crate's own errors, if it has passed through a field or a mesher.
     pub(crate) fn unwrapped(self) -> Self {
         match self {

@@ -9,7 +9,7 @@ use mc_mesh::{Mesh, MeshSettings, Mesher};
 use crate::census::Band;
 use crate::chunk::{Chunk, Data};
 use crate::samples::Samples;
-use crate::save::blob;
+use crate::save::record;
 use crate::settings::Layout;
 use crate::{ChunkKey, Contents, Error, SampleBox, Store, half};
 
@@ -217,8 +217,8 @@ impl Sources {
         let area = self.layout.samples_of(key);
         match data {
             Data::Dense(samples, _) => Ok(Samples::clone(samples)),
-            Data::Packed(bytes) => blob::unpack(key, area, bytes),
-            Data::Stored => blob::unpack(key, area, &self.stored(key)?),
+            Data::Packed(bytes) => record::unpack(key, area, bytes),
+            Data::Stored => record::unpack(key, area, &self.stored(key)?),
             Data::Generated => {
                 let mut samples = Samples::new(area);
                 samples.encode(area, block.sample(&*self.field, area.region()?)?)?;
@@ -230,7 +230,7 @@ impl Sources {
     /// A chunk in the store's format. It must have been edited.
     pub(crate) fn packed(&self, key: ChunkKey, data: &Data) -> Result<Vec<u8>, Error> {
         match data {
-            Data::Dense(samples, _) => Ok(blob::pack(samples)),
+            Data::Dense(samples, _) => Ok(record::pack(samples)),
             Data::Packed(bytes) => Ok(bytes.to_vec()),
             Data::Stored | Data::Generated => self.stored(key),
         }

@@ -11,7 +11,7 @@ use crate::changes::Log;
 use crate::chunk::{Chunk, Data};
 use crate::edit::History;
 use crate::reading::{ReadBuffer, Source, Sources, with_buffer};
-use crate::save::Saving;
+use crate::save::Keeping;
 use crate::settings::Layout;
 use crate::stream::Streaming;
 use crate::{
@@ -28,7 +28,7 @@ use crate::{
 /// | edit | [`apply`](Self::apply), [`undo`](Self::undo), [`loose_pieces`](Self::loose_pieces) |
 /// | query | [`sample`](Self::sample), [`raycast`](Self::raycast), [`overlaps_sphere`](Self::overlaps_sphere) |
 /// | follow | [`ChunkMeshes`](crate::ChunkMeshes), [`DetailMeshes`](crate::DetailMeshes), [`changes_since`](Self::changes_since) |
-/// | keep | [`save`](Self::save) |
+/// | keep | [`save`](Self::save), [`set_blob`](Self::set_blob) |
 pub struct World {
     pub(crate) settings: WorldSettings,
     pub(crate) generator: Generator,
@@ -39,7 +39,7 @@ pub struct World {
     pub(crate) hot: VecDeque<ChunkKey>,
     pub(crate) history: History,
     pub(crate) streaming: Streaming,
-    pub(crate) saving: Option<Saving>,
+    pub(crate) keeping: Keeping,
     pub(crate) parallel: bool,
 }
 
@@ -70,6 +70,7 @@ impl World {
         world.chunks.extend(
             store.keys().map_err(Error::Store)?.into_iter().map(|key| (key, stored.clone())),
         );
+        world.keeping = Keeping::of(&*store)?;
         world.sources.store = store;
         Ok(world)
     }
@@ -88,7 +89,7 @@ impl World {
             hot: VecDeque::new(),
             history: History::new(),
             streaming: Streaming::default(),
-            saving: None,
+            keeping: Keeping::default(),
             parallel: true,
         }
     }

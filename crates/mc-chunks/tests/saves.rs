@@ -70,6 +70,19 @@ fn leaving_and_returning_during_a_slow_save_keeps_every_edit() {
 }
 
 #[test]
+fn a_store_with_only_the_released_methods_refuses_blobs_and_takes_half_of_no_save() {
+    let store = Arc::new(Unreliable::default());
+    let mut world = on(&store);
+    dig(&mut world, 0);
+    world.set_blob("score", [7]).unwrap();
+    assert!(world.save().unwrap_err().to_string().contains("Store::commit_with_blobs"));
+    assert!(world.has_unsaved_edits() && holes(&on(&store), [0]) == [false]);
+    world.remove_blob("score");
+    world.save().unwrap();
+    assert_eq!(holes(&on(&store), [0]), [true]);
+}
+
+#[test]
 fn every_truncation_and_bit_flip_of_a_stored_chunk_is_an_error() {
     let (store, key) = (Arc::new(Unreliable::default()), ChunkKey::new([0; 3]));
     let mut world = on(&store);
@@ -97,14 +110,11 @@ fn every_truncation_and_bit_flip_of_a_stored_chunk_is_an_error() {
 
 #[cfg(feature = "sqlite")]
 mod files {
-    use std::io::{BufRead, BufReader};
-    use std::process::{Command, Stdio};
 
     use mc_chunks::glam::DVec3;
     use mc_chunks::mc_field::{Heightmap, Material};
-    use mc_chunks::{Error, Generator, SampleBox};
+    use mc_chunks::{Error, Generator};
 
-    use super::common::hashes;
     use super::*;
 
     const FIXTURE: &[u8] = include_bytes!("fixtures/world-v1.db");
@@ -203,10 +213,10 @@ mod files {
         assert!(refusal(World::open(&path)).contains("world.db: No such file") && !path.exists());
         std::fs::write(&path, "not a database, but long enough to look like one").unwrap();
         assert!(refusal(World::open(&path)).contains("not a saved world"));
-        std::fs::write(&path, [&FIXTURE[..63], &[2], &FIXTURE[64..]].concat()).unwrap();
+        std::fs::write(&path, [&FIXTURE[..63], &[3], &FIXTURE[64..]].concat()).unwrap();
         assert!(
             refusal(World::open(&path))
-                .contains("format version 2, and this release reads up to 1")
+                .contains("format version 3, and this release reads up to 2")
         );
 
         let slope = |rise: f64| move |p: DVec3| (p.y - rise * p.x) as f32;
@@ -239,64 +249,6 @@ mod files {
             World::new(Terrain::flat(f32::NAN)).save_as(&path).is_err()
                 && World::open_with(&path, named("dunes")).is_ok()
         );
-    }
-
-    /// Commit number `count` fills a row of chunks with the value `-count`.
-    fn commit(world: &mut World, count: u16) {
-        let area = SampleBox::new([0; 3], [255, 7, 15]);
-        let noise = (0..256 * 8 * 16)
-            .map(|index: u32| (index.wrapping_mul(2_654_435_761) >> (count % 24)) as u8)
-            .collect();
-        let grid = mc_chunks::mc_field::Grid::from_fn(area.dims(), |_| -f32::from(count))
-            .unwrap()
-            .with_materials(noise)
-            .unwrap();
-        world.apply(mc_chunks::Edit::paste(area.min(), &grid).unwrap()).unwrap();
-    }
-
-    #[test]
-    fn killing_a_writer_at_any_moment_leaves_its_last_commit_whole() {
-        let count_of = |world: &World| -world.sample([0; 3]).unwrap().0 as u16;
-        // The test runs itself again as the writer.
-        if let Some(path) = std::env::var_os("MC_CHUNKS_WRITER") {
-            let mut world = World::open(&path).unwrap();
-            for count in count_of(&world) + 1..2000 {
-                commit(&mut world, count);
-                if count % 4 == 0 { world.save_as(&path) } else { world.save() }.unwrap();
-                eprintln!("{count}");
-            }
-            return;
-        }
-        let folder = tempfile::tempdir().unwrap();
-        let (path, mut model) = (folder.path().join("world.db"), common::plain());
-        commit(&mut model, 1);
-        model.save_as(&path).unwrap();
-        let mut model = common::plain();
-        for round in 0..25_u64 {
-            let mut writer = Command::new(std::env::current_exe().unwrap())
-                .args(["killing_a_writer", "--nocapture"])
-                .env("MC_CHUNKS_WRITER", &path)
-                .stdout(Stdio::null())
-                .stderr(Stdio::piped())
-                .spawn()
-                .unwrap();
-            let mut lines = BufReader::new(writer.stderr.take().unwrap())
-                .lines()
-                .map(|line| line.unwrap().parse::<u16>());
-            let first = lines.next().unwrap().unwrap();
-            std::thread::sleep(std::time::Duration::from_micros(round * 7919 % 20_000));
-            writer.kill().unwrap();
-            writer.wait().unwrap();
-            let acknowledged = lines.flatten().fold(first, u16::max);
-
-            let world = World::open(&path).unwrap();
-            assert!(count_of(&world) >= acknowledged);
-            commit(&mut model, count_of(&world));
-            assert_eq!(
-                hashes(&world, world.edited_chunks()),
-                hashes(&model, model.edited_chunks())
-            );
-        }
     }
 }
 

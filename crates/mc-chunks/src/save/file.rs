@@ -1,6 +1,5 @@
 //! A world in one file: what the header says about it, and opening and making the file.
 
-use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,7 +7,8 @@ use glam::IVec3;
 use mc_field::internal::files::Draft;
 use mc_field::{Block, Region};
 
-use super::sqlite::{SqliteStore, file_error};
+use super::blobs::Blobs;
+use super::sqlite::{self, Changes, SqliteStore, file_error};
 use super::stored::{Header, Identity};
 use crate::{ChunkKey, Error, Generator, Store, World, half};
 
@@ -67,6 +67,14 @@ impl Identity {
 impl World {
     /// Opens a world whose generator is a [`Terrain`](crate::Terrain), which the file holds.
     /// Nothing is loaded yet, and [`save`](Self::save) writes to the same file.
+    ///
+    /// Chunks are read from the file as they are needed. To look at a file that a running game
+    /// saves to, use [`open_copy`](Self::open_copy).
+    ///
+    /// # Errors
+    ///
+    /// If the file is missing, damaged, locked for five seconds, of a newer format, or was made
+    /// with a generator of your own.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_file(path.as_ref(), None)
     }
@@ -79,9 +87,33 @@ impl World {
         Self::open_file(path.as_ref(), Some(generator.into()))
     }
 
+    /// Reads one whole save into memory, still compressed, and closes the file. Later saves by
+    /// others do not show in it, and its own stay in memory until [`save_as`](Self::save_as).
+    ///
+    /// `generator` is `None` for a world on a [`Terrain`](crate::Terrain).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`open`](Self::open).
+    pub fn open_copy(path: impl AsRef<Path>, generator: Option<Generator>) -> Result<Self, Error> {
+        let (header, store) = sqlite::read_whole(path.as_ref())?;
+        Self::with_header(path.as_ref(), &header, generator, Arc::new(store))
+    }
+
     fn open_file(path: &Path, generator: Option<Generator>) -> Result<Self, Error> {
-        let (store, header) = SqliteStore::open(path)?;
-        let Header { settings, materials, generator: stored } = serde_json::from_slice(&header)
+        let file = Arc::new(SqliteStore::open(path)?);
+        let mut world = Self::with_header(path, &file.header(), generator, file.clone())?;
+        world.keeping.file = Some(file);
+        Ok(world)
+    }
+
+    fn with_header(
+        path: &Path,
+        header: &[u8],
+        generator: Option<Generator>,
+        store: Arc<dyn Store>,
+    ) -> Result<Self, Error> {
+        let Header { settings, materials, generator: stored } = serde_json::from_slice(header)
             .map_err(|error| file_error(path, format!("its header cannot be read: {error}")))?;
         let mismatch = |given: String| {
             let given = if given == stored.describe() {
@@ -104,49 +136,57 @@ impl World {
         } else {
             generator
         };
-        Self::with_store(generator, settings, Arc::new(store))
+        Self::with_store(generator, settings, store)
     }
 
-    /// Saves the whole world to a new file, which becomes its store. A file already at `path` is
-    /// replaced only once the new one is complete.
+    /// Saves the whole world and its blobs to a file, which becomes its store. Another file at
+    /// `path` is replaced only once the new one is complete. To the world's own file, this is a
+    /// [`save`](Self::save).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Conflict`] if another world has saved to this one's own file, and [`Error::File`]
+    /// if the file cannot be written. The world keeps its edits and its store.
     pub fn save_as(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         // If that one failed, this one covers its chunks too.
         let _ = self.finish_save();
-        self.write_file(path)?;
-        self.sources.store = Arc::new(SqliteStore::open(path)?.0);
-        self.mark_saved(self.revision().count);
-        Ok(())
-    }
-
-    fn write_file(&self, path: &Path) -> Result<(), Error> {
         let header = Header {
             settings: self.settings.clone(),
             materials: self.palette().to_vec(),
             generator: Identity::of(&self.generator)?,
         };
         let header = serde_json::to_vec(&header).map_err(|error| file_error(path, error))?;
+        if let Some(own) = self.keeping.file.as_ref().filter(|own| own.is_named(path)) {
+            let save = self.unsaved();
+            own.write(Changes {
+                header: Some(header),
+                chunks: save.records()?,
+                blobs: save.blobs,
+            })?;
+        } else {
+            let file = Arc::new(self.write_file(path, &header)?);
+            (self.sources.store, self.keeping.file) = (file.clone(), Some(file));
+        }
+        self.mark_saved(self.moment());
+        Ok(())
+    }
+
+    fn write_file(&self, path: &Path, header: &[u8]) -> Result<SqliteStore, Error> {
         let (draft, _) = Draft::create(path).map_err(|error| file_error(path, error))?;
-        let store =
-            SqliteStore::create(draft.path(), &header).map_err(|error| file_error(path, error))?;
+        let store = SqliteStore::create(draft.path(), header, path)?;
         let mut keys: Vec<ChunkKey> = self.edited_chunks().collect();
         keys.sort_unstable();
         for batch in keys.chunks(BATCH) {
-            let packed = batch
-                .iter()
-                .map(|&key| Ok((key, self.sources.packed(key, self.source(key).data)?)));
-            store.commit(packed.collect::<Result<_, Error>>()?).map_err(Error::Store)?;
+            let record =
+                |&key: &ChunkKey| Ok((key, self.sources.packed(key, self.source(key).data)?));
+            let chunks = batch.iter().map(record).collect::<Result<_, Error>>()?;
+            store.write(Changes { chunks, ..Changes::default() })?;
         }
-        drop(store);
+        let blobs = self.keeping.blobs.changes_since(&Blobs::default()).collect();
+        store.write(Changes { blobs, ..Changes::default() })?;
 
-        // A journal left by a crash belongs to the old file, and would corrupt the new one.
-        // Opening the old file rolls it back first, in case the rename fails.
-        let mut journal = path.as_os_str().to_owned();
-        journal.push("-journal");
-        if Path::new(&journal).exists() {
-            drop(SqliteStore::open(path));
-            drop(fs::remove_file(journal));
-        }
-        draft.finish().map_err(|error| file_error(path, error))
+        let target = draft.target().to_owned();
+        store.reopen_as(path, || draft.finish_after(|| sqlite::make_way(&target)))
     }
 }

@@ -1,162 +1,151 @@
-//! The SQLite file: its tables, and reading and writing them.
+//! The store that is an SQLite file.
+//!
+//! It uses optimistic concurrency: any number of worlds may have a file open, no lock is held between
+//! calls, and a commit is refused if the contents are no longer those that this store last saw.
 
-use std::path::{Path, PathBuf};
+mod database;
+mod tables;
+
+use std::path::Path;
 use std::sync::Mutex;
 
-use rusqlite::{Connection, OpenFlags, OptionalExtension, TransactionBehavior};
-use twox_hash::XxHash3_64;
-
 use crate::jobs::lock;
-use crate::{ChunkKey, Error, Store, StoreError};
+use crate::{ChunkKey, Error, MemoryStore, Store, StoreError};
+use database::Database;
+pub(super) use database::make_way;
+pub(super) use tables::Changes;
+use tables::Index;
 
-/// "MCHW", in the file's header.
-const APPLICATION_ID: u32 = 0x4D43_4857;
-const VERSION: u32 = 1;
+pub(super) struct SqliteStore(Mutex<Open>);
 
-const SCHEMA: &str = "
-    CREATE TABLE world (header BLOB NOT NULL, header_hash INTEGER NOT NULL, keys_hash INTEGER NOT NULL);
-    CREATE TABLE chunks (
-        x INTEGER NOT NULL, y INTEGER NOT NULL, z INTEGER NOT NULL, data BLOB NOT NULL,
-        PRIMARY KEY (x, y, z)
-    );";
-
-pub(super) struct SqliteStore {
-    path: PathBuf,
-    connection: Mutex<Connection>,
-}
-
-fn hash(bytes: &[u8]) -> i64 {
-    XxHash3_64::oneshot(bytes) as i64
-}
-
-/// One key's share of `keys_hash`, the xor over all chunks, which shows if damage has hidden a row.
-fn hash_key(key: ChunkKey) -> i64 {
-    hash(key.coords().to_array().map(i32::to_le_bytes).as_flattened())
+struct Open {
+    database: Database,
+    seen: Index,
+    /// SQLite's count of others' writes when `seen` was last known to be true.
+    data_version: u32,
+    /// Read at the same moment as the keys, and kept until the world asks.
+    blobs: Vec<(String, Vec<u8>)>,
 }
 
 pub(super) fn file_error(path: &Path, reason: impl ToString) -> Error {
     Error::File { path: path.to_owned(), reason: reason.to_string() }
 }
 
+/// Names the file in an error, unless it is one of this crate's, which do.
+fn about(path: &Path, error: StoreError) -> Error {
+    error.downcast().map_or_else(|error| file_error(path, database::explain(&error)), |ours| *ours)
+}
+
 impl SqliteStore {
-    /// Makes a world with no chunks in the empty file at `path`.
-    pub(super) fn create(path: &Path, header: &[u8]) -> Result<Self, StoreError> {
-        let store = Self::connect(path)?;
-        let connection = lock(&store.connection);
-        connection.execute_batch(&format!("BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}; {SCHEMA}"))?;
-        connection.execute("INSERT INTO world VALUES (?, ?, 0)", (header, hash(header)))?;
-        connection.execute_batch("COMMIT")?;
-        drop(connection);
+    /// Makes a world with no chunks in the empty file at `draft`. Errors name `target`.
+    pub(super) fn create(draft: &Path, header: &[u8], target: &Path) -> Result<Self, Error> {
+        let create = || {
+            let database = Database::connect(draft)?.called(target);
+            database.skip_safeguards()?;
+            database.write(|file| Ok(tables::create(file, header)?))?;
+            Self::over(database)
+        };
+        create().map_err(|error| about(target, error))
+    }
+
+    pub(super) fn open(path: &Path) -> Result<Self, Error> {
+        Database::connect(path).and_then(Self::over).map_err(|error| about(path, error))
+    }
+
+    fn over(database: Database) -> Result<Self, StoreError> {
+        let (blobs, data_version, seen) = database.read(|file| {
+            let index = Index::read(file, database.name())?;
+            Ok((tables::blobs(file, &index)?, tables::pragma(file, "data_version")?, index))
+        })?;
+        Ok(Self(Mutex::new(Open { database, seen, data_version, blobs })))
+    }
+
+    pub(super) fn header(&self) -> Vec<u8> {
+        lock(&self.0).seen.header.clone()
+    }
+
+    pub(super) fn is_named(&self, path: &Path) -> bool {
+        lock(&self.0).database.is_named(path)
+    }
+
+    /// Closes a draft, and opens it as `path` once `rename` has put it there.
+    pub(super) fn reopen_as(
+        self,
+        path: &Path,
+        rename: impl FnOnce() -> std::io::Result<()>,
+    ) -> Result<Self, Error> {
+        let written = std::mem::take(&mut lock(&self.0).seen);
+        drop(self);
+        rename().map_err(|error| file_error(path, error))?;
+        let store = Self::open(path)?;
+        // If another world has saved in that instant, the next commit compares and finds out.
+        let mut open = lock(&store.0);
+        (open.seen, open.data_version, open.blobs) =
+            (written, open.data_version.wrapping_sub(1), Vec::new());
+        drop(open);
         Ok(store)
     }
 
-    /// Opens a world, and gives its header.
-    pub(super) fn open(path: &Path) -> Result<(Self, Vec<u8>), Error> {
-        let unreadable =
-            |error| file_error(path, format!("it is not a saved world, or is damaged ({error})"));
-        if !std::fs::metadata(path).map_err(|error| file_error(path, error))?.is_file() {
-            return Err(file_error(path, "it is not a regular file"));
+    pub(super) fn write(&self, changes: Changes) -> Result<(), Error> {
+        let Open { database, seen, data_version, .. } = &mut *lock(&self.0);
+        if changes.is_empty() {
+            return database.check_in_place().map_err(|error| about(database.name(), error));
         }
-        let store = Self::connect(path).map_err(unreadable)?;
-        let connection = lock(&store.connection);
-        let pragma = |name| {
-            connection
-                .pragma_query_value(None, name, |row| row.get::<_, i32>(0))
-                .map(|value| value as u32)
-                .map_err(unreadable)
-        };
-        match (pragma("application_id")?, pragma("user_version")?) {
-            (APPLICATION_ID, VERSION) => {}
-            (APPLICATION_ID, found) if found > VERSION => {
-                return Err(Error::NewerFormat {
-                    path: path.to_owned(),
-                    found,
-                    supported: VERSION,
-                });
+        let written = database.write(|file| {
+            // A tool that has only tidied the file, or added a table of its own, is no conflict.
+            let now = tables::pragma(file, "data_version")?;
+            if now != *data_version && Index::read(file, database.name())? != *seen {
+                return Err(database.conflict("another world has saved to it"));
             }
-            _ => return Err(file_error(path, "it is not a saved world")),
-        }
-        let row =
-            connection.query_row("SELECT header, header_hash FROM world", (), |row| row.try_into());
-        let (header, expected): (Vec<u8>, i64) = row.map_err(unreadable)?;
-        if hash(&header) != expected {
-            return Err(file_error(path, "its header is damaged; restore it from a backup"));
-        }
-        drop(connection);
-        Ok((store, header))
+            changes.write(file)?;
+            Ok(now)
+        });
+        *data_version = written.map_err(|error| about(database.name(), error))?;
+        seen.update(changes);
+        Ok(())
     }
+}
 
-    fn connect(path: &Path) -> rusqlite::Result<Self> {
-        // Absolute, or SQLite would give names such as `:memory:` and `file:…` another meaning.
-        let absolute =
-            std::path::absolute(path).map_err(|_| rusqlite::Error::InvalidPath(path.to_owned()))?;
-        let connection = Connection::open_with_flags(
-            absolute,
-            OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-        )?;
-        connection.execute_batch(
-            "PRAGMA synchronous = FULL; PRAGMA cell_size_check = ON; PRAGMA trusted_schema = OFF",
-        )?;
-        Ok(Self { path: path.to_owned(), connection: Mutex::new(connection) })
-    }
-
-    /// Runs `job` on the connection, and names the file in its error.
-    fn with<T>(
-        &self,
-        job: impl FnOnce(&mut Connection) -> Result<T, StoreError>,
-    ) -> Result<T, StoreError> {
-        job(&mut lock(&self.connection)).map_err(|error| file_error(&self.path, error).into())
-    }
+/// The header of the file at `path` and all of its records, from one save.
+pub(super) fn read_whole(path: &Path) -> Result<(Vec<u8>, MemoryStore), Error> {
+    let read = |file: &rusqlite::Connection| {
+        let (index, store) = (Index::read(file, path)?, MemoryStore::new());
+        let record = |&key: &ChunkKey| Ok((key, tables::chunk(file, key)?.unwrap_or_default()));
+        let chunks = index.chunks.keys().map(record).collect::<rusqlite::Result<_>>()?;
+        let blobs =
+            tables::blobs(file, &index)?.into_iter().map(|(name, record)| (name, Some(record)));
+        store.commit_with_blobs(chunks, blobs.collect())?;
+        Ok((index.header, store))
+    };
+    Database::connect(path)
+        .and_then(|database| database.read(read))
+        .map_err(|error| about(path, error))
 }
 
 impl Store for SqliteStore {
     fn keys(&self) -> Result<Vec<ChunkKey>, StoreError> {
-        self.with(|connection| {
-            let snapshot = connection.transaction()?;
-            let mut query = snapshot.prepare("SELECT x, y, z FROM chunks")?;
-            let rows =
-                query.query_map((), |row| <(i32, i32, i32)>::try_from(row).map(ChunkKey::new))?;
-            let keys = rows.collect::<Result<Vec<_>, _>>()?;
-            let expected: i64 =
-                snapshot.query_row("SELECT keys_hash FROM world", (), |row| row.get(0))?;
-            if keys.iter().fold(0, |all, &key| all ^ hash_key(key)) != expected {
-                return Err("its list of chunks is damaged; restore it from a backup".into());
-            }
-            Ok(keys)
-        })
+        Ok(lock(&self.0).seen.chunks.keys().copied().collect())
     }
 
     fn load(&self, key: ChunkKey) -> Result<Option<Vec<u8>>, StoreError> {
-        self.with(|connection| {
-            let mut query = connection
-                .prepare_cached("SELECT data FROM chunks WHERE x = ? AND y = ? AND z = ?")?;
-            Ok(query.query_row(key.coords().to_array(), |row| row.get(0)).optional()?)
-        })
+        let database = &lock(&self.0).database;
+        let record = database.read(|file| Ok(tables::chunk(file, key)?));
+        Ok(record.map_err(|error| about(database.name(), error))?)
     }
 
     fn commit(&self, chunks: Vec<(ChunkKey, Vec<u8>)>) -> Result<(), StoreError> {
-        self.with(|connection| {
-            let transaction =
-                connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            let mut keys_hash: i64 =
-                transaction.query_row("SELECT keys_hash FROM world", (), |row| row.get(0))?;
-            for (key, bytes) in &chunks {
-                let row = (key.coords().x, key.coords().y, key.coords().z, bytes);
-                if transaction
-                    .prepare_cached(
-                        "UPDATE chunks SET data = ?4 WHERE x = ?1 AND y = ?2 AND z = ?3",
-                    )?
-                    .execute(row)?
-                    == 0
-                {
-                    transaction
-                        .prepare_cached("INSERT INTO chunks VALUES (?, ?, ?, ?)")?
-                        .execute(row)?;
-                    keys_hash ^= hash_key(*key);
-                }
-            }
-            transaction.execute("UPDATE world SET keys_hash = ?", [keys_hash])?;
-            Ok(transaction.commit()?)
-        })
+        self.commit_with_blobs(chunks, Vec::new())
+    }
+
+    fn committed_blobs(&self) -> Result<Vec<(String, Vec<u8>)>, StoreError> {
+        Ok(std::mem::take(&mut lock(&self.0).blobs))
+    }
+
+    fn commit_with_blobs(
+        &self,
+        chunks: Vec<(ChunkKey, Vec<u8>)>,
+        blobs: Vec<(String, Option<Vec<u8>>)>,
+    ) -> Result<(), StoreError> {
+        Ok(self.write(Changes { header: None, chunks, blobs })?)
     }
 }
