@@ -59,3 +59,18 @@ fn a_level_without_a_texture_is_as_if_it_never_had_it() {
     assert_eq!(level.clone().without(|_| false), level);
     assert_eq!(level.without(|_| true), Level::new());
 }
+
+#[test]
+fn a_speck_of_any_size_is_no_floor_for_an_agent_that_is_wider() {
+    for step in 0..60 {
+        let (size, turn, at) =
+            (0.5 * 0.8_f64.powi(step), f64::from(step), f64::from(step % 7) * 1.37);
+        let corners = [turn, turn + 2.0, turn + 4.0]
+            .map(|angle| [at + size * angle.sin(), 0.0, at + size * angle.cos()]);
+        let mut level = Level::new();
+        level.add_polygon(&corners, "floor").unwrap();
+        let built =
+            mc_texnav::NavMesh::build(&level, mc_texnav::Rules::built_in(), Default::default());
+        assert!(matches!(built, Err(mc_texnav::Error::NothingWalkable { .. })), "{size}");
+    }
+}

@@ -113,4 +113,8 @@ fn straighten(ring: &mut Vec<DVec3>, kept: &mut Vec<DVec3>) {
             }
         }
     }
+    // A speck would be left with no rim, and so be as wide as the foot.
+    if kept.len() == 1 {
+        kept.extend(&ring[1..ring.len() - 1]);
+    }
 }
