@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use glam::DVec3;
-use mc_field::internal::checked_point;
+use mc_field::internal::{Figure, checked_point};
 
 /// The farthest from the origin that anything may be, in metres.
 pub(crate) const MAX_COORDINATE: f64 = 1e9;
@@ -31,7 +31,7 @@ pub enum Error {
     /// The level has no ground with room for the agent.
     #[error(
         "nothing is walkable: {floors} of {triangles} triangles are level enough and face up, in a level of \
-         {:.3} x {:.3} x {:.3} m; check its up axis and its scale", size.x, size.y, size.z
+         {:.3} x {:.3} x {:.3} m; check its up axis and its scale", Figure(size.x), Figure(size.y), Figure(size.z)
     )]
     #[non_exhaustive]
     NothingWalkable { triangles: usize, floors: usize, size: DVec3 },
@@ -69,6 +69,10 @@ pub enum Error {
     #[error("the saved crowd cannot be read: {reason}")]
     #[non_exhaustive]
     SavedCrowd { reason: String },
+    /// Bytes are not those of saved props, or not of ones for this navmesh's rules.
+    #[error("the saved props cannot be read: {reason}")]
+    #[non_exhaustive]
+    SavedProps { reason: String },
 }
 
 #[cfg(any(

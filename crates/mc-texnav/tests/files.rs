@@ -70,6 +70,44 @@ fn a_material_library_reads_the_same_however_it_was_saved() {
     }
 }
 
+/// The texture of a triangle under `usemtl {name}`, with this library.
+fn texture_of(name: &str, library: &str) -> Texture {
+    let obj = format!(
+        "mtllib a.mtl\ng C:\\art\\\nv 0 0 0\nv 0 0 9 \\\nv 9 0 0\nusemtl {name}\nf 1 \\ # more\n2\\\n3 \\"
+    );
+    open(&[("a.obj", obj.as_bytes()), ("a.mtl", library.as_bytes())]).unwrap().textures()[0].clone()
+}
+
+#[test]
+fn a_backslash_continues_a_line_unless_a_statement_follows_it() {
+    for library in [
+        "newmtl m\nmap_Kd road.png\nmap_Ks C:\\tex\\\nnewmtl other\nmap_Kd water.png",
+        "newmtl m\nmap_Ka \\\nmap_Kd road.png\nmap_Kd C:\\water\\\nKs 0 0 0",
+        "newmtl m\n# from C:\\art\\\nmap_Kd -s 2 \\\n 2 -imfchan r \\ # the image\n road.png",
+        "newmtl \\\nm\nbump D:\\\n\nmap_Kd \\\nroad.png # not water.png\\",
+    ] {
+        assert_eq!(texture_of("m", library), Texture::with_image("m", "road.png"), "{library}");
+    }
+    assert_eq!(texture_of("m", "newmtl m\nmap_Kd \\\nmap_road.png").image(), Some("map_road.png"));
+}
+
+#[test]
+fn a_comment_after_a_material_is_no_part_of_its_name_and_a_hash_in_a_name_is() {
+    for (used, defined, name) in [
+        ("m # was water", "m", "m"),
+        ("m", "m\t# was water", "m"),
+        ("m #water", "m #lava", "m"),
+        ("Material #25 # stone", "Material #25", "Material #25"),
+        ("wall #A", "wall #A", "wall #A"),
+        ("#ff0000", "#ff0000", "#ff0000"),
+        ("m#2", "m#2", "m#2"),
+    ] {
+        let others = "newmtl Material #26\nmap_Kd x.png\nnewmtl wall #B\nmap_Kd x.png";
+        let library = format!("newmtl {defined}\nmap_Kd road.png\n{others}");
+        assert_eq!(texture_of(used, &library), Texture::with_image(name, "road.png"));
+    }
+}
+
 #[test]
 fn obj_errors_name_the_line() {
     for (from, to, line) in [

@@ -11,6 +11,10 @@ mod mtl;
 mod obj;
 mod polygon;
 mod solids;
+#[cfg(feature = "navmesh")]
+mod stored;
+#[cfg(feature = "obj")]
+mod wavefront;
 pub(crate) mod weld;
 
 use glam::{DAffine3, DVec3};
@@ -21,6 +25,8 @@ use crate::error::{Error, MAX_COORDINATE, check_count, is_in_range};
 use crate::rules::{Classification, Compiled, Rules, Texture};
 pub use faults::Faults;
 pub(crate) use solids::Shell;
+#[cfg(feature = "navmesh")]
+pub(crate) use stored::StoredLevel;
 
 /// The most triangles in a level, and the most vertices in a file.
 const MAX_TRIANGLES: usize = 1 << 24;

@@ -4,13 +4,16 @@ use mc_field::internal::text;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::file::Neighbours;
-use super::obj::for_each_statement;
+use super::wavefront::{before_comment, for_each_statement};
+use crate::rules::Texture;
 
 /// The materials of an OBJ file's libraries.
 #[derive(Default)]
 pub(super) struct Materials {
     /// Each one's diffuse image.
-    pub(super) images: FxHashMap<String, String>,
+    images: FxHashMap<String, Option<String>>,
+    /// The whole names of those that may end in a comment, by their [short names](short_name).
+    long_names: FxHashMap<String, String>,
     pub(super) missing_files: Vec<String>,
     named: FxHashSet<String>,
 }
@@ -43,14 +46,41 @@ impl Materials {
         let mut material = String::new();
         for_each_statement(&text::decode(bytes), |keyword, rest| {
             if keyword.eq_ignore_ascii_case("newmtl") {
-                rest.clone_into(&mut material);
+                long_name(rest).clone_into(&mut material);
+                self.images.entry(material.clone()).or_default();
+                self.long_names.insert(short_name(rest).to_owned(), material.clone());
             } else if keyword.eq_ignore_ascii_case("map_Kd") {
-                self.images
-                    .insert(material.clone(), without_options(without_comment(rest)).to_owned());
+                // With no image, some exporters still write its folder.
+                let image = without_options(without_comment(rest));
+                if !image.is_empty() && !image.ends_with(['\\', '/']) {
+                    self.images.insert(material.clone(), Some(image.to_owned()));
+                }
             }
             Ok(())
         })
     }
+
+    /// What a `usemtl` statement names. Where a `#` may start a comment or not, the libraries decide.
+    pub(super) fn texture(&self, rest: &str) -> Texture {
+        let material = if self.images.contains_key(long_name(rest)) {
+            long_name(rest)
+        } else {
+            short_name(rest)
+        };
+        let image =
+            self.images.get(material).or_else(|| self.images.get(self.long_names.get(material)?));
+        Texture { material: material.to_owned(), image: image.cloned().flatten() }
+    }
+}
+
+/// A material's name up to a `#` that stands alone, which is surely a comment.
+fn long_name(rest: &str) -> &str {
+    before_comment(rest, |after| after.chars().next().is_none_or(char::is_whitespace))
+}
+
+/// The same up to any `#` that starts a word, but for a number as in 3ds Max's `Material #25`.
+fn short_name(rest: &str) -> &str {
+    before_comment(rest, |after| !after.starts_with(|letter: char| letter.is_ascii_digit()))
 }
 
 /// A file's name may have a `#` in it, but hardly after its extension.
@@ -63,15 +93,17 @@ fn without_comment(rest: &str) -> &str {
     starts.find(has_ended).map_or(rest, str::trim_end)
 }
 
-/// An image's name, after options such as `-s 2 2 1` and `-clamp on`.
+/// An image's name, after options such as `-s 2 2 1`, `-clamp on` and `-imfchan r`.
 fn without_options(mut rest: &str) -> &str {
-    let mut in_option = false;
+    let mut previous = "";
     while let Some((word, after)) = rest.split_once(char::is_whitespace) {
-        in_option = word.starts_with('-')
-            || in_option && (word.parse::<f64>().is_ok() || matches!(word, "on" | "off"));
-        if !in_option {
+        let is_value = !previous.is_empty()
+            && (word.parse::<f64>().is_ok() || matches!(word, "on" | "off"))
+            || matches!(previous, "-imfchan" | "-type" | "-colorspace");
+        if !word.starts_with('-') && !is_value {
             break;
         }
+        previous = word;
         rest = after.trim_start();
     }
     rest.trim_matches('"')

@@ -9,6 +9,7 @@ use mc_field::internal::text::{self, excerpt};
 
 use super::file::Neighbours;
 use super::mtl::Materials;
+use super::wavefront::for_each_statement;
 use super::{Level, Triangle, check_size, check_vertex, polygon};
 use crate::error::Error;
 use crate::rules::Texture;
@@ -34,10 +35,7 @@ pub(super) fn read(bytes: &[u8], files: &mut Neighbours<'_>) -> Result<Level, St
         if keyword.eq_ignore_ascii_case("v") {
             seen += 1;
         } else if keyword.eq_ignore_ascii_case("usemtl") {
-            (texture, number) = (
-                Texture { material: rest.to_owned(), image: materials.images.get(rest).cloned() },
-                None,
-            );
+            (texture, number) = (materials.texture(rest), None);
         } else if keyword.eq_ignore_ascii_case("f") {
             corners.clear();
             for word in fields(rest) {
@@ -81,32 +79,9 @@ fn make_room(text: &str, level: &mut Level) -> Result<Vec<DVec3>, String> {
     Ok(positions)
 }
 
-/// Visits each statement's keyword and the rest, continued lines joined, and puts the line's number
-/// before any error.
-pub(super) fn for_each_statement(
-    text: &str,
-    mut visit: impl FnMut(&str, &str) -> Result<(), String>,
-) -> Result<(), String> {
-    let mut joined = String::new();
-    for (number, mut line) in (1_u64..).zip(text.lines().chain([""]).map(str::trim)) {
-        if let Some(start) = line.strip_suffix('\\').filter(|start| !start.contains('#')) {
-            joined.extend([start, " "]);
-            continue;
-        }
-        if !joined.is_empty() {
-            joined.push_str(line);
-            line = joined.trim_start();
-        }
-        let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        visit(keyword, rest.trim()).map_err(|reason| format!("line {number}: {reason}"))?;
-        joined.clear();
-    }
-    Ok(())
-}
-
-/// The words of a statement of numbers, up to any comment.
+/// The words of a statement of numbers, up to any comment or stray backslash.
 fn fields(rest: &str) -> impl Iterator<Item = &str> {
-    rest.split('#').next().unwrap_or(rest).split_whitespace()
+    rest.split(['#', '\\']).next().unwrap_or(rest).split_whitespace()
 }
 
 /// What follows the three coordinates is a weight or a colour.

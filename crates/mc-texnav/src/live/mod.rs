@@ -7,6 +7,8 @@ mod job;
 mod marked;
 mod props;
 mod schedule;
+#[cfg(feature = "navmesh")]
+mod stored;
 mod survey;
 
 use std::sync::Arc;
@@ -25,8 +27,8 @@ use crate::navmesh::{
 use crate::rules::Rules;
 pub use agent::Agent;
 
-use props::Props;
 pub use props::{Obstacle, PropId};
+use props::{Original, Props};
 use schedule::{Built, Schedule};
 
 /// The navmesh of a world's loaded chunks, kept current by [`update`](Self::update) or
@@ -130,16 +132,18 @@ impl LiveNavMesh {
 
     /// Adds a level's triangles, such as a bridge or a house, from the next update on.
     pub fn add_level(&mut self, level: &Level) -> Result<PropId, Error> {
-        let margin = self.margin().max(self.mesh.builder.margin());
-        let id = self.props.add_level(level, &self.mesh.builder, margin)?;
-        self.schedule.mark_edited(self.props.tiles_of(id).iter().copied());
-        Ok(id)
+        self.add_prop(Original::Level(level.clone()))
     }
 
     /// Adds an obstacle, from the next update on.
     pub fn add_obstacle(&mut self, obstacle: &Obstacle) -> Result<PropId, Error> {
-        let id = self.props.add_obstacle(obstacle, &self.mesh.builder, self.margin())?;
-        self.schedule.mark_edited(self.props.tiles_of(id).iter().copied());
+        self.add_prop(Original::Obstacle(obstacle.clone()))
+    }
+
+    fn add_prop(&mut self, original: Original) -> Result<PropId, Error> {
+        let margin = self.margin();
+        let id = self.props.add(original, &self.mesh.builder, margin)?;
+        self.schedule.mark_edited(self.props.placed[&id].tiles.iter().copied());
         Ok(id)
     }
 

@@ -1,5 +1,6 @@
 //! What stands on the terrain: level geometry and obstacles, sorted by tile.
 
+use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -17,16 +18,30 @@ const CYLINDER_SIDES: u32 = 12;
 
 /// Names level geometry or an obstacle that has been added to a [`LiveNavMesh`](crate::LiveNavMesh).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct PropId(u64);
+pub struct PropId(pub(super) u64);
+
+impl PropId {
+    /// A number to keep in a saved game. It names the same prop once the props are restored.
+    #[must_use]
+    pub fn to_bits(self) -> u64 {
+        self.0
+    }
+
+    /// The name that gave these bits.
+    #[must_use]
+    pub fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+}
 
 /// An upright solid that agents keep their radius from and never stand on, however low it is.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Obstacle {
-    center: DVec3,
-    half_size: DVec3,
-    is_round: bool,
-    yaw: f64,
+    pub(super) center: DVec3,
+    pub(super) half_size: DVec3,
+    pub(super) is_round: bool,
+    pub(super) yaw: f64,
 }
 
 impl Obstacle {
@@ -94,69 +109,87 @@ impl Prop {
     }
 }
 
+/// A prop as it was given.
+#[derive(Debug)]
+pub(super) enum Original {
+    Level(Level),
+    Obstacle(Obstacle),
+}
+
+#[derive(Debug)]
+pub(super) struct Placed {
+    #[cfg_attr(not(feature = "navmesh"), allow(dead_code, reason = "it is kept to be saved"))]
+    pub(super) original: Original,
+    /// Those that it can affect.
+    pub(super) tiles: Vec<TileKey>,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Props {
-    added: u64,
-    tiles: FxHashMap<PropId, Vec<TileKey>>,
+    /// The number of the latest, which is never used again.
+    pub(super) added: u64,
+    pub(super) placed: BTreeMap<PropId, Placed>,
     /// In the order that they were added.
     by_tile: FxHashMap<TileKey, Vec<(PropId, Arc<Prop>)>>,
 }
 
+/// Each tile that a prop can affect, and its part there.
+type Parts = Vec<(TileKey, Arc<Prop>)>;
+
+impl Original {
+    /// `margin` is how far outside a tile of bare terrain something can affect it.
+    fn parts(&self, builder: &TileBuilder, margin: f64) -> Result<Parts, Error> {
+        match self {
+            Self::Level(level) => level_parts(level, builder, margin.max(builder.margin())),
+            Self::Obstacle(obstacle) => obstacle_parts(obstacle, builder, margin),
+        }
+    }
+}
+
+fn level_parts(level: &Level, builder: &TileBuilder, margin: f64) -> Result<Parts, Error> {
+    let members = builder.sort_into_tiles(level, margin)?;
+    let (groups, shells) = (level.groups(&builder.rules), level.shells());
+    let fixture = |number: u32| {
+        let triangle = &level.triangles[number as usize];
+        Fixture {
+            corners: triangle.upper_side(),
+            group: groups[triangle.texture as usize],
+            shell: shells[number as usize],
+        }
+    };
+    let part =
+        |members: Vec<u32>| Arc::new(Prop::Triangles(members.into_iter().map(fixture).collect()));
+    Ok(members.into_iter().map(|(key, members)| (key, part(members))).collect())
+}
+
+fn obstacle_parts(obstacle: &Obstacle, builder: &TileBuilder, margin: f64) -> Result<Parts, Error> {
+    let prop = Arc::new(obstacle.to_prop()?);
+    let span = builder
+        .span(rect_around([obstacle.center.xz()], obstacle.half_size.xz().length() + margin));
+    check_tile_count(span.count())?;
+    Ok(span.keys().map(|key| (key, Arc::clone(&prop))).collect())
+}
+
 impl Props {
-    /// `margin` is how far outside a tile something can affect it.
-    pub(super) fn add_level(
+    pub(super) fn add(
         &mut self,
-        level: &Level,
+        original: Original,
         builder: &TileBuilder,
         margin: f64,
     ) -> Result<PropId, Error> {
-        let members = builder.sort_into_tiles(level, margin)?;
-        let (groups, shells) = (level.groups(&builder.rules), level.shells());
-        let fixture = |number: u32| {
-            let triangle = &level.triangles[number as usize];
-            Fixture {
-                corners: triangle.upper_side(),
-                group: groups[triangle.texture as usize],
-                shell: shells[number as usize],
-            }
-        };
-        let part = |members: Vec<u32>| {
-            Arc::new(Prop::Triangles(members.into_iter().map(fixture).collect()))
-        };
-        Ok(self.add(members.into_iter().map(|(key, members)| (key, part(members)))))
-    }
-
-    pub(super) fn add_obstacle(
-        &mut self,
-        obstacle: &Obstacle,
-        builder: &TileBuilder,
-        margin: f64,
-    ) -> Result<PropId, Error> {
-        let prop = Arc::new(obstacle.to_prop()?);
-        let span = builder
-            .span(rect_around([obstacle.center.xz()], obstacle.half_size.xz().length() + margin));
-        check_tile_count(span.count())?;
-        Ok(self.add(span.keys().map(|key| (key, Arc::clone(&prop)))))
-    }
-
-    fn add(&mut self, parts: impl Iterator<Item = (TileKey, Arc<Prop>)>) -> PropId {
-        self.added += 1;
-        let id = PropId(self.added);
-        let tiles = self.tiles.entry(id).or_default();
-        for (key, part) in parts {
+        let (id, mut tiles) = (PropId(self.added + 1), Vec::new());
+        for (key, part) in original.parts(builder, margin)? {
             tiles.push(key);
             self.by_tile.entry(key).or_default().push((id, part));
         }
-        id
-    }
-
-    pub(super) fn tiles_of(&self, id: PropId) -> &[TileKey] {
-        self.tiles.get(&id).map_or(&[], |tiles| tiles)
+        self.placed.insert(id, Placed { original, tiles });
+        self.added = id.0;
+        Ok(id)
     }
 
     /// Gives the tiles that it was near.
     pub(super) fn remove(&mut self, id: PropId) -> Option<Vec<TileKey>> {
-        let tiles = self.tiles.remove(&id)?;
+        let tiles = self.placed.remove(&id)?.tiles;
         for key in &tiles {
             self.by_tile.entry(*key).and_modify(|parts| parts.retain(|part| part.0 != id));
             if self.near(*key).next().is_none() {

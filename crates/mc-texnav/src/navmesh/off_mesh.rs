@@ -59,6 +59,22 @@ impl OffMeshLink {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OffMeshLinkId(u32);
 
+impl OffMeshLinkId {
+    /// A number to keep in a saved game. It names the same link once a live navmesh's props are
+    /// restored. A navmesh that is opened from a file numbers its links anew.
+    #[must_use]
+    pub fn to_bits(self) -> u64 {
+        self.0.into()
+    }
+
+    /// The name that gave these bits.
+    #[must_use]
+    pub fn from_bits(bits: u64) -> Self {
+        // No link has the number 0.
+        Self(bits.try_into().unwrap_or(0))
+    }
+}
+
 /// An off-mesh link, and where it meets the regions.
 #[derive(Clone, Debug)]
 pub(crate) struct Jump {
@@ -82,6 +98,14 @@ impl Jump {
 impl NavMesh {
     /// Adds an off-mesh link. It stays through changes of tiles.
     pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshLinkId, Error> {
+        let jump = self.jump_of(link)?;
+        self.jumps_added += 1;
+        self.insert_jump(self.jumps_added, jump);
+        Ok(OffMeshLinkId(self.jumps_added))
+    }
+
+    /// Checks a link, and gives it with no landings yet.
+    pub(crate) fn jump_of(&self, link: OffMeshLink) -> Result<Jump, Error> {
         let [from, to] = [
             check_point("the link's start", link.ends[0])?,
             check_point("the link's end", link.ends[1])?,
@@ -92,12 +116,13 @@ impl NavMesh {
             .iter()
             .flatten()
             .try_for_each(|method| self.builder.rules.check_method(method))?;
-        self.jumps_added += 1;
-        Arc::make_mut(&mut self.jumps)
-            .insert(self.jumps_added, Jump { link, cost, landings: [None; 2] });
-        self.attach_jump(self.jumps_added);
+        Ok(Jump { link, cost, landings: [None; 2] })
+    }
+
+    pub(crate) fn insert_jump(&mut self, id: u32, jump: Jump) {
+        Arc::make_mut(&mut self.jumps).insert(id, jump);
+        self.attach_jump(id);
         self.jumps_version = next_version();
-        Ok(OffMeshLinkId(self.jumps_added))
     }
 
     /// Takes an off-mesh link out, if it is there.

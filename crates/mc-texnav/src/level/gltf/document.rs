@@ -2,219 +2,283 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3};
-use serde::Deserialize;
-use serde_json::Value;
+use serde::de::{Error as _, IgnoredAny};
+use serde::{Deserialize, Deserializer};
+use serde_json::{Number, Value};
 
-use crate::rules::Texture;
+use super::extensions;
 
 /// The most JSON objects. An empty one takes two bytes in the file, and a hundred times that here.
 const MAX_OBJECTS: usize = 1 << 21;
 
+/// An index, a count or a code. The specification lets `4` be written as `4.0`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Whole(pub(super) usize);
+
+impl<'de> Deserialize<'de> for Whole {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let number = Number::deserialize(from)?;
+        let whole = number.as_f64().filter(|value| *value >= 0.0 && value.fract() == 0.0);
+        whole
+            .map(|value| Self(value as usize))
+            .ok_or_else(|| D::Error::custom(format!("{number} is not an index or a count")))
+    }
+}
+
+/// What says whether the rest can be read.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub(super) struct Document {
-    scene: usize,
-    scenes: Vec<Scene>,
-    pub(super) nodes: Vec<Node>,
-    pub(super) meshes: Vec<Mesh>,
-    materials: Vec<Material>,
-    textures: Vec<Sampled>,
-    images: Vec<File>,
-    pub(super) accessors: Vec<Accessor>,
-    pub(super) buffer_views: Vec<View>,
-    pub(super) buffers: Vec<File>,
+struct Needs {
+    asset: Asset,
     extensions_required: Vec<String>,
 }
 
 #[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Asset {
+    version: Value,
+    min_version: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(super) struct Document {
+    pub(super) scene: Whole,
+    pub(super) scenes: Vec<Scene>,
+    pub(super) nodes: Vec<Node>,
+    pub(super) meshes: Vec<Mesh>,
+    pub(super) skins: Vec<Skin>,
+    pub(super) materials: Vec<Material>,
+    pub(super) textures: Vec<Sampled>,
+    pub(super) images: Vec<File>,
+    pub(super) accessors: Vec<Accessor>,
+    pub(super) buffer_views: Vec<View>,
+    pub(super) buffers: Vec<File>,
+}
+
+#[derive(Default, Deserialize)]
 #[serde(default)]
-struct Scene {
-    nodes: Vec<usize>,
+pub(super) struct Scene {
+    pub(super) nodes: Vec<Whole>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Node {
-    pub(super) children: Vec<usize>,
-    pub(super) mesh: Option<usize>,
-    matrix: Option<Box<[f64; 16]>>,
-    translation: Option<[f64; 3]>,
-    rotation: Option<[f64; 4]>,
-    scale: Option<[f64; 3]>,
+    pub(super) children: Vec<Whole>,
+    pub(super) mesh: Option<Whole>,
+    pub(super) skin: Option<Whole>,
+    pub(super) weights: Option<Box<[f64]>>,
+    pub(super) matrix: Option<Box<[f64; 16]>>,
+    pub(super) translation: Option<[f64; 3]>,
+    pub(super) rotation: Option<[f64; 4]>,
+    pub(super) scale: Option<[f64; 3]>,
+    pub(super) extensions: NodeExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct NodeExtensions {
+    #[serde(rename = "EXT_mesh_gpu_instancing")]
+    pub(super) instancing: Option<Box<Instancing>>,
+    #[serde(rename = "KHR_node_visibility")]
+    pub(super) visibility: Option<Visibility>,
+}
+
+/// Accessors, by names such as `POSITION`.
+pub(super) type Attributes = BTreeMap<String, Whole>;
+
+#[derive(Deserialize)]
+pub(super) struct Instancing {
+    #[serde(default)]
+    pub(super) attributes: Attributes,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+pub(super) struct Visibility {
+    pub(super) visible: Option<bool>,
 }
 
 #[derive(Deserialize)]
 pub(super) struct Mesh {
     pub(super) primitives: Vec<Primitive>,
+    #[serde(default)]
+    pub(super) weights: Vec<f64>,
 }
 
 #[derive(Deserialize)]
 pub(super) struct Primitive {
-    pub(super) attributes: Attributes,
-    pub(super) indices: Option<usize>,
-    pub(super) material: Option<usize>,
-    pub(super) mode: Option<u32>,
+    pub(super) attributes: VertexAttributes,
+    pub(super) indices: Option<Whole>,
+    pub(super) material: Option<Whole>,
+    pub(super) mode: Option<Whole>,
+    #[serde(default)]
+    pub(super) targets: Vec<Target>,
+    #[serde(default)]
+    pub(super) extensions: PrimitiveExtensions,
+}
+
+/// Exporters write up to sixteen joints for a vertex, in sets of four.
+#[derive(Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub(super) struct VertexAttributes {
+    pub(super) position: Option<Whole>,
+    joints_0: Option<Whole>,
+    joints_1: Option<Whole>,
+    joints_2: Option<Whole>,
+    joints_3: Option<Whole>,
+    weights_0: Option<Whole>,
+    weights_1: Option<Whole>,
+    weights_2: Option<Whole>,
+    weights_3: Option<Whole>,
+}
+
+impl VertexAttributes {
+    /// The accessors of each set's joints and weights.
+    pub(super) fn joint_sets(&self) -> impl Iterator<Item = (Whole, Whole)> {
+        let joints = [self.joints_0, self.joints_1, self.joints_2, self.joints_3];
+        let weights = [self.weights_0, self.weights_1, self.weights_2, self.weights_3];
+        joints.into_iter().zip(weights).filter_map(|(joints, weights)| joints.zip(weights))
+    }
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-pub(super) struct Attributes {
-    pub(super) position: Option<usize>,
+pub(super) struct Target {
+    pub(super) position: Option<Whole>,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct PrimitiveExtensions {
+    #[serde(rename = "KHR_draco_mesh_compression")]
+    pub(super) draco: Option<IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(super) struct Skin {
+    pub(super) joints: Vec<Whole>,
+    pub(super) inverse_bind_matrices: Option<Whole>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(super) struct Material {
+    pub(super) double_sided: bool,
+    pub(super) name: Option<String>,
+    pub(super) pbr_metallic_roughness: Option<Shading>,
+    pub(super) extensions: MaterialExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct MaterialExtensions {
+    #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
+    pub(super) specular_glossiness: Option<Shading>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Material {
-    #[serde(default)]
-    double_sided: bool,
-    name: Option<String>,
-    pbr_metallic_roughness: Option<Shading>,
+pub(super) struct Shading {
+    #[serde(alias = "diffuseTexture")]
+    pub(super) base_color_texture: Option<Reference>,
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Shading {
-    base_color_texture: Option<Reference>,
-}
-
-#[derive(Deserialize)]
-struct Reference {
-    index: Option<usize>,
+pub(super) struct Reference {
+    /// Some exporters write −1 for none.
+    pub(super) index: Option<f64>,
 }
 
 /// What glTF calls a texture. WebP and KTX images are named inside an extension.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Sampled {
-    source: Option<u64>,
-    extensions: BTreeMap<String, Value>,
+pub(super) struct Sampled {
+    pub(super) source: Option<f64>,
+    pub(super) name: Option<String>,
+    pub(super) extensions: BTreeMap<String, Value>,
 }
 
 /// An image or a buffer.
 #[derive(Deserialize)]
 pub(super) struct File {
     pub(super) uri: Option<String>,
-    name: Option<String>,
+    pub(super) name: Option<String>,
 }
 
 /// An accessor, or one of the two arrays of a sparse one.
 #[derive(Clone, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Accessor {
-    pub(super) buffer_view: Option<usize>,
-    pub(super) byte_offset: usize,
-    pub(super) component_type: u32,
+    pub(super) buffer_view: Option<Whole>,
+    pub(super) byte_offset: Whole,
+    pub(super) component_type: Whole,
     pub(super) normalized: bool,
-    pub(super) count: usize,
+    pub(super) count: Whole,
     pub(super) sparse: Option<Box<Sparse>>,
 }
 
 #[derive(Clone, Deserialize)]
 pub(super) struct Sparse {
-    pub(super) count: usize,
+    pub(super) count: Whole,
     pub(super) indices: Accessor,
     pub(super) values: Accessor,
 }
 
+/// A buffer view, or with its last three fields, the compressed form of one.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct View {
-    pub(super) buffer: usize,
-    pub(super) byte_offset: usize,
-    pub(super) byte_length: usize,
-    pub(super) byte_stride: Option<usize>,
+    pub(super) buffer: Whole,
+    pub(super) byte_offset: Whole,
+    pub(super) byte_length: Whole,
+    pub(super) byte_stride: Whole,
+    pub(super) extensions: ViewExtensions,
+    pub(super) count: Whole,
+    pub(super) mode: String,
+    pub(super) filter: Option<String>,
 }
 
-pub(super) fn item<'a, T>(items: &'a [T], what: &str, index: usize) -> Result<&'a T, String> {
+#[derive(Default, Deserialize)]
+pub(super) struct ViewExtensions {
+    #[serde(rename = "KHR_meshopt_compression", alias = "EXT_meshopt_compression")]
+    pub(super) meshopt: Option<Box<View>>,
+}
+
+pub(super) fn item<'a, T>(
+    items: &'a [T],
+    what: &str,
+    Whole(index): Whole,
+) -> Result<&'a T, String> {
     items.get(index).ok_or_else(|| format!("there is no {what} {index}; it has {}", items.len()))
 }
 
 impl Document {
-    pub(super) fn is_double_sided(&self, material: Option<usize>) -> bool {
-        material
-            .and_then(|index| self.materials.get(index))
-            .is_some_and(|material| material.double_sided)
-    }
-
     pub(super) fn parse(json: &str) -> Result<Self, String> {
         if json.bytes().filter(|&byte| byte == b'{').count() > MAX_OBJECTS {
             return Err(format!(
                 "it has more than {MAX_OBJECTS} nodes, accessors and other objects"
             ));
         }
-        let document: Self = serde_json::from_str(json)
-            .map_err(|error| format!("it is not valid glTF 2.0: {error}"))?;
-        match document.extensions_required.iter().find(|name| name.ends_with("_compression")) {
-            Some(name) => {
-                Err(format!("its geometry is compressed with {name}; export it without that"))
-            }
-            None => Ok(document),
+        let invalid = |error| format!("it is not valid glTF 2.0: {error}");
+        // First, since another version or an extension may be why the rest does not parse.
+        let needs = serde_json::from_str::<Needs>(json);
+        if let Ok(Needs { asset, extensions_required }) = &needs {
+            asset.check()?;
+            extensions_required.iter().try_for_each(|name| extensions::check_required(name))?;
         }
-    }
-
-    /// The default scene's nodes, or with no scene, every node that has no parent.
-    pub(super) fn roots(&self) -> Vec<usize> {
-        if let Some(scene) = self.scenes.get(self.scene) {
-            return scene.nodes.clone();
-        }
-        let mut children: Vec<usize> =
-            self.nodes.iter().flat_map(|node| &node.children).copied().collect();
-        children.sort_unstable();
-        (0..self.nodes.len()).filter(|index| children.binary_search(index).is_err()).collect()
-    }
-
-    pub(super) fn texture(&self, material: Option<usize>) -> Texture {
-        let Some(material) = material.and_then(|index| self.materials.get(index)) else {
-            return Texture::default();
-        };
-        let image = || {
-            let index =
-                material.pbr_metallic_roughness.as_ref()?.base_color_texture.as_ref()?.index?;
-            let Sampled { source, extensions } = self.textures.get(index)?;
-            let source = source.or_else(|| {
-                extensions.values().find_map(|extension| extension["source"].as_u64())
-            })?;
-            let File { uri, name } = self.images.get(source as usize)?;
-            uri.as_deref()
-                .filter(|uri| !uri.starts_with("data:"))
-                .map(unescaped)
-                .or_else(|| name.clone())
-        };
-        Texture { material: material.name.clone().unwrap_or_default(), image: image() }
+        let document = serde_json::from_str(json).map_err(invalid)?;
+        needs.map(|_| document).map_err(invalid)
     }
 }
 
-impl Node {
-    pub(super) fn transform(&self) -> DAffine3 {
-        let rotation = self
-            .rotation
-            .map_or(DQuat::IDENTITY, |rotation| DQuat::from_array(rotation).normalize());
-        let parts = || {
-            DAffine3::from_scale_rotation_translation(
-                self.scale.map_or(DVec3::ONE, DVec3::from),
-                rotation,
-                self.translation.unwrap_or_default().into(),
-            )
-        };
-        self.matrix
-            .as_deref()
-            .map_or_else(parts, |matrix| DAffine3::from_mat4(DMat4::from_cols_array(matrix)))
-    }
-}
-
-/// A URI with its `%20`s and the like decoded.
-pub(super) fn unescaped(uri: &str) -> String {
-    let mut parts = uri.split('%');
-    let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
-    for part in parts {
-        match part
-            .split_at_checked(2)
-            .and_then(|(code, rest)| Some((u8::from_str_radix(code, 16).ok()?, rest)))
-        {
-            Some((byte, rest)) => bytes.extend([byte].iter().chain(rest.as_bytes())),
-            None => bytes.extend(b"%".iter().chain(part.as_bytes())),
+impl Asset {
+    fn check(&self) -> Result<(), String> {
+        let version = self.version.as_str().filter(|version| !version.starts_with('2'));
+        match version.or(self.min_version.as_deref().filter(|least| *least != "2.0")) {
+            Some(version) => Err(format!(
+                "it needs glTF {}; export it as glTF 2.0",
+                mc_field::internal::text::excerpt(version).escape_debug()
+            )),
+            None => Ok(()),
         }
     }
-    String::from_utf8_lossy(&bytes).into_owned()
 }
