@@ -18,6 +18,8 @@ pub(crate) const TESTS: [&str; 3] = ["test", "--workspace", "--all-features"];
 const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 /// The name of every module of tests that need a GPU adapter.
 const GPU_TESTS: &str = "on_an_adapter";
+/// And of those that need strace.
+const TRACED_TESTS: &str = "under_strace";
 const VALIDATOR: &str = "gltf-validator@2.0.0-dev.3.10";
 
 pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
@@ -30,8 +32,9 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
     lint()?;
     packages::check_default_dependencies()?;
     run(cargo(&TESTS).arg("--no-run"))?;
-    let (has_adapter, has_npm) = (setup::adapter()?, setup::npm()?);
-    test(data.as_deref(), has_adapter)?;
+    let (has_adapter, has_npm, has_strace) = (setup::adapter()?, setup::npm()?, setup::strace()?);
+    let skipped = [(!has_adapter).then_some(GPU_TESTS), (!has_strace).then_some(TRACED_TESTS)];
+    test(data.as_deref(), skipped.into_iter().flatten())?;
     if has_npm {
         validate_glb()?;
     }
@@ -41,6 +44,9 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
 
     if !has_adapter {
         eprintln!("skipped: the tests in `{GPU_TESTS}` modules, which need a GPU adapter");
+    }
+    if !has_strace {
+        eprintln!("skipped: the tests in `{TRACED_TESTS}` modules");
     }
     if !has_npm {
         eprintln!("skipped: the glTF validator, which needs npm");
@@ -84,12 +90,10 @@ pub(crate) fn recipes() -> Result<(), String> {
     run(in_workspace("recipes", "test").arg("--all-features"))
 }
 
-fn test(data: Option<&Path>, has_adapter: bool) -> Result<(), String> {
+fn test(data: Option<&Path>, skipped: impl Iterator<Item = &'static str>) -> Result<(), String> {
     let mut tests = cargo(&TESTS);
     tests.args(["--no-fail-fast", "--"]);
-    if !has_adapter {
-        tests.args(["--skip", GPU_TESTS]);
-    }
+    tests.args(skipped.flat_map(|module| ["--skip", module]));
     if let Some(folder) = data {
         tests.env("MARCHLAND_DATA", folder).arg("--include-ignored");
     }

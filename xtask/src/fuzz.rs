@@ -3,7 +3,8 @@
 use crate::shell::{cargo, output, root, run, works};
 
 /// The targets that also start from the tests' own files.
-const FIXTURES: [(&str, &str); 4] = [
+const FIXTURES: [(&str, &str); 5] = [
+    ("gltf", "crates/mc-texnav/tests/fixtures"),
     ("npy", "crates/mc-field/tests/fixtures"),
     ("save", "crates/mc-chunks/tests/fixtures"),
     ("navmesh", "crates/mc-texnav/tests/fixtures"),

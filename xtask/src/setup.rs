@@ -28,6 +28,12 @@ pub(crate) fn npm() -> Result<bool, String> {
     provide("npm, for the glTF validator", "npm", || works(Command::new(NPM).arg("--version")))
 }
 
+/// Says whether the tests that watch system calls can run. Only Linux has them.
+pub(crate) fn strace() -> Result<bool, String> {
+    let exists = || works(Command::new("strace").args(["-e", "trace=none", "true"]));
+    Ok(!cfg!(target_os = "linux") || provide("strace", "strace", exists)?)
+}
+
 /// Says whether something `exists`, after installing Debian's `package` if it must and can. Where
 /// `CI` is set, doing without is an error.
 fn provide(what: &str, package: &str, exists: impl Fn() -> bool) -> Result<bool, String> {

@@ -1,11 +1,11 @@
 //! `marchland export`: a saved world in, a mesh file out.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use glam::DVec3;
 use mc_chunks::{DetailMeshes, DetailSettings, MeshEvent, SampleBox, World};
-use mc_mesh::{Export, Mesh, MeshSettings};
+use mc_mesh::{Mesh, MeshSettings};
 
 use crate::output::{self, grouped};
 
@@ -40,29 +40,26 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     output::check_folder_of(&arguments.output)?;
-    let mut world = World::open(&arguments.world)?;
-    let mesh = match arguments.focus {
-        Some(focus) => write_around(&mut world, focus, arguments.closed, &arguments.output),
-        None => write(&world, arguments.closed, &arguments.output),
+    let mut world = World::open_copy(&arguments.world, None)?;
+    let meshed = match arguments.focus {
+        Some(focus) => mesh_around(&mut world, focus, arguments.closed),
+        None => mesh(&world, arguments.closed),
     };
-    let mesh = mesh.with_context(|| arguments.world.display().to_string())?;
+    let (mesh, origin) = meshed.with_context(|| arguments.world.display().to_string())?;
+    output::save(&mesh, world.palette(), origin, &arguments.output)?;
     output::describe(&arguments.output, &mesh, arguments.check);
     Ok(())
 }
 
-/// Meshes `world` and saves that to `path`.
-pub(crate) fn write(world: &World, closed: bool, path: &Path) -> Result<Mesh> {
+/// The mesh of `world`, and the point in metres that it is measured from.
+pub(crate) fn mesh(world: &World, closed: bool) -> Result<(Mesh, DVec3)> {
     let area = extent(world, "exporting")?;
     let mesh = world.mesh_box(area, &MeshSettings::new().closed(closed))?;
-    Export::new(&mesh)
-        .with_palette(world.palette())
-        .origin(area.min().as_dvec3() * world.cell_size())
-        .save(path)?;
-    Ok(mesh)
+    Ok((mesh, area.min().as_dvec3() * world.cell_size()))
 }
 
 /// The same with levels of detail: all of a bounded world, or an endless one as far as can be seen.
-fn write_around(world: &mut World, focus: DVec3, closed: bool, path: &Path) -> Result<Mesh> {
+fn mesh_around(world: &mut World, focus: DVec3, closed: bool) -> Result<(Mesh, DVec3)> {
     let (cell, bounds) = (world.cell_size(), world.bounds());
     let is_endless = bounds.dims()[0].max(bounds.dims()[2]) > MAX_SIDE;
     ensure!(
@@ -87,9 +84,7 @@ fn write_around(world: &mut World, focus: DVec3, closed: bool, path: &Path) -> R
         bail!("{error}");
     }
     let origin = (focus / cell).as_ivec3().clamp(bounds.min(), bounds.max());
-    let mesh = meshes.to_mesh(origin)?;
-    Export::new(&mesh).with_palette(world.palette()).origin(origin.as_dvec3() * cell).save(path)?;
-    Ok(mesh)
+    Ok((meshes.to_mesh(origin)?, origin.as_dvec3() * cell))
 }
 
 /// The world's bounds; along an endless axis, its edits and what is around them. `doing` is

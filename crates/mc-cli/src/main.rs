@@ -4,6 +4,7 @@ mod classify;
 mod crowd;
 mod demo;
 mod export;
+mod input;
 mod map;
 mod mesh;
 mod navmesh;

@@ -1,11 +1,13 @@
-//! What the commands print, and the check before they write.
+//! What the commands print, and how they write meshes.
 
 use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use mc_field::internal::{Grouped, files};
-use mc_mesh::Mesh;
+use glam::DVec3;
+use mc_field::Material;
+use mc_field::internal::{Figure, Grouped, files, is_far_out};
+use mc_mesh::{Export, Mesh};
 
 /// Prints a line of results. A reader that has gone away, as `head` does, is no reason to stop.
 pub(crate) fn say(line: std::fmt::Arguments<'_>) {
@@ -43,6 +45,19 @@ pub(crate) fn check_folder_of(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Writes a mesh whose positions are measured from `origin`.
+pub(crate) fn save(mesh: &Mesh, palette: &[Material], origin: DVec3, path: &Path) -> Result<()> {
+    Export::new(mesh).with_palette(palette).origin(origin).save(path)?;
+    if files::extension(path) == "stl" && is_far_out(origin, mesh.positions()) {
+        let distance = origin.abs().max_element() as f32;
+        eprintln!(
+            "warning: STL has only 32-bit floats, which this far out are {:.2} apart; .glb, .obj and .ply keep the precision",
+            Figure((distance.next_up() - distance).into())
+        );
+    }
+    Ok(())
+}
+
 /// Says what was written, and with `check` how it measures up.
 pub(crate) fn describe(path: &Path, mesh: &Mesh, check: bool) {
     let (vertices, triangles) = (grouped(mesh.positions().len()), grouped(mesh.triangles().len()));
@@ -60,9 +75,9 @@ pub(crate) fn describe(path: &Path, mesh: &Mesh, check: bool) {
             answer(report.is_oriented()),
             report.degenerate_triangles
         ));
-        say(format_args!("area: {:.2}", report.area));
+        say(format_args!("area: {:.2}", Figure(report.area)));
         if report.is_closed() {
-            say(format_args!("volume: {:.2}", report.volume));
+            say(format_args!("volume: {:.2}", Figure(report.volume)));
         }
     }
 }

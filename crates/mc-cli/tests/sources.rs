@@ -100,3 +100,25 @@ fn an_endless_world_is_covered_around_its_edits_and_the_rest_is_not_loaded() {
     let line = path(&desk, "-12,0.5,0", "900,0.5,0");
     assert!(line["status"] == "off_mesh" && line["why"]["reason"] == "not_loaded", "{line}");
 }
+
+#[test]
+fn a_saved_worlds_props_count_when_their_blob_is_named() {
+    let desk = Desk::new();
+    let settings = WorldSettings::new().bounds([[-16; 3], [16; 3]]);
+    let mut world =
+        mc_chunks::World::with_settings(mc_chunks::Terrain::flat(0.5), settings).unwrap();
+    let mut live =
+        mc_texnav::LiveNavMesh::new(&world, mc_texnav::Rules::built_in(), Default::default())
+            .unwrap();
+    live.add_obstacle(&mc_texnav::Obstacle::cuboid([0.0; 3], [1.0, 9.0, 30.0])).unwrap();
+    world.set_blob("walls", live.props_to_bytes().unwrap()).unwrap();
+    world.save_as(desk.path("a.db")).unwrap();
+    assert!(
+        desk.warnings("navmesh a.db -o a.json")
+            .contains(r#"["walls"] holds props and links, name it with --props"#)
+    );
+    assert_eq!(path(&desk, "-12,0.5,0", "12,0.5,0")["status"], "found");
+    desk.run("navmesh a.db -o a.json --props walls");
+    assert_eq!(path(&desk, "-12,0.5,0", "12,0.5,0")["status"], "unreachable");
+    assert!(desk.messages("navmesh a.db -o a.json --props wall").contains(r#"no blob "wall""#));
+}

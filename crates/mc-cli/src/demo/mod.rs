@@ -4,17 +4,20 @@ mod crowd;
 mod landscape;
 mod scene;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result};
 use mc_chunks::{ChunkMeshes, MeshEvent, World};
+use mc_field::internal::files::Draft;
+use mc_mesh::{Export, Format};
 use mc_nav::{NavGrid, Path as Route, Profile, Search, SearchSettings};
 use mc_texnav::{LiveNavMesh, NavMesh, NavMeshSettings};
 
-use crate::export;
 use crate::map::{self, Line};
 use crate::output::{grouped, say};
+use crate::{export, input};
 use landscape::{GROUNDS, Journey, MUD, MUD_COST, WATER};
 use scene::Preset;
 
@@ -32,12 +35,14 @@ pub(crate) struct Arguments {
     /// The kind of terrain to generate
     #[arg(long, default_value = "hills", conflicts_with = "heightmap")]
     preset: Preset,
-    /// Use this heightmap (.png, .npy, .r16) as the ground
+    /// Use this heightmap (.png, .npy, .nrrd, .raw, .r8, .r16, .r32) as the ground
     #[arg(long, value_name = "FILE")]
     heightmap: Option<PathBuf>,
     /// Cells of height for each unit of the heightmap's values [default: 1]
     #[arg(long, value_name = "K", requires = "heightmap", allow_hyphen_values = true, value_parser = crate::values::finite)]
     height_scale: Option<f32>,
+    #[command(flatten)]
+    options: input::Options,
     /// The folder for terrain.glb, map.png, world.db and navmesh.json
     #[arg(long, value_name = "DIR", default_value = "out")]
     out: PathBuf,
@@ -53,9 +58,12 @@ fn step<T>(name: &str, job: impl FnOnce() -> Result<(T, String)>) -> Result<T> {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let (mut world, title) = match &arguments.heightmap {
-        Some(path) => {
-            scene::from_heightmap(path, arguments.height_scale.unwrap_or(1.0), arguments.seed)?
-        }
+        Some(path) => scene::from_heightmap(
+            path,
+            &arguments.options,
+            arguments.height_scale.unwrap_or(1.0),
+            arguments.seed,
+        )?,
         None => scene::generated(arguments.preset, arguments.seed)?,
     };
     let mut meshes = ChunkMeshes::new();
@@ -190,16 +198,20 @@ fn describe(length: f64, is_found: bool) -> String {
     format!("{length:.1} cells{}", if is_found { "" } else { ", cut off from the goal" })
 }
 
-/// Writes the files in a scratch folder first, so that a failure leaves none half made.
-fn write_all(folder: &Path, world: &mut World, mesh: &NavMesh, picture: &[u8]) -> Result<()> {
+/// Drafts every file before it replaces any, so that a failure leaves the old ones.
+fn write_all(folder: &Path, world: &mut World, navmesh: &NavMesh, picture: &[u8]) -> Result<()> {
     std::fs::create_dir_all(folder)?;
-    let scratch = tempfile::tempdir_in(folder)?;
-    let [terrain, map, save, navmesh] = FILES;
-    export::write(world, false, &scratch.path().join(terrain))?;
-    std::fs::write(scratch.path().join(map), picture)?;
-    mesh.save(scratch.path().join(navmesh))?;
-    world.save_as(folder.join(save))?;
-    [terrain, map, navmesh]
-        .into_iter()
-        .try_for_each(|name| Ok(std::fs::rename(scratch.path().join(name), folder.join(name))?))
+    let [terrain, map, save, regions] = FILES.map(|name| folder.join(name));
+    let ((mesh, origin), mut glb) = (export::mesh(world, false)?, Vec::new());
+    Export::new(&mesh).with_palette(world.palette()).origin(origin).write(Format::Glb, &mut glb)?;
+    let mut drafts = Vec::new();
+    for (path, bytes) in
+        [(&terrain, &glb[..]), (&map, picture), (&regions, &navmesh.to_bytes(&regions)?)]
+    {
+        let (draft, mut file) = Draft::create(path)?;
+        file.write_all(bytes)?;
+        drafts.push(draft);
+    }
+    world.save_as(save)?;
+    Ok(drafts.into_iter().try_for_each(Draft::finish)?)
 }

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use glam::{DVec2, DVec3};
 use mc_chunks::{World, WorldSettings};
-use mc_field::{Reader, Terrain};
+use mc_field::{Dataset, Terrain};
 use mc_nav::NavGrid;
 use mc_texnav::NavMesh;
 
 use super::landscape::{Journey, TRENCH_DEPTH, with_grounds};
-use crate::mesh::heightmap_terrain;
+use crate::input::{Options, relief::Relief};
 
 const CELLS_ACROSS: i32 = 256;
 /// The largest heightmap that the demo loads whole, in pixels.
@@ -38,14 +38,23 @@ pub(super) fn generated(preset: Preset, seed: u32) -> Result<(World, String)> {
     Ok((bounded(terrain, [CELLS_ACROSS; 2], heights)?, format!("{preset:?}, seed {seed}")))
 }
 
-pub(super) fn from_heightmap(path: &Path, scale: f32, seed: u32) -> Result<(World, String)> {
-    let (map, name) = (Reader::new().heightmap(path)?, path.display().to_string());
+pub(super) fn from_heightmap(
+    path: &Path,
+    options: &Options,
+    scale: f32,
+    seed: u32,
+) -> Result<(World, String)> {
+    let name = path.display().to_string();
+    let (Dataset::Heightmap(map), frame) = options.read(path, true)? else {
+        bail!("{name}: it is a volume, not a heightmap")
+    };
     let [columns, rows] = map.dims();
     ensure!(
         columns * rows <= MAX_PIXELS,
         "{name}: the demo takes up to 4096x4096 pixels, and this has {columns}x{rows}"
     );
-    let (terrain, [bottom, top]) = heightmap_terrain(map, scale).context(name)?;
+    let Relief { terrain, layers: [bottom, top], .. } =
+        Relief::new(map, frame.cell_sizes(), scale, options, path).context(name)?;
     let level = |share: f32| bottom as f32 + share * (top - bottom) as f32;
     // Snow only where there is enough relief to have a peak.
     let terrain =

@@ -1,25 +1,22 @@
 //! `marchland mesh`: a volume or a heightmap in, a mesh file out.
 
+mod surface;
+
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ValueEnum;
-use mc_field::{
-    Dataset, Heightmap, ReadError, ReadErrorKind, Reader, Region, SampleType, Solid, Terrain,
-    Volume,
-};
-use mc_mesh::{Export, Mesh, MeshSettings, Mesher, Normals};
+use glam::{DMat3, DVec3};
+use mc_field::{Dataset, Frame, Heightmap, Region, Solid, Volume};
+use mc_mesh::{Mesh, MeshSettings, Mesher, Normals};
 
+use crate::input::{self, relief::Relief};
 use crate::output;
-
-/// The most cells from a heightmap's lowest point to its highest, for each cell across it. Past
-/// this the scale is surely wrong, and the mesh would be walls of billions of triangles.
-const MAX_RELIEF: f32 = 16.0;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// A volume (.raw, .npy, .nrrd, .nhdr) or a heightmap (.png, .npy, .r16)
+    /// A volume (.raw, .npy, .nrrd, .nhdr) or a heightmap (.png, .npy, .nrrd, .raw, .r8, .r16, .r32)
     input: PathBuf,
     /// The mesh to write: .glb, .obj, .ply or .stl
     #[arg(short, long, value_name = "OUT", value_parser = crate::values::mesh_path())]
@@ -36,16 +33,12 @@ pub(crate) struct Arguments {
     /// Give each triangle its own normal
     #[arg(long)]
     flat: bool,
-    /// The size of a .raw volume, or COLUMNSxROWS of an .r16 that is not square
-    #[arg(long, value_name = "XxYxZ", value_parser = dims)]
-    dims: Option<[usize; 3]>,
-    /// The number type of a .raw volume
-    #[arg(long = "type", value_name = "TYPE")]
-    number: Option<Number>,
-    /// Read a .raw or .r16 file as big-endian
+    #[command(flatten)]
+    options: input::Options,
+    /// Apply a NRRD file's origin and directions
     #[arg(long)]
-    big_endian: bool,
-    /// Cells of height for each unit of a heightmap's values [default: 1]
+    world_space: bool,
+    /// The height of each unit of a heightmap's values [default: 1]
     #[arg(long, value_name = "K", allow_hyphen_values = true, value_parser = crate::values::finite)]
     height_scale: Option<f32>,
     /// Where to mesh
@@ -65,28 +58,10 @@ enum Side {
     Above,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Number {
-    U8,
-    I16,
-    U16,
-    F32,
-}
-
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Backend {
     Cpu,
     Gpu,
-}
-
-fn dims(text: &str) -> Result<[usize; 3], String> {
-    let sides: Option<Vec<usize>> =
-        text.split(['x', 'X']).map(|side| side.trim().parse().ok()).collect();
-    match sides.as_deref() {
-        Some(&[x, y, z]) => Ok([x, y, z]),
-        Some(&[columns, rows]) => Ok([columns, rows, 1]),
-        _ => Err("expected whole numbers, as in 256x256x128".into()),
-    }
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
@@ -103,104 +78,100 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     }
     let normals = if arguments.flat { Normals::Flat } else { Normals::Gradient };
     let settings = MeshSettings::new().closed(arguments.closed).normals(normals);
-    let mesh = match read(arguments)? {
+    let (dataset, frame) = arguments.options.read(&arguments.input, false)?;
+    let mesh = match dataset {
         Dataset::Volume(volume) => mesh_volume(&volume, settings, arguments),
-        Dataset::Heightmap(map) => mesh_heightmap(map, &settings, arguments),
+        Dataset::Heightmap(map) => mesh_heightmap(map, &frame, settings, arguments),
         _ => Err(anyhow!("it is neither a volume nor a heightmap")),
     };
-    let mesh = mesh.with_context(|| arguments.input.display().to_string())?;
-    Export::new(&mesh).save(&arguments.output)?;
+    let placed = mesh.and_then(|mut mesh| Ok((place(&mut mesh, &frame, arguments)?, mesh)));
+    let (origin, mesh) = placed.with_context(|| arguments.input.display().to_string())?;
+    output::save(&mesh, &[], origin, &arguments.output)?;
     output::describe(&arguments.output, &mesh, arguments.check);
     Ok(())
 }
 
-fn read(arguments: &Arguments) -> Result<Dataset> {
-    let is = |extension: &str| {
-        arguments.input.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+/// Turns the mesh to the file's own axes if that is asked for, and gives its origin.
+fn place(mesh: &mut Mesh, frame: &Frame, arguments: &Arguments) -> Result<DVec3> {
+    let directions = frame.directions();
+    if arguments.world_space {
+        if *frame == Frame::default() {
+            eprintln!(
+                "warning: the file gives no origin or directions, so --world-space changes nothing"
+            );
+        }
+        mesh.transform(directions)
+            .context("its space directions cannot be applied; leave out --world-space")?;
+        return Ok(frame.origin());
+    }
+    let is_square = (directions.transpose() * directions).abs_diff_eq(DMat3::IDENTITY, 1e-3);
+    let fault = match directions.determinant() {
+        ..0.0 => "left-handed, so the mesh is a mirror image",
+        0.0 => return Ok(DVec3::ZERO),
+        _ if !is_square => "sheared, so the mesh is out of shape",
+        _ => return Ok(DVec3::ZERO),
     };
-    let mut reader = Reader::new().big_endian(arguments.big_endian);
-    if let Some(dims) = arguments.dims {
-        reader = reader.dims(dims);
-    }
-    if let Some(number) = arguments.number {
-        reader = reader.sample_type(match number {
-            Number::U8 => SampleType::U8,
-            Number::I16 => SampleType::I16,
-            Number::U16 => SampleType::U16,
-            Number::F32 => SampleType::F32,
-        });
-    }
-    let dataset = reader.open(&arguments.input).map_err(|error: ReadError| match error.kind() {
-        ReadErrorKind::NeedsLayout { .. } if is("r16") => {
-            anyhow!("{error}; it is not square, so add --dims COLUMNSxROWS")
-        }
-        ReadErrorKind::NeedsLayout { .. } => anyhow!("{error}; add --dims XxYxZ and --type"),
-        ReadErrorKind::WrongSize { .. } if is("raw") || is("r16") => {
-            anyhow!("{error}; check --dims and --type")
-        }
-        ReadErrorKind::WrongSize { .. } => anyhow!("{error}; it may be truncated"),
-        _ => error.into(),
-    })?;
-    if !is("raw")
-        && !is("r16")
-        && (arguments.dims.is_some() || arguments.number.is_some() || arguments.big_endian)
-    {
-        eprintln!(
-            "warning: the file gives its own layout, so --dims, --type and --big-endian are ignored"
-        );
-    }
-    Ok(dataset)
+    eprintln!(
+        "warning: the axes of {} are {fault}; add --world-space to apply them",
+        arguments.input.display()
+    );
+    Ok(DVec3::ZERO)
 }
 
 fn mesh_volume(volume: &Volume, settings: MeshSettings, arguments: &Arguments) -> Result<Mesh> {
     if arguments.height_scale.is_some() {
         eprintln!("warning: --height-scale is ignored for a volume");
     }
-    let solid =
-        if matches!(arguments.solid, Some(Side::Above)) { Solid::Above } else { Solid::Below };
+    let (grid, iso) = (volume.grid(), arguments.iso.unwrap_or(0.0));
+    let solid = arguments.solid.map(|side| match side {
+        Side::Below => Solid::Below,
+        Side::Above => Solid::Above,
+    });
     let settings = settings
-        .iso(arguments.iso.unwrap_or(0.0))
-        .solid(solid)
+        .iso(iso)
+        .solid(solid.unwrap_or(Solid::Below))
         .cell_sizes(volume.cell_sizes())
         .require_surface(true);
     let mut mesh = Mesh::new();
     let result = match arguments.backend {
         #[cfg(feature = "gpu")]
-        Backend::Gpu => gpu()?.mesh(volume.grid(), &settings, &mut mesh),
-        _ => Mesher::new().mesh(volume.grid(), &settings, &mut mesh),
+        Backend::Gpu => gpu()?.mesh(grid, &settings, &mut mesh),
+        _ => Mesher::new().mesh(grid, &settings, &mut mesh),
     };
-    match result {
-        Err(error @ mc_mesh::Error::NoSurface { .. }) => bail!("{error} with --iso"),
-        result => Ok(result.map(|()| mesh)?),
+    match (result, grid.dims()) {
+        (Err(mc_mesh::Error::NoSurface { min, max, .. }), _) => bail!(
+            "there is no surface at iso level {iso}: the samples range from {min} to {max}; {}",
+            surface::hint(grid, [min, max], solid)
+        ),
+        (Err(error), [columns, rows, 1] | [columns, 1, rows] | [1, columns, rows])
+            if columns.min(rows) > 1 =>
+        {
+            bail!("{error}; if it is a heightmap, give --dims {columns}x{rows}")
+        }
+        (result, _) => result?,
     }
+    if solid.is_none() && !arguments.closed && surface::is_inside_out(grid, iso) {
+        eprintln!(
+            "warning: the volume's whole border is solid, so the mesh faces inwards; unless it is a cave, add --solid above"
+        );
+    }
+    Ok(mesh)
 }
 
-/// A heightmap as terrain, and the lowest and highest sample that its surface needs.
-pub(crate) fn heightmap_terrain(map: Heightmap, scale: f32) -> Result<(Terrain, [i32; 2])> {
-    let ([columns, rows], range) = (map.dims(), map.range());
-    ensure!(
-        columns > 1 && rows > 1,
-        "a {columns}x{rows} heightmap has no cells; it needs at least 2x2 pixels"
-    );
-    let (relief, across) = ((range.end() - range.start()) * scale.abs(), columns.max(rows) as f32);
-    ensure!(
-        relief <= (MAX_RELIEF * across).clamp(4096.0, 65_000.0),
-        "its heights run from {} to {}, which at --height-scale {scale} is {relief} cells of relief on a {columns}x{rows} map; try --height-scale {:.6}",
-        range.start(),
-        range.end(),
-        across / 4.0 / (range.end() - range.start()),
-    );
-    let terrain = Terrain::from_heightmap(map, scale);
-    let surface = terrain.surface_range()?;
-    Ok((terrain, [surface.start().floor() as i32 - 1, surface.end().ceil() as i32 + 1]))
-}
-
-fn mesh_heightmap(map: Heightmap, settings: &MeshSettings, arguments: &Arguments) -> Result<Mesh> {
+fn mesh_heightmap(
+    map: Heightmap,
+    frame: &Frame,
+    settings: MeshSettings,
+    arguments: &Arguments,
+) -> Result<Mesh> {
     if arguments.iso.is_some() || arguments.solid.is_some() {
         eprintln!("warning: --iso and --solid are ignored for a heightmap");
     }
     let [columns, rows] = map.dims();
-    let (terrain, [bottom, top]) = heightmap_terrain(map, arguments.height_scale.unwrap_or(1.0))?;
+    let scale = arguments.height_scale.unwrap_or(1.0);
+    let Relief { terrain, layers: [bottom, top], cell_sizes } =
+        Relief::new(map, frame.cell_sizes(), scale, &arguments.options, &arguments.input)?;
+    let settings = &settings.cell_sizes(cell_sizes);
     let (region, mut mesh) =
         (Region::new([0, bottom, 0], [columns, (top - bottom + 1) as usize, rows])?, Mesh::new());
     match arguments.backend {

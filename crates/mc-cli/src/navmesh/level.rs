@@ -1,19 +1,17 @@
 //! The navmesh of a level's file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use anyhow::{Context, Result, anyhow};
-use glam::{DVec2, DVec3, Vec3Swizzles};
-use mc_texnav::{Error, Faults, Group, Level, NavMesh, Rules, Texture};
+use anyhow::{Context, Result, anyhow, ensure};
 
-use super::{Arguments, Up, note_doubt};
+use mc_texnav::{Error, Faults, Group, Level, NavMesh, Rules};
+
+use super::{Arguments, Up, advice, note_doubt};
 use crate::output::grouped;
-
-const AXIS_AND_SCALE: &str =
-    "hint: --up z suits a level whose Z is up, and --scale 0.01 one in centimetres";
 
 pub(super) fn build(arguments: &Arguments, rules: Rules) -> Result<NavMesh> {
     let name = arguments.level.display().to_string();
+    ensure!(arguments.props.is_none(), "{name}: only a saved world has blobs; leave out --props");
     let mut level = Level::open(&arguments.level)?;
     for file in level.missing_files() {
         eprintln!(
@@ -26,17 +24,18 @@ pub(super) fn build(arguments: &Arguments, rules: Rules) -> Result<NavMesh> {
     }
     rules.classify_level(&level)?.iter().for_each(note_doubt);
 
-    let built = NavMesh::build(&level, rules, arguments.settings());
+    let built = NavMesh::build(&level, rules.clone(), arguments.settings());
     // Counting takes memory, which a level that is too large should not be given.
     if matches!(built, Ok(_) | Err(Error::NothingWalkable { .. })) {
         report(level.faults(), &name);
     }
-    built.map_err(|error| match error {
-        Error::NothingWalkable { triangles: 0, .. } => anyhow!("{name}: {error}"),
-Error::NothingWalkable { floors: 0, .. } => anyhow!("{name}: {error}\n{AXIS_AND_SCALE}\nhint: a floor's corners must go counter-clockwise seen from above"),
-Error::NothingWalkable { .. } => anyhow!("{name}: {error}\n{AXIS_AND_SCALE}\nhint: the agent needs floor that is wider than twice --radius, with --height above it"),
-        Error::TooLarge { .. } => anyhow!("{name}: {error}\n{}{AXIS_AND_SCALE}", size_hint(&level)),
-        other => other.into(),
+    built.map_err(|error| {
+        let hint = match error {
+            Error::NothingWalkable { .. } => advice::nothing_walkable(&level, &rules, arguments),
+            Error::TooLarge { .. } => advice::too_large(&level, arguments),
+            other => return other.into(),
+        };
+        anyhow!("{name}: {error}\nhint: {hint}")
     })
 }
 
@@ -66,26 +65,4 @@ fn report(faults: Faults, name: &str) {
             eprintln!("{kind}: {name} has {} triangle{plural} {what}", grouped(count));
         }
     }
-}
-
-/// A line that names the texture which spreads farthest in plan.
-fn size_hint(level: &Level) -> String {
-    let mut boxes = HashMap::<&Texture, [DVec2; 2]>::new();
-    for (corners, texture) in level.triangles() {
-        let [low, high] = boxes.entry(texture).or_insert([DVec2::MAX, DVec2::MIN]);
-        for corner in corners.map(DVec3::xz) {
-            (*low, *high) = (low.min(corner), high.max(corner));
-        }
-    }
-    let size = |texture: &Texture| boxes.get(texture).map_or(DVec2::ZERO, |[low, high]| high - low);
-    let largest =
-        level.textures().iter().max_by(|a, b| size(a).length().total_cmp(&size(b).length()));
-    largest.map_or_else(String::new, |texture| {
-        let DVec2 { x, y: z } = size(texture);
-        let name = texture.image().filter(|_| texture.material().is_empty());
-        format!(
-            "hint: its largest texture is {texture}, which spans {x:.0} x {z:.0} m; if that is a sky box or a backdrop, leave it out with --ignore {:?}\n",
-            name.unwrap_or(texture.material())
-        )
-    })
 }

@@ -1,5 +1,6 @@
 //! `marchland navmesh`.
 
+mod advice;
 mod level;
 mod picture;
 mod world;
@@ -9,11 +10,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use glam::DVec3;
-use mc_field::internal::files;
+use mc_field::internal::{Figure, files};
 use mc_texnav::{Classification, Decomposer, NavMesh, NavMeshSettings};
 
 use crate::classify;
-use crate::output::{check_folder_of, grouped, printable, say};
+use crate::output::{self, check_folder_of, grouped, printable, say};
 use crate::values::{path_ending_in, point, positive};
 
 #[derive(clap::Args)]
@@ -47,6 +48,9 @@ pub(crate) struct Arguments {
     /// Leave out the triangles of a material or an image, such as a sky box; may be repeated
     #[arg(long, value_name = "TEXTURE")]
     ignore: Vec<String>,
+    /// With a saved world, add the props and links that are in its blob of this name
+    #[arg(long, value_name = "BLOB")]
+    props: Option<String>,
     /// Keep ground that is inside a closed solid, as in a level that is wrapped in a box
     #[arg(long)]
     floors_in_solids: bool,
@@ -96,9 +100,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             files::replace(output, |mut file| file.write_all(&picture))
                 .with_context(|| format!("cannot write {}", output.display()))?
         }
-        "glb" => mc_mesh::Export::new(&mesh.to_mesh(DVec3::ZERO)?)
-            .with_palette(&mesh.palette())
-            .save(output)?,
+        "glb" => {
+            let origin = origin_of(&mesh);
+            output::save(&mesh.to_mesh(origin)?, &mesh.palette(), origin, output)?
+        }
         _ => mesh.save(output)?,
     }
     say(format_args!("{}: {} regions", output.display(), grouped(mesh.regions().count())));
@@ -113,11 +118,19 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
                 "  {}: {}, covering {:.1} m²",
                 printable(group.name()),
                 grouped(areas.len()),
-                areas.iter().sum::<f64>()
+                Figure(areas.iter().sum())
             ));
         }
     }
     Ok(())
+}
+
+/// A round point near the middle, from which `f32` can measure the regions. Near zero it is zero.
+fn origin_of(mesh: &NavMesh) -> DVec3 {
+    let corners = || mesh.regions().flat_map(|region| region.vertices());
+    let (low, high) =
+        (corners().fold(DVec3::MAX, DVec3::min), corners().fold(DVec3::MIN, DVec3::max));
+    (low.midpoint(high) / 1024.0).trunc() * 1024.0 + 0.0
 }
 
 fn build(arguments: &Arguments) -> Result<NavMesh> {

@@ -30,7 +30,7 @@ pub(super) fn draw(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
     let lines = answers.iter().zip(ROUTE_COLORS.into_iter().cycle()).map(
         |(Answer { method, path, failure }, color)| Line {
             label: if path.is_found() {
-                format!("{method}: {:.0} m", path.plan_length())
+                format!("{method}: {:.0} m", mc_field::internal::Figure(path.plan_length()))
             } else {
                 format!("{method}: no route")
             },

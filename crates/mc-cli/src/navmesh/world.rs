@@ -24,7 +24,7 @@ pub(super) fn is_world(path: &Path) -> bool {
 }
 
 pub(super) fn build(arguments: &Arguments, rules: Rules) -> Result<NavMesh> {
-    let mut world = World::open(&arguments.level)?;
+    let mut world = World::open_copy(&arguments.level, None)?;
     follow(&mut world, arguments, rules).with_context(|| arguments.level.display().to_string())
 }
 
@@ -45,6 +45,17 @@ fn follow(world: &mut World, arguments: &Arguments, rules: Rules) -> Result<NavM
     }
     // With nothing loaded yet, wrong settings are refused at once.
     let mut live = LiveNavMesh::new(world, rules, arguments.settings())?;
+    let blobs: Vec<&str> = world.blob_names().collect();
+    if let Some(name) = &arguments.props {
+        let bytes = world
+            .blob(name)?
+            .with_context(|| format!("it has no blob {name:?}; its blobs are {blobs:?}"))?;
+        live.restore_props(bytes)?;
+    } else if !blobs.is_empty() {
+        eprintln!(
+            "note: if one of the blobs {blobs:?} holds props and links, name it with --props"
+        );
+    }
     world.load(export::extent(world, "covering")?)?;
     let mesh = live.marked_navmesh(world)?;
     ensure!(

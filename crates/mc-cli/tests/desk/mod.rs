@@ -4,7 +4,13 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use glam::DVec3;
 use mc_mesh::{Mesh, MeshParts};
+
+pub(crate) fn npy(number: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+    let header = format!("{{'descr': '{number}', 'fortran_order': False, 'shape': ({shape}), }}\n");
+    [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes(), data].concat()
+}
 
 /// A scratch folder to run commands in.
 pub(crate) struct Desk(pub(crate) tempfile::TempDir);
@@ -66,6 +72,21 @@ impl Desk {
         let text = String::from_utf8(output.stderr).unwrap();
         assert!(output.status.success(), "{text}");
         text
+    }
+
+    /// What a command prints on standard error, whether or not it succeeds.
+    pub(crate) fn messages(&self, line: &str) -> String {
+        String::from_utf8(self.output(line).stderr).unwrap()
+    }
+
+    /// The lowest and the highest corner of an OBJ file's vertices, with all their digits.
+    pub(crate) fn bounds(&self, name: &str) -> [DVec3; 2] {
+        let text = String::from_utf8(self.read(name)).unwrap();
+        let point = |line: &str| {
+            DVec3::from_slice(&line.split(' ').flat_map(str::parse).collect::<Vec<_>>())
+        };
+        let points = text.lines().filter(|line| line.starts_with("v ")).map(point);
+        [points.clone().fold(DVec3::MAX, DVec3::min), points.fold(DVec3::MIN, DVec3::max)]
     }
 
     pub(crate) fn obj(&self, name: &str) -> Mesh {

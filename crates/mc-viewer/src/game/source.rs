@@ -122,8 +122,8 @@ impl Scene {
 impl Import {
     fn world(&self, path: &Path) -> Result<World> {
         let mut reader = match self.dims[..] {
-            [] => Reader::new(),
-            [x, y] => Reader::new().dims([x, y, 1]),
+            [] => Reader::new().flatten(self.number.is_none()),
+            [x, y] => Reader::new().dims([x, y, 1]).flatten(true),
             [x, y, z] => Reader::new().dims([x, y, z]),
             _ => bail!("--dims takes two or three numbers, as in 256x256x128"),
         };
