@@ -6,16 +6,24 @@ use mc_texnav::{Level, NavMesh, NavMeshSettings, Path, Rules, Search, SearchSett
 
 /// Reads a volume or a heightmap, and meshes a small volume.
 pub fn read_dataset(name: &str, bytes: &[u8]) {
-    match Reader::new().max_bytes(1 << 24).parse(name, bytes) {
-        Ok(Dataset::Volume(volume)) if volume.grid().dims().iter().product::<usize>() < 4096 => {
+    let reader = Reader::new().max_bytes(1 << 24);
+    let reader =
+        if bytes.len().is_multiple_of(3) { reader } else { reader.flatten(true).no_data(0.0) };
+    match reader.parse_with_frame(name, bytes) {
+        Ok((Dataset::Volume(volume), frame))
+            if volume.grid().dims().iter().product::<usize>() < 4096 =>
+        {
             let settings =
                 MeshSettings::new().iso(5.5).closed(true).cell_sizes(volume.cell_sizes());
             let mut mesh = Mesh::new();
             if Mesher::new().mesh(volume.grid(), &settings, &mut mesh).is_ok() {
+                // If the directions are flat, it is left as it was.
+                let _ = mesh.transform(frame.directions());
                 assert!(Mesh::from_parts(mesh.into_parts()).is_ok());
             }
         }
-        Ok(Dataset::Heightmap(map)) => {
+        Ok((Dataset::Heightmap(map), frame)) => {
+            assert!(frame.directions().is_finite() && frame.origin().is_finite());
             assert!(map.heights().iter().all(|height| height.is_finite()))
         }
         Ok(_) => {}
