@@ -12,7 +12,7 @@ const MAX_BYTES: usize = 1 << 29;
 const MAX_NAME: usize = 255;
 
 /// The record of each blob at one moment. Clones share the records.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Blobs(BTreeMap<String, Arc<Vec<u8>>>);
 
 impl Blobs {
@@ -20,23 +20,15 @@ impl Blobs {
         Self(records.into_iter().map(|(name, record)| (name, record.into())).collect())
     }
 
-    /// What makes `earlier` into this: each new record, and `None` for each that has gone.
-    pub(super) fn changes_since<'a>(
-        &'a self,
-        earlier: &'a Self,
-    ) -> impl Iterator<Item = (String, Option<Vec<u8>>)> {
-        self.changed_since(earlier)
-            .map(|name| (name.clone(), self.0.get(name).map(|record| record.to_vec())))
-    }
-
-    /// The names of those changes.
-    pub(super) fn changed_since<'a>(
-        &'a self,
-        earlier: &'a Self,
-    ) -> impl Iterator<Item = &'a String> {
-        let added = self.0.keys().filter(|name| !earlier.0.contains_key(*name));
-        let is_different = |name: &&String| self.0.get(*name) != earlier.0.get(*name);
-        earlier.0.keys().filter(is_different).chain(added)
+    /// Each record that has been set since `earlier`, and `None` for each that has gone. One that was
+    /// set to the same bytes counts, since another world may have saved different ones.
+    pub(super) fn changes_since(&self, earlier: &Self) -> Vec<(String, Option<Vec<u8>>)> {
+        let is_kept =
+            |name: &String, record| earlier.0.get(name).is_some_and(|old| Arc::ptr_eq(old, record));
+        let set = self.0.iter().filter(|(name, record)| !is_kept(name, record));
+        let gone = earlier.0.keys().filter(|name| !self.0.contains_key(*name));
+        let set = set.map(|(name, record)| (name.clone(), Some(record.to_vec())));
+        set.chain(gone.map(|name| (name.clone(), None))).collect()
     }
 }
 

@@ -183,7 +183,7 @@ impl World {
             let chunks = batch.iter().map(record).collect::<Result<_, Error>>()?;
             store.write(Changes { chunks, ..Changes::default() })?;
         }
-        let blobs = self.keeping.blobs.changes_since(&Blobs::default()).collect();
+        let blobs = self.keeping.blobs.changes_since(&Blobs::default());
         store.write(Changes { blobs, ..Changes::default() })?;
 
         let target = draft.target().to_owned();

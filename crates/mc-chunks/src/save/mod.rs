@@ -95,9 +95,8 @@ impl Drop for Joining {
 impl World {
     /// Whether some edit, or some change to the [blobs](Self::set_blob), is not in the store yet.
     pub fn has_unsaved_edits(&self) -> bool {
-        let Keeping { blobs, saved_blobs, .. } = &self.keeping;
         self.chunks.values().any(|chunk| chunk.unsaved)
-            || blobs.changed_since(saved_blobs).next().is_some()
+            || self.keeping.blobs != self.keeping.saved_blobs
     }
 
     /// Commits every unsaved edit and blob to the store, all or nothing, before it returns.
@@ -134,6 +133,7 @@ impl World {
     }
 
     /// The result of the save that [`start_save`](Self::start_save) began, once, when it has ended.
+    /// A later [`save`](Self::save) waits for that one and takes its place, so there is then no result.
     #[must_use = "a save that failed should be reported"]
     pub fn poll_save(&mut self) -> Option<Result<(), Error>> {
         let thread = self.keeping.background.as_ref()?.thread.0.as_ref()?;
@@ -163,7 +163,7 @@ impl World {
         Save {
             sources: self.sources.clone(),
             chunks,
-            blobs: self.keeping.blobs.changes_since(&self.keeping.saved_blobs).collect(),
+            blobs: self.keeping.blobs.changes_since(&self.keeping.saved_blobs),
             #[cfg(feature = "sqlite")]
             is_to_file: self.keeping.file.is_some(),
             #[cfg(not(feature = "sqlite"))]

@@ -31,7 +31,7 @@ pub trait Store: Send + Sync {
 
     /// A [`commit`](Self::commit) that also adds or replaces `blobs`, and removes those that are
     /// `None`: all of it, or on an error none. It is called in place of `commit` when a blob has
-    /// changed, and by default it refuses.
+    /// been set or removed, and by default it refuses.
     fn commit_with_blobs(
         &self,
         chunks: Vec<(ChunkKey, Vec<u8>)>,

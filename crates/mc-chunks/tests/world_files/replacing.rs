@@ -62,6 +62,8 @@ fn saving_as_its_own_file_writes_a_new_palette() {
 #[cfg(unix)]
 mod on_unix {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+    use std::os::unix::process::CommandExt;
+    use std::process::Command;
 
     use mc_chunks::Error;
 
@@ -129,9 +131,17 @@ mod on_unix {
 
     #[test]
     fn a_world_whose_file_is_removed_or_moved_says_so_and_can_write_it_again() {
-        for is_moved in [false, true] {
+        for (is_moved, mode) in [(false, "DELETE"), (true, "DELETE"), (false, "WAL"), (true, "WAL")]
+        {
             let (folder, path) = saved();
             let mut world = World::open(&path).unwrap();
+            let tool = Connection::open(&path).unwrap();
+            tool.execute_batch(&format!("PRAGMA journal_mode = {mode}")).unwrap();
+            dig(&mut world, 2);
+            world.save().unwrap();
+            fs::copy(&path, folder.path().join("backup.db")).unwrap();
+            assert_eq!(holes_in(&folder.path().join("backup.db")), [0, 2]);
+            tool.execute_batch("CREATE TABLE notes (text)").unwrap();
             if is_moved {
                 fs::rename(&path, folder.path().join("old.db"))
             } else {
@@ -141,8 +151,66 @@ mod on_unix {
             dig(&mut world, 1);
             assert!(matches!(world.save(), Err(Error::Conflict { .. })));
             world.save_as(&path).unwrap();
-            assert_eq!(holes_in(&path), [0, 1]);
+            assert_eq!(holes_in(&path), [0, 1, 2]);
         }
+    }
+
+    #[test]
+    fn a_world_in_wal_mode_whose_file_is_replaced_still_has_all_of_itself() {
+        let (folder, path) = saved();
+        let switch = || {
+            let tool = Connection::open(&path).unwrap();
+            tool.execute_batch("PRAGMA journal_mode = WAL; CREATE TABLE notes (text)")
+                .map(|()| tool)
+                .unwrap()
+        };
+        let (_first, mut old) = (switch(), World::open(&path).unwrap());
+        dug(1).save_as(&path).unwrap();
+        let _second = switch();
+        old.save_as(folder.path().join("rescued.db")).unwrap();
+        assert_eq!(
+            (holes_in(&path), holes_in(&folder.path().join("rescued.db"))),
+            (vec![1], vec![0])
+        );
+    }
+
+    #[test]
+    fn a_read_only_file_opens_and_is_called_that_until_it_is_made_writable() {
+        let (folder, path) = saved();
+        let set_mode = |path: &Path, mode| {
+            fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap()
+        };
+        if fs::metadata(&path).unwrap().uid() == 0 {
+            // Root may write to anything, so the test runs a copy of itself as nobody.
+            let copy = folder.path().join("tests");
+            set_mode(folder.path(), 0o777);
+            assert!(
+                Command::new("cp")
+                    .arg(std::env::current_exe().unwrap())
+                    .arg(&copy)
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+            let mut test = Command::new(copy);
+            let output = test
+                .arg("a_read_only_file")
+                .env("TMPDIR", folder.path())
+                .uid(65_534)
+                .output()
+                .unwrap();
+            return assert!(
+                String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"),
+                "{output:?}"
+            );
+        }
+        set_mode(&path, 0o444);
+        let mut world = World::open(&path).unwrap();
+        dig(&mut world, 1);
+        assert!(world.save().unwrap_err().to_string().contains("read-only"));
+        set_mode(&path, 0o644);
+        world.save().unwrap();
+        assert_eq!(holes_in(&path), [0, 1]);
     }
 
     #[test]

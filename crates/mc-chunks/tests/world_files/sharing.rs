@@ -49,6 +49,19 @@ fn every_way_to_save_over_anothers_save_is_refused_and_the_edits_can_be_kept_els
 }
 
 #[test]
+fn setting_a_blob_to_what_another_world_has_since_changed_is_a_conflict_and_saving_nothing_is_not()
+{
+    let (_folder, path) = saved();
+    let save =
+        |world: &mut World, bytes: &str| world.set_blob("a", bytes).and_then(|()| world.save());
+    let mut first = World::open(&path).unwrap();
+    save(&mut first, "old").unwrap();
+    save(&mut World::open(&path).unwrap(), "new").unwrap();
+    first.save().unwrap();
+    assert!(matches!(save(&mut first, "old"), Err(Error::Conflict { .. })));
+}
+
+#[test]
 fn of_writers_that_race_each_one_that_is_told_ok_has_its_count_in_the_file() {
     let (_folder, path) = saved();
     let count = |world: &World| world.blob("count").unwrap().map_or(0, <[u8]>::len);

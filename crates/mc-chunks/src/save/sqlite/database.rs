@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{fs, io};
 
-use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior, ffi};
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, Transaction, TransactionBehavior, ffi};
 
 use crate::{Error, StoreError};
 
@@ -101,6 +101,26 @@ impl Database {
         Inode::of(&self.path) != self.inode
     }
 
+    /// Whether another file has its name. A connection in WAL mode has its own log open, and looks for none.
+    fn may_meet_anothers_journal(&self) -> rusqlite::Result<bool> {
+        if Inode::of(&self.path).is_none_or(|there| Some(there) == self.inode) {
+            return Ok(false);
+        }
+        self.connection
+            .pragma_query_value(None, "journal_mode", |row| Ok(row.get::<_, String>(0)? != "wal"))
+    }
+
+    /// A file that was read-only may be so no longer. Says whether this is now another connection.
+    pub(super) fn reconnect_if_read_only(&mut self) -> Result<bool, StoreError> {
+        if !self.connection.is_readonly(MAIN_DB)? {
+            return Ok(false);
+        }
+        let again = Self::connect(&self.path);
+        self.check_in_place()?;
+        *self = again?.called(&self.name);
+        Ok(true)
+    }
+
     pub(super) fn conflict(&self, reason: &'static str) -> StoreError {
         Error::Conflict { path: self.name.clone(), reason }.into()
     }
@@ -118,7 +138,7 @@ impl Database {
         job: impl Fn(&Connection) -> Result<T, StoreError>,
     ) -> Result<T, StoreError> {
         patiently(|| {
-            let must_pin = !self.is_pinned.get() && self.is_displaced();
+            let must_pin = !self.is_pinned.get() && self.may_meet_anothers_journal()?;
             if must_pin {
                 if [JOURNAL, LOG].into_iter().any(|suffix| has_bytes(&beside(&self.path, suffix))) {
                     return Err(busy());
@@ -144,13 +164,19 @@ impl Database {
         self.connection.busy_timeout(PATIENCE)?;
         let result = job(&transaction).and_then(|done| Ok(transaction.commit().map(|()| done)?));
         self.connection.busy_timeout(Duration::ZERO)?;
+        // In WAL mode, so that a copy of the file alone has this save. The save is safe without it.
+        let _ = self.empty_log();
         result
+    }
+
+    fn empty_log(&self) -> rusqlite::Result<()> {
+        self.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", (), |_| Ok(()))
     }
 
     /// Makes the file whole without its journal or its log, and keeps other writers out until it is dropped.
     fn try_seize(path: &Path) -> Result<Self, StoreError> {
         let database = Self::try_connect(path)?;
-        database.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", (), |_| Ok(()))?;
+        database.empty_log()?;
         database.connection.execute_batch("BEGIN IMMEDIATE")?;
         if database.is_displaced() || has_bytes(&beside(path, LOG)) {
             Err(busy())

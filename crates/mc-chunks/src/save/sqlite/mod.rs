@@ -21,8 +21,8 @@ pub(super) struct SqliteStore(Mutex<Open>);
 struct Open {
     database: Database,
     seen: Index,
-    /// SQLite's count of others' writes when `seen` was last known to be true.
-    data_version: u32,
+    /// The connection's count of others' writes when `seen` was last known to be true, if it ever was.
+    data_version: Option<u32>,
     /// Read at the same moment as the keys, and kept until the world asks.
     blobs: Vec<(String, Vec<u8>)>,
 }
@@ -57,7 +57,7 @@ impl SqliteStore {
             let index = Index::read(file, database.name())?;
             Ok((tables::blobs(file, &index)?, tables::pragma(file, "data_version")?, index))
         })?;
-        Ok(Self(Mutex::new(Open { database, seen, data_version, blobs })))
+        Ok(Self(Mutex::new(Open { database, seen, data_version: Some(data_version), blobs })))
     }
 
     pub(super) fn header(&self) -> Vec<u8> {
@@ -80,27 +80,35 @@ impl SqliteStore {
         let store = Self::open(path)?;
         // If another world has saved in that instant, the next commit compares and finds out.
         let mut open = lock(&store.0);
-        (open.seen, open.data_version, open.blobs) =
-            (written, open.data_version.wrapping_sub(1), Vec::new());
+        (open.seen, open.data_version, open.blobs) = (written, None, Vec::new());
         drop(open);
         Ok(store)
     }
 
     pub(super) fn write(&self, changes: Changes) -> Result<(), Error> {
-        let Open { database, seen, data_version, .. } = &mut *lock(&self.0);
+        let mut open = lock(&self.0);
+        open.write(changes).map_err(|error| about(open.database.name(), error))
+    }
+}
+
+impl Open {
+    fn write(&mut self, changes: Changes) -> Result<(), StoreError> {
+        let Self { database, seen, data_version, .. } = self;
         if changes.is_empty() {
-            return database.check_in_place().map_err(|error| about(database.name(), error));
+            return database.check_in_place();
         }
-        let written = database.write(|file| {
+        if database.reconnect_if_read_only()? {
+            *data_version = None;
+        }
+        *data_version = database.write(|file| {
             // A tool that has only tidied the file, or added a table of its own, is no conflict.
-            let now = tables::pragma(file, "data_version")?;
+            let now = Some(tables::pragma(file, "data_version")?);
             if now != *data_version && Index::read(file, database.name())? != *seen {
                 return Err(database.conflict("another world has saved to it"));
             }
             changes.write(file)?;
             Ok(now)
-        });
-        *data_version = written.map_err(|error| about(database.name(), error))?;
+        })?;
         seen.update(changes);
         Ok(())
     }

@@ -182,6 +182,12 @@ impl Changes {
             file.execute_batch(&format!("PRAGMA user_version = {BLOBS_VERSION}; {BLOBS_SCHEMA}"))?;
         }
         for (name, record) in &self.blobs {
+            if file
+                .prepare_cached("SELECT 1 FROM blobs WHERE name = ? AND data = ?")?
+                .exists((name, record))?
+            {
+                continue;
+            }
             let was_there = file.execute("DELETE FROM blobs WHERE name = ?", [name])? > 0;
             if let Some(record) = record {
                 file.execute("INSERT INTO blobs VALUES (?, ?)", (name, record))?;
