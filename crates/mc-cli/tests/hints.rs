@@ -104,7 +104,16 @@ fn a_marker_of_missing_pixels_is_named_with_its_pixel_and_a_cliff_is_not() {
             assert_same(&desk, &line, &format!("mesh clean.npy {} -o a.obj", &input[6..]));
         }
     }
-    heights[5 * 33 + 7] = 65535.0;
+    (heights[5 * 33 + 7], heights[20 * 33 + 20]) = (-9999.0, f32::NAN);
+    desk.write("a.npy", &npy("<f4", "33, 33", &floats(&heights)));
+    let first = follow(&desk, "mesh a.npy -o a.obj", "is NaN", "missing pixels");
+    assert_same(
+        &desk,
+        &follow(&desk, &first, "-9999", "missing pixels"),
+        "mesh clean.npy -o a.obj",
+    );
+
+    (heights[5 * 33 + 7], heights[20 * 33 + 20]) = (65535.0, 180.0);
     desk.write(
         "a.r16",
         &heights.iter().flat_map(|&height| (height as u16).to_le_bytes()).collect::<Vec<_>>(),
@@ -190,6 +199,31 @@ fn a_level_that_gives_no_navmesh_is_told_the_option_that_gives_one() {
     ] {
         desk.write("a.obj", level.as_bytes());
         let message = desk.messages(&format!("navmesh a.obj -o a.json{options}"));
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn likely_mistakes_are_named() {
+    let desk = Desk::new();
+    desk.write("rgb.npy", &npy("|u1", "16, 16, 3", &[9; 768]));
+    desk.write("doubles.r32", &[0; 8 * 65 * 65]);
+    desk.write("swapped.raw", &floats(&[f32::from_bits(0x4000_ffff); 8]));
+    desk.write("void.r16", &[0; 8]);
+    desk.write("floor.obj", floor("a", 9.0, |u, v| [u, 0.0, v]).as_bytes());
+    for (line, expected) in [
+        ("mesh rgb.npy -o a.obj", "a picture's colours"),
+        ("mesh doubles.r32 -o a.obj", "65x65 64-bit floats"),
+        (
+            "mesh swapped.raw -o a.obj --dims 2x2x2 --type f32 --big-endian",
+            "check --type and --big-endian",
+        ),
+        ("mesh void.r16 -o a.obj --no-data -9999", "add --type i16"),
+        ("navmesh floor.obj -o a.json --height 0.8", "set it with --step"),
+        ("navmesh floor.obj -o a.json --height -1", "set it with --height"),
+        ("navmesh floor.obj -o a.json --tile-size 0", "set it with --tile-size"),
+    ] {
+        let message = desk.messages(line);
         assert!(message.contains(expected), "{message}");
     }
 }

@@ -5,10 +5,10 @@ use super::{Number, Options, Sides};
 /// The most likely first.
 const NUMBERS: [Number; 3] = [Number::U16, Number::F32, Number::U8];
 
-/// The side of a square or a cube that has `bytes` of such numbers.
-fn side(bytes: u64, number: Number, axes: u32) -> Option<u64> {
-    let side = ((bytes / number.bytes()) as f64).powf(f64::from(axes).recip()).round() as u64;
-    (side > 1 && side.checked_pow(axes)?.checked_mul(number.bytes())? == bytes).then_some(side)
+/// The side of a square or a cube that has `bytes`, in samples of `each`.
+fn side(bytes: u64, each: u64, axes: u32) -> Option<u64> {
+    let side = ((bytes / each) as f64).powf(f64::from(axes).recip()).round() as u64;
+    (side > 1 && side.checked_pow(axes)?.checked_mul(each)? == bytes).then_some(side)
 }
 
 /// For a file whose size or type has not been given.
@@ -19,7 +19,13 @@ pub(super) fn for_unknown(
     must_be_flat: bool,
 ) -> String {
     if extension != "raw" {
-        return "it is not square, so add --dims COLUMNSxROWS".into();
+        let doubles = side(bytes, 8, 2).map(|side| {
+            format!("\nhint: if it is {side}x{side} 64-bit floats, as NumPy writes by default, save it as .npy or with 32 bits")
+        });
+        return format!(
+            "it is not square, so add --dims COLUMNSxROWS{}",
+            doubles.unwrap_or_default()
+        );
     }
     if let Some(Sides::Volume(dims)) = options.dims {
         return fitting_type(dims, bytes)
@@ -32,12 +38,12 @@ pub(super) fn for_unknown(
     };
     for number in options.number.map_or(NUMBERS.to_vec(), |given| vec![given]) {
         let name = number.name();
-        if let Some(side) = side(bytes, number, 2) {
+        if let Some(side) = side(bytes, number.bytes(), 2) {
             hint += &format!(
                 "\nhint: if it is a square heightmap, add --dims {side}x{side} --type {name}"
             );
         }
-        if let Some(side) = side(bytes, number, 3).filter(|_| !must_be_flat) {
+        if let Some(side) = side(bytes, number.bytes(), 3).filter(|_| !must_be_flat) {
             hint +=
                 &format!("\nhint: if it is a cube, add --dims {side}x{side}x{side} --type {name}");
         }
@@ -48,9 +54,10 @@ pub(super) fn for_unknown(
 /// For a file that does not have the size that was given.
 pub(super) fn for_wrong(extension: &str, dims: [usize; 3], bytes: u64) -> String {
     let (check, fit) = match Number::of(extension) {
-        Some(number) => {
-            ("check --dims", side(bytes, number, 2).map(|side| format!("--dims {side}x{side}")))
-        }
+        Some(number) => (
+            "check --dims",
+            side(bytes, number.bytes(), 2).map(|side| format!("--dims {side}x{side}")),
+        ),
         None => (
             "check --dims and --type",
             fitting_type(dims, bytes).map(|name| format!("--type {name}")),

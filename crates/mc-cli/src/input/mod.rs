@@ -23,7 +23,7 @@ pub(crate) struct Options {
     #[arg(long)]
     big_endian: bool,
     /// The height that marks a missing pixel, which is then filled from its neighbours; may be nan
-    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    #[arg(long, value_name = "V", allow_hyphen_values = true, overrides_with = "no_data")]
     no_data: Option<f32>,
 }
 
@@ -151,6 +151,16 @@ impl Options {
                 "warning: an .{extension} file is {}, so --type {} is ignored",
                 own.name(),
                 given.name()
+            );
+        }
+        let is_unsigned =
+            self.number.or(Number::of(extension)).is_none_or(|number| number == Number::U16);
+        if is_headerless(extension)
+            && is_unsigned
+            && self.no_data.is_some_and(|marker| marker < 0.0)
+        {
+            eprintln!(
+                "warning: --no-data is negative, which no u16 is; if the heights are signed, add --type i16"
             );
         }
         if self.no_data.is_some() && matches!(dataset, Dataset::Volume(_)) {

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ValueEnum;
 use glam::{DMat3, DVec3};
+use mc_field::internal::files;
 use mc_field::{Dataset, Frame, Heightmap, Region, Solid, Volume};
 use mc_mesh::{Mesh, MeshSettings, Mesher, Normals};
 
@@ -123,6 +124,13 @@ fn mesh_volume(volume: &Volume, settings: MeshSettings, arguments: &Arguments) -
         eprintln!("warning: --height-scale is ignored for a volume");
     }
     let (grid, iso) = (volume.grid(), arguments.iso.unwrap_or(0.0));
+    if let [channels @ (3 | 4), columns, rows] = grid.dims()
+        && columns.min(rows) >= 16
+    {
+        eprintln!(
+            "warning: it is only {channels} samples along x; if those are a picture's colours, save one of them as a 2D heightmap"
+        );
+    }
     let solid = arguments.solid.map(|side| match side {
         Side::Below => Solid::Below,
         Side::Above => Solid::Above,
@@ -147,6 +155,13 @@ fn mesh_volume(volume: &Volume, settings: MeshSettings, arguments: &Arguments) -
             if columns.min(rows) > 1 =>
         {
             bail!("{error}; if it is a heightmap, give --dims {columns}x{rows}")
+        }
+        (Err(mc_mesh::Error::NotFinite { at: [x, y, z], value, .. }), _)
+            if files::extension(&arguments.input) == "raw" =>
+        {
+            bail!(
+                "the sample at x = {x}, y = {y}, z = {z} is {value}; check --type and --big-endian, or replace it with a finite number"
+            )
         }
         (result, _) => result?,
     }

@@ -16,6 +16,15 @@ const BACKDROP: f64 = 8.0;
 const TILES_ACROSS: f64 = 64.0;
 const MAX_TILE: f64 = 16_384.0;
 
+/// Names the option for a setting, which may be out of range only because another was changed.
+pub(super) fn option_of(error: &mc_field::SettingError) -> String {
+    let settings = ["step", "stride", "slope", "tile size", "radius", "height"];
+    let found = settings.into_iter().find(|setting| error.name.contains(setting));
+    found.map_or_else(String::new, |setting| {
+        format!("; set it with --{}", setting.replace(' ', "-"))
+    })
+}
+
 /// `level` has been scaled and turned as `arguments` say.
 pub(super) fn nothing_walkable(level: &Level, rules: &Rules, arguments: &Arguments) -> String {
     let Some([low, high]) = level.extent() else { return "--ignore has left none of it".into() };

@@ -8,10 +8,10 @@ mod world;
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use glam::DVec3;
 use mc_field::internal::{Figure, files};
-use mc_texnav::{Classification, Decomposer, NavMesh, NavMeshSettings};
+use mc_texnav::{Classification, Decomposer, NavMesh, NavMeshSettings, Rules};
 
 use crate::classify;
 use crate::output::{self, check_folder_of, grouped, printable, say};
@@ -135,6 +135,11 @@ fn origin_of(mesh: &NavMesh) -> DVec3 {
 
 fn build(arguments: &Arguments) -> Result<NavMesh> {
     let rules = classify::rules(arguments.rules.as_deref())?;
+    if let Err(mc_texnav::Error::Setting(error)) =
+        NavMesh::new(Rules::built_in(), arguments.settings())
+    {
+        bail!("{error}{}", advice::option_of(&error));
+    }
     if world::is_world(&arguments.level) {
         world::build(arguments, rules)
     } else {
