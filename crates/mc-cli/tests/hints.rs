@@ -38,7 +38,8 @@ fn floats(values: &[f32]) -> Vec<u8> {
 fn a_headerless_files_layout_sign_and_byte_order_are_suggested() {
     let desk = Desk::new();
     let clean = "mesh clean.npy -o a.obj";
-    let files: [(&str, f32, fn(f32) -> Vec<u8>); 5] = [
+    type Encode = fn(f32) -> Vec<u8>;
+    let files: [(&str, f32, Encode); 5] = [
         ("a.r16", -150.0, |height| (height as i16).to_le_bytes().into()),
         ("a.r16", -150.0, |height| (height as i16).to_be_bytes().into()),
         ("a.r16", 900.0, |height| (height as u16).to_be_bytes().into()),
@@ -219,6 +220,7 @@ fn likely_mistakes_are_named() {
             "check --type and --big-endian",
         ),
         ("mesh void.r16 -o a.obj --no-data -9999", "add --type i16"),
+        ("demo --no-data 0", "--heightmap"),
         ("navmesh floor.obj -o a.json --height 0.8", "set it with --step"),
         ("navmesh floor.obj -o a.json --height -1", "set it with --height"),
         ("navmesh floor.obj -o a.json --tile-size 0", "set it with --tile-size"),

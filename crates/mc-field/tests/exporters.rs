@@ -177,7 +177,8 @@ fn axes_of_one_sample_in_an_npy_file_change_nothing_wherever_they_are() {
 fn headerless_heightmaps_read_in_every_type_and_byte_order() {
     let heights = [-100.0, -1.0, 0.0, 99.0, 7.0, 3.0_f32];
     let unsigned = heights.map(|height| height + 100.0);
-    let files: [(&[&str], SampleType, [f32; 6], fn(f32) -> Vec<u8>); 4] = [
+    type Encode = fn(f32) -> Vec<u8>;
+    let files: [(&[&str], SampleType, [f32; 6], Encode); 4] = [
         (&["a.raw", "a.R8"], SampleType::U8, unsigned, |height| vec![height as u8]),
         (&["a.RAW", "a.r16"], SampleType::U16, unsigned, |height| {
             (height as u16).to_le_bytes().into()

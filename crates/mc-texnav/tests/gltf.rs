@@ -160,6 +160,19 @@ fn a_hidden_node_hides_all_below_it_and_other_scenes_do_not_show() {
 }
 
 #[test]
+fn null_is_taken_as_not_set() {
+    let mut file =
+        File::new(json!([{"mesh": 0, "extensions": null, "weights": null, "skin": null}]));
+    (file.0["skins"], file.0["materials"]) = (Value::Null, json!([{"extensions": null}]));
+    file.0["meshes"][0]["weights"] = Value::Null;
+    for field in ["targets", "extensions", "byteStride"] {
+        file.primitive()[field] = Value::Null;
+        file.0["bufferViews"][0][field] = Value::Null;
+    }
+    file.assert_shows(&[raised(0.0)]);
+}
+
+#[test]
 fn the_lowest_normalised_integer_is_minus_one() {
     let mut file = File::new(json!([{"mesh": 0}]));
     let positions = file.accessor(5120, 3, &[128, 0, 0, 0, 0, 127, 129, 0, 127]);

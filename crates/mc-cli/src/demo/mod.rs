@@ -28,6 +28,7 @@ const TRAVELLERS: [(&str, &str, [u8; 3]); 2] =
     [("Walker", "walk", [232, 62, 40]), ("Car", "drive", [255, 208, 50])];
 
 #[derive(clap::Args)]
+#[command(mut_group("Options", |options| options.requires("heightmap")))]
 pub(crate) struct Arguments {
     /// The seed of the generated terrain
     #[arg(long, value_name = "N", default_value_t = 1)]

@@ -56,7 +56,7 @@ pub(crate) struct Import {
     /// Which side of the iso level is solid [default: above for densities, else below]
     #[arg(long, value_parser = ["below", "above"])]
     solid: Option<String>,
-    /// The size of a .raw volume
+    /// The size of a .raw volume, or COLUMNSxROWS of a headerless heightmap
     #[arg(long, value_name = "XxYxZ", value_delimiter = 'x')]
     dims: Vec<usize>,
     /// The number type of a .raw volume
@@ -122,7 +122,7 @@ impl Scene {
 impl Import {
     fn world(&self, path: &Path) -> Result<World> {
         let mut reader = match self.dims[..] {
-            [] => Reader::new().flatten(self.number.is_none()),
+            [] => Reader::new().flatten(mc_field::internal::files::extension(path) != "raw"),
             [x, y] => Reader::new().dims([x, y, 1]).flatten(true),
             [x, y, z] => Reader::new().dims([x, y, z]),
             _ => bail!("--dims takes two or three numbers, as in 256x256x128"),

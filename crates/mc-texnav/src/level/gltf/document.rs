@@ -25,6 +25,13 @@ impl<'de> Deserialize<'de> for Whole {
     }
 }
 
+/// Some exporters write `null` for what they have not set.
+fn or_default<'de, T: Deserialize<'de> + Default, D: Deserializer<'de>>(
+    from: D,
+) -> Result<T, D::Error> {
+    Option::deserialize(from).map(Option::unwrap_or_default)
+}
+
 /// What says whether the rest can be read.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -47,6 +54,7 @@ pub(super) struct Document {
     pub(super) scenes: Vec<Scene>,
     pub(super) nodes: Vec<Node>,
     pub(super) meshes: Vec<Mesh>,
+    #[serde(deserialize_with = "or_default")]
     pub(super) skins: Vec<Skin>,
     pub(super) materials: Vec<Material>,
     pub(super) textures: Vec<Sampled>,
@@ -73,6 +81,7 @@ pub(super) struct Node {
     pub(super) translation: Option<[f64; 3]>,
     pub(super) rotation: Option<[f64; 4]>,
     pub(super) scale: Option<[f64; 3]>,
+    #[serde(deserialize_with = "or_default")]
     pub(super) extensions: NodeExtensions,
 }
 
@@ -101,7 +110,7 @@ pub(super) struct Visibility {
 #[derive(Deserialize)]
 pub(super) struct Mesh {
     pub(super) primitives: Vec<Primitive>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub(super) weights: Vec<f64>,
 }
 
@@ -111,9 +120,9 @@ pub(super) struct Primitive {
     pub(super) indices: Option<Whole>,
     pub(super) material: Option<Whole>,
     pub(super) mode: Option<Whole>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub(super) targets: Vec<Target>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_default")]
     pub(super) extensions: PrimitiveExtensions,
 }
 
@@ -166,6 +175,7 @@ pub(super) struct Material {
     pub(super) double_sided: bool,
     pub(super) name: Option<String>,
     pub(super) pbr_metallic_roughness: Option<Shading>,
+    #[serde(deserialize_with = "or_default")]
     pub(super) extensions: MaterialExtensions,
 }
 
@@ -230,7 +240,9 @@ pub(super) struct View {
     pub(super) buffer: Whole,
     pub(super) byte_offset: Whole,
     pub(super) byte_length: Whole,
+    #[serde(deserialize_with = "or_default")]
     pub(super) byte_stride: Whole,
+    #[serde(deserialize_with = "or_default")]
     pub(super) extensions: ViewExtensions,
     pub(super) count: Whole,
     pub(super) mode: String,
