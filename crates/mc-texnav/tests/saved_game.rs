@@ -169,7 +169,7 @@ fn version_1_opens_as_the_props_that_wrote_it() {
     live.update(&world).unwrap();
     let walker = live.navmesh().filter(["walk"]).unwrap();
     let path = live.navmesh().find_path(&walker, [-9.0, 0.5, 0.0], [7.0, 4.0, -8.0]).unwrap();
-    assert!(path.is_found() && path.actions()[0].name.to_string() == "climb");
+    assert!(path.is_found() && path.actions()[0].name == "climb");
     assert_eq!(
         [1, 2, 3, 4, 5].map(|bits| live.remove_prop(PropId::from_bits(bits))),
         [false, true, true, true, false]

@@ -19,6 +19,8 @@ const PLACE: f32 = 2.5;
 const CHAIN: f32 = 12.0;
 /// The seconds that an agent may keep a link after landing, and that it waits for someone in its way.
 const PATIENCE: f32 = 2.0;
+/// How many times as long it may keep one while it walks to the next of a chain.
+const CHAIN_PATIENCE: f32 = 4.0;
 /// A link whose end has moved by more than this many metres is another.
 const DRIFT: f64 = 0.05;
 
@@ -100,7 +102,7 @@ impl Queues {
                 self.0.entry(link).or_default().user = Some([disc.position, exit]);
             }
             if let Passage::Leaving { seconds, .. } = &mut walker.passage {
-                *seconds -= tick.seconds as f32 / if goes_on { 4.0 } else { 1.0 };
+                *seconds -= tick.seconds as f32 / if goes_on { CHAIN_PATIENCE } else { 1.0 };
                 if *seconds <= 0.0
                     || !goes_on && exit.distance(disc.position) as f32 >= 2.0 * radius
                 {
