@@ -87,6 +87,13 @@ fn killing_a_writer_at_any_moment_leaves_one_whole_save_of_chunks_and_blobs() {
         writer.kill().unwrap();
         writer.wait().unwrap();
         let acknowledged = lines.flatten().fold(first, u16::max);
-        assert!(checked_count(&World::open(&path).unwrap()) >= acknowledged);
+        let (world, mut model) = (World::open(&path).unwrap(), common::plain());
+        let count = checked_count(&world);
+        assert!(count >= acknowledged);
+        model.apply(Edit::paste(row().min(), &grid_of(count)).unwrap()).unwrap();
+        assert_eq!(
+            common::hashes(&world, world.edited_chunks()),
+            common::hashes(&model, model.edited_chunks())
+        );
     }
 }
