@@ -81,6 +81,13 @@ fn a_headerless_files_layout_sign_and_byte_order_are_suggested() {
         "add",
     );
     assert_same(&desk, &line, "mesh box.raw -o a.obj --dims 5x6x7 --iso 9 --solid above --type u8");
+    desk.write("cube.raw", &(0..125).map(|at| u8::from(at == 62)).collect::<Vec<_>>());
+    let cube = "mesh cube.raw -o a.obj --iso 0.5 --solid above";
+    assert_same(
+        &desk,
+        &follow(&desk, cube, "no header", "a cube"),
+        &format!("{cube} --dims 5x5x5 --type u8"),
+    );
     assert!(desk.run("demo --heightmap u16.raw --height-scale 0.01").contains("33x"));
 }
 
@@ -178,6 +185,12 @@ fn a_level_that_gives_no_navmesh_is_told_the_option_that_gives_one() {
     let skies = ["north", "-south", "$east"]
         .map(|name| floor(name, 9e4, |u, v| [u - 4e4, 900.0, v - 4e4]))
         .concat();
+    // A closed pyramid, too steep to stand on, around the floor.
+    let tent = "v -9 -1 -9\nv 19 -1 -9\nv 19 -1 19\nv -9 -1 19\nv 5 400 5\nf -5 -4 -3 -2\nf -4 -5 -1\nf -3 -4 -1\nf -2 -3 -1\nf -5 -2 -1\n";
+    desk.write("a.obj", (floor("a", 10.0, y_up) + tent).as_bytes());
+    let line = follow(&desk, "navmesh a.obj -o a.json", "closed solid", "closed solid");
+    assert!(desk.run(&line).contains("covering 77.4"));
+
     for (level, cue, area) in [
         (floor("a", 10.0, z_up), "has floors", "100.0"),
         (floor("a", 0.1, y_up), "has floors", "100.0"),

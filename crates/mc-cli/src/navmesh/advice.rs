@@ -38,11 +38,12 @@ pub(super) fn nothing_walkable(level: &Level, rules: &Rules, arguments: &Argumen
         Up::Z => (DAffine3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y, DVec3::ZERO), "--up y"),
     };
     let settings = arguments.settings();
-    if builds(turn, settings.clone()) {
-        return format!("it has floors with {up}; if its units are not metres, give --scale too");
-    }
+    // Tried first: laid on its side, almost any solid has a face to stand on.
     if builds(DAffine3::IDENTITY, settings.clone().floors_in_solids(true)) {
         return "its floors are inside a closed solid; add --floors-in-solids".into();
+    }
+    if builds(turn, settings.clone()) {
+        return format!("it has floors with {up}; if its units are not metres, give --scale too");
     }
     let grown = [10.0, 100.0, 1000.0, 1e6]
         .into_iter()
