@@ -11,9 +11,9 @@ pub type StoreError = Box<dyn std::error::Error + Send + Sync>;
 
 /// A map from chunk keys to bytes that a world saves its edited chunks in.
 ///
-/// The bytes are already compressed, versioned and checksummed. The methods are called from any
-/// thread, and may be slow. A store that is to keep a game's [blobs](crate::World::set_blob) has
-/// the last two methods as well.
+/// The bytes are already versioned and checksummed, and a chunk's are compressed. The methods are
+/// called from any thread, and may be slow. A store that is to keep a game's [blobs](crate::World::set_blob)
+/// has the last two methods as well.
 pub trait Store: Send + Sync {
     /// Every key that has been committed. The world asks once, when it is made.
     fn keys(&self) -> Result<Vec<ChunkKey>, StoreError>;

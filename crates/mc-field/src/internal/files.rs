@@ -78,6 +78,7 @@ fn entry_in(folder: &Path, name: &str) -> Option<PathBuf> {
     })
 }
 
-pub(super) fn irregular() -> io::Error {
+/// The error for a folder, a pipe or a device.
+pub fn irregular() -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file")
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{fs, io};
 
+use mc_field::internal::files;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, Transaction, TransactionBehavior, ffi};
 
 use crate::{Error, StoreError};
@@ -55,7 +56,7 @@ impl Database {
 
     fn try_connect(name: &Path) -> Result<Self, StoreError> {
         if !fs::metadata(name)?.is_file() {
-            return Err(io::Error::other("it is not a regular file").into());
+            return Err(files::irregular().into());
         }
         let path = fs::canonicalize(name)?;
         let inode = Inode::of(&path);

@@ -74,15 +74,12 @@ impl SqliteStore {
         path: &Path,
         rename: impl FnOnce() -> std::io::Result<()>,
     ) -> Result<Self, Error> {
-        let written = std::mem::take(&mut lock(&self.0).seen);
+        let seen = std::mem::take(&mut lock(&self.0).seen);
         drop(self);
         rename().map_err(|error| file_error(path, error))?;
-        let store = Self::open(path)?;
+        let database = Database::connect(path).map_err(|error| about(path, error))?;
         // If another world has saved in that instant, the next commit compares and finds out.
-        let mut open = lock(&store.0);
-        (open.seen, open.data_version, open.blobs) = (written, None, Vec::new());
-        drop(open);
-        Ok(store)
+        Ok(Self(Mutex::new(Open { database, seen, data_version: None, blobs: Vec::new() })))
     }
 
     pub(super) fn write(&self, changes: Changes) -> Result<(), Error> {
