@@ -75,22 +75,19 @@ impl Materials {
 
 /// A material's name up to a `#` that stands alone, which is surely a comment.
 fn long_name(rest: &str) -> &str {
-    before_comment(rest, |after| after.chars().next().is_none_or(char::is_whitespace))
+    before_comment(rest, |_, after| after.chars().next().is_none_or(char::is_whitespace))
 }
 
 /// The same up to any `#` that starts a word, but for a number as in 3ds Max's `Material #25`.
 fn short_name(rest: &str) -> &str {
-    before_comment(rest, |after| !after.starts_with(|letter: char| letter.is_ascii_digit()))
+    before_comment(rest, |_, after| !after.starts_with(|letter: char| letter.is_ascii_digit()))
 }
 
 /// A file's name may have a `#` in it, but hardly after its extension.
 fn without_comment(rest: &str) -> &str {
-    let mut starts = rest.match_indices('#').map(|(at, _)| &rest[..at]);
-    let has_ended = |start: &&str| {
-        start.ends_with(char::is_whitespace)
-            && start.split_whitespace().next_back().is_some_and(|word| word.contains('.'))
-    };
-    starts.find(has_ended).map_or(rest, str::trim_end)
+    before_comment(rest, |before, _| {
+        before.split_whitespace().next_back().is_some_and(|word| word.contains('.'))
+    })
 }
 
 /// An image's name, after options such as `-s 2 2 1`, `-clamp on` and `-imfchan r`.

@@ -74,7 +74,7 @@ fn before_backslash(line: &str) -> Option<&str> {
     if !line.contains('\\') || line.starts_with('#') {
         return None;
     }
-    before_comment(line, |_| true).strip_suffix('\\')
+    before_comment(line, |_, _| true).strip_suffix('\\')
 }
 
 fn stands_alone(line: &str) -> bool {
@@ -85,10 +85,10 @@ fn stands_alone(line: &str) -> bool {
         || KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
 }
 
-/// `text` up to the first `#` that follows a space and comes before what `is_comment`.
-pub(super) fn before_comment(text: &str, is_comment: impl Fn(&str) -> bool) -> &str {
+/// `text` up to the first `#` that follows a space and `is_comment`, given what is before and after it.
+pub(super) fn before_comment(text: &str, is_comment: impl Fn(&str, &str) -> bool) -> &str {
     let mut parts = text.match_indices('#').map(|(at, _)| (&text[..at], &text[at + 1..]));
-    let found =
-        parts.find(|(before, after)| before.ends_with(char::is_whitespace) && is_comment(after));
+    let found = parts
+        .find(|(before, after)| before.ends_with(char::is_whitespace) && is_comment(before, after));
     found.map_or(text, |(before, _)| before.trim_end())
 }

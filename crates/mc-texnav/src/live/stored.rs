@@ -114,8 +114,7 @@ impl LiveNavMesh {
     }
 
     fn restore(&mut self, bytes: &[u8]) -> Result<(), String> {
-        let Stored { props, links } = postcard::from_bytes(ENVELOPE.open(bytes)?.1)
-            .map_err(|error| format!("it is cut short or has a value out of range: {error}"))?;
+        let Stored { props, links } = ENVELOPE.unseal(bytes)?;
         props.check(u64::MAX / 2)?;
         links.check(u32::MAX.into())?;
         let mut restored = Props::default();

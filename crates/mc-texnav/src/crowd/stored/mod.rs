@@ -188,12 +188,8 @@ impl Crowd {
     /// [`Error::SavedCrowd`] if the bytes are damaged or of a later version, or if the navmesh's rules lack a
     /// method or a group that an agent's filter names.
     pub fn from_bytes(mesh: &NavMesh, bytes: &[u8]) -> Result<Self, Error> {
-        let restore = || {
-            let stored: Stored = postcard::from_bytes(ENVELOPE.open(bytes)?.1)
-                .map_err(|error| format!("it is cut short or has a value out of range: {error}"))?;
-            stored.restore(mesh)
-        };
-        restore().map_err(|reason| Error::SavedCrowd { reason })
+        let restored = ENVELOPE.unseal(bytes).and_then(|stored: Stored| stored.restore(mesh));
+        restored.map_err(|reason| Error::SavedCrowd { reason })
     }
 }
 

@@ -32,7 +32,7 @@ fn or_default<'de, T: Deserialize<'de> + Default, D: Deserializer<'de>>(
     Option::deserialize(from).map(Option::unwrap_or_default)
 }
 
-/// What says whether the rest can be read.
+/// The fields of a document that say whether the rest can be read.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 struct Needs {
@@ -50,6 +50,8 @@ struct Asset {
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Document {
+    asset: Asset,
+    extensions_required: Vec<String>,
     pub(super) scene: Whole,
     pub(super) scenes: Vec<Scene>,
     pub(super) nodes: Vec<Node>,
@@ -93,13 +95,11 @@ pub(super) struct NodeExtensions {
     pub(super) visibility: Option<Visibility>,
 }
 
-/// Accessors, by names such as `POSITION`.
-pub(super) type Attributes = BTreeMap<String, Whole>;
-
 #[derive(Deserialize)]
 pub(super) struct Instancing {
+    /// Accessors, by names such as `TRANSLATION`.
     #[serde(default)]
-    pub(super) attributes: Attributes,
+    pub(super) attributes: BTreeMap<String, Whole>,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -270,16 +270,23 @@ impl Document {
                 "it has more than {MAX_OBJECTS} nodes, accessors and other objects"
             ));
         }
-        let invalid = |error| format!("it is not valid glTF 2.0: {error}");
-        // First, since another version or an extension may be why the rest does not parse.
-        let needs = serde_json::from_str::<Needs>(json);
-        if let Ok(Needs { asset, extensions_required }) = &needs {
-            asset.check()?;
-            extensions_required.iter().try_for_each(|name| extensions::check_required(name))?;
-        }
-        let document = serde_json::from_str(json).map_err(invalid)?;
-        needs.map(|_| document).map_err(invalid)
+        let document: Self = match serde_json::from_str(json) {
+            Ok(document) => document,
+            Err(error) => {
+                // Another version or an extension may be why it does not parse.
+                let Needs { asset, extensions_required } =
+                    serde_json::from_str(json).unwrap_or_default();
+                check_needs(&asset, &extensions_required)?;
+                return Err(format!("it is not valid glTF 2.0: {error}"));
+            }
+        };
+        check_needs(&document.asset, &document.extensions_required).map(|()| document)
     }
+}
+
+fn check_needs(asset: &Asset, required: &[String]) -> Result<(), String> {
+    asset.check()?;
+    required.iter().try_for_each(|name| extensions::check_required(name))
 }
 
 impl Asset {

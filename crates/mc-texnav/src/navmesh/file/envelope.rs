@@ -1,6 +1,7 @@
 //! What a binary file starts with: a signature, a version, and a checksum of the contents, which are in postcard.
 
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use twox_hash::XxHash3_64;
 
 use crate::navmesh::stored::check_version;
@@ -20,6 +21,12 @@ impl Envelope {
         let contents = postcard::to_stdvec(contents).map_err(|error| error.to_string())?;
         let checksum = XxHash3_64::oneshot(&contents).to_le_bytes();
         Ok([&self.signature[..], &self.version.to_le_bytes(), &checksum, &contents].concat())
+    }
+
+    /// The contents, of a kind that has had only one version.
+    pub(crate) fn unseal<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, String> {
+        postcard::from_bytes(self.open(bytes)?.1)
+            .map_err(|error| format!("it is cut short or has a value out of range: {error}"))
     }
 
     /// The version and the contents.
