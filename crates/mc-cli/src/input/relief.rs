@@ -43,7 +43,7 @@ impl Relief {
             "a {columns}x{rows} heightmap has no cells; it needs at least 2x2 pixels"
         );
         let (cell, across) = (spacing.x.min(spacing.z), columns.max(rows) as f64);
-        let unscaled = (f64::from(high) - f64::from(low)) / f64::from(cell);
+        let unscaled = span(&map) / f64::from(cell);
         let relief = unscaled * f64::from(scale.abs());
         let is_too_steep = relief > (MAX_RELIEF * across).clamp(4096.0, 65_000.0);
         let cause = marker(&map).or_else(|| better_options(options, path, Some(&map)));
@@ -88,10 +88,10 @@ pub(super) fn better_options(
     map: Option<&Heightmap>,
 ) -> Option<String> {
     let extension = files::extension(path);
-    let has_cliff = map.is_none_or(|map| {
+    let has_cliff = |map: &Heightmap| {
         map.heights().len() >= ENOUGH_PIXELS && steps(map).any(|step| step > span(map) / 2.0)
-    });
-    if !is_headerless(&extension) || !has_cliff {
+    };
+    if !is_headerless(&extension) || !map.is_none_or(has_cliff) {
         return None;
     }
     let given = Number::of(&extension)
@@ -110,7 +110,9 @@ pub(super) fn better_options(
             ..options.clone()
         })
     });
-    let measured = readings.filter_map(|other| {
+    let is_new =
+        |other: &Options| (other.number, other.big_endian) != (Some(given), options.big_endian);
+    let measured = readings.filter(is_new).filter_map(|other| {
         let map = other.try_heightmap(path).filter(is_plausible)?;
         Some((measure(&map), other))
     });
@@ -128,18 +130,24 @@ pub(super) fn better_options(
 
 /// Names a pixel whose value is of the kind that marks missing ones, and far from all the others.
 fn marker(map: &Heightmap) -> Option<String> {
-    <[f32; 2]>::from(map.range().into_inner()).into_iter().find_map(|value| {
+    let is_extreme = |value: f32| value <= -999.0 || value >= 1e9;
+    let ends = <[f32; 2]>::from(map.range().into_inner());
+    let value_hint = |value: f32| {
         let others = map.heights().iter().copied().filter(|&height| height != value);
         let (low, high) = (others.clone().reduce(f32::min)?, others.reduce(f32::max)?);
-        let is_usual = value <= -999.0 || value >= 1e9 || low < high && MARKERS.contains(&value);
         let gap = (value - value.clamp(low, high)).abs();
+        // Floats in the wrong byte order are all far apart.
+        let stands_out = gap > high - low && high - low < 1e9;
+        if !stands_out || low == high && !is_extreme(value) {
+            return None;
+        }
         let pixel = map.heights().iter().position(|&height| height == value)?;
         let (column, row) = (pixel % map.dims()[0], pixel / map.dims()[0]);
-        // Floats in the wrong byte order are all far apart.
-(is_usual && gap > high - low && high - low < 1e9).then(|| {
-            format!(
-                "the pixel in column {column}, row {row} is {value:?}, and those with other values run from {low:?} to {high:?}; if that marks missing pixels, add --no-data {value:?}"
-            )
-        })
-    })
+        Some(format!(
+            "the pixel in column {column}, row {row} is {value:?}, and those with other values run from {low:?} to {high:?}; if that marks missing pixels, add --no-data {value:?}"
+        ))
+    };
+    ends.into_iter()
+        .filter(|value| is_extreme(*value) || MARKERS.contains(value))
+        .find_map(value_hint)
 }

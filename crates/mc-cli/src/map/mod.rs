@@ -11,7 +11,7 @@ use glam::{DVec3, Vec2};
 use mc_chunks::{ChunkMeshes, World};
 use tiny_skia::Pixmap;
 
-pub(crate) use regions::draw_navmesh;
+pub(crate) use regions::{draw_navmesh, extent_of};
 pub(crate) use tracks::{Tracks, animate_tracks, draw_tracks};
 
 /// Pixels along the picture's longer side.

@@ -18,6 +18,13 @@ pub(super) struct Framing {
     pub(super) size: f32,
 }
 
+/// The least and greatest corners of the box around the regions.
+pub(crate) fn extent_of(mesh: &NavMesh) -> [DVec3; 2] {
+    mesh.regions()
+        .flat_map(|region| region.vertices())
+        .fold([DVec3::MAX, DVec3::MIN], |[low, high], vertex| [low.min(vertex), high.max(vertex)])
+}
+
 /// The picture as a PNG file.
 pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> Result<Vec<u8>> {
     Ok(paint_navmesh(mesh, title, lines, Framing { focus: None, size: SIZE })?.1.encode_png()?)
@@ -41,9 +48,7 @@ pub(super) fn paint_navmesh(
         palette.iter().map(|group| (group.name(), group.color())).collect();
     grounds.retain(|(name, _)| regions.iter().any(|(_, region)| region.group().name() == *name));
 
-    let vertices = regions.iter().flat_map(|(_, region)| region.vertices());
-    let [low, high] = vertices
-        .fold([DVec3::MAX, DVec3::MIN], |[low, high], vertex| [low.min(vertex), high.max(vertex)]);
+    let [low, high] = extent_of(mesh);
     // The end of a failed route may be off the navmesh. One that is far off is drawn at the edge.
     let room = (high - low).xz().max_element() / 4.0;
     let failures = lines.iter().filter_map(|line| line.failure);

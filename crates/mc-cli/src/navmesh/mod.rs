@@ -127,9 +127,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
 
 /// A round point near the middle, from which `f32` can measure the regions. Near zero it is zero.
 fn origin_of(mesh: &NavMesh) -> DVec3 {
-    let corners = || mesh.regions().flat_map(|region| region.vertices());
-    let (low, high) =
-        (corners().fold(DVec3::MAX, DVec3::min), corners().fold(DVec3::MIN, DVec3::max));
+    let [low, high] = crate::map::extent_of(mesh);
     (low.midpoint(high) / 1024.0).trunc() * 1024.0 + 0.0
 }
 
