@@ -28,6 +28,11 @@ pub enum Error {
     #[error("there is no {what} {name:?}; the rules have {}", known.join(", "))]
     #[non_exhaustive]
     Unknown { what: &'static str, name: String, known: Vec<String> },
+    /// A size of agent is not valid, or the navmesh has none of that name.
+    #[error("size {name:?}: {reason}")]
+    #[non_exhaustive]
+    Size { name: String, reason: String },
+
     /// The level has no ground with room for the agent.
     #[error(
         "nothing is walkable: {floors} of {triangles} triangles are level enough and face up, in a level of \

@@ -6,9 +6,13 @@
 //! what one kind of agent may enter, and a query gives a [`Path`]. An [`Explainer`] says why there is none.
 //! A [`Search`] can be spread over frames, and a [`FlowField`] serves many agents with one goal.
 //! A [`Crowd`] moves agents that keep out of each other's way.
+//! One navmesh can serve several [`Size`]s of agent, and [find](FoundLink) jumps, drops and climbs for them.
 
 // Each module uses only those above it, which `tests/layers.rs` checks.
 mod error;
+
+#[cfg(feature = "serde")]
+mod versioned;
 
 mod geometry;
 
@@ -37,8 +41,8 @@ pub use error::Error;
 pub use level::{Faults, Level};
 pub use live::{Agent, LiveNavMesh, Obstacle, PropId};
 pub use navmesh::{
-    Decomposer, Filter, Link, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, Region,
-    RegionId, Tile, TileBuilder, TileKey,
+    Decomposer, Filter, FoundLink, Link, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId,
+    Region, RegionId, Size, Tile, TileBuilder, TileKey,
 };
 pub use query::{
     Action, Explainer, Explanation, FlowField, Heading, Location, Path, Place, RayEnd, Reason,

@@ -3,8 +3,18 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 9] =
-    ["error", "geometry", "rules", "level", "navmesh", "query", "builder", "crowd", "live"];
+const LAYERS: [&str; 10] = [
+    "error",
+    "versioned",
+    "geometry",
+    "rules",
+    "level",
+    "navmesh",
+    "query",
+    "builder",
+    "crowd",
+    "live",
+];
 
 fn files_in(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {

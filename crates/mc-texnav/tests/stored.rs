@@ -76,12 +76,12 @@ fn damage_is_found_and_a_later_version_is_named() {
             "{at}"
         );
     }
-    let later = [&bytes[..8], &[3, 0, 0, 0], &bytes[12..]].concat();
-    assert!(NavMesh::parse("a.navmesh", &later).unwrap_err().to_string().contains("version 3"));
+    let later = [&bytes[..8], &[4, 0, 0, 0], &bytes[12..]].concat();
+    assert!(NavMesh::parse("a.navmesh", &later).unwrap_err().to_string().contains("version 4"));
     let json = String::from_utf8(sample().to_bytes("a.json").unwrap()).unwrap();
-    let later = json.replacen(r#""version":2"#, r#""version":3"#, 1);
+    let later = json.replacen(r#""version":2"#, r#""version":4"#, 1);
     let error = NavMesh::parse("a.json", later.as_bytes()).unwrap_err();
-    assert!(error.to_string().contains("version 3"), "{error}");
+    assert!(error.to_string().contains("version 4"), "{error}");
 }
 
 #[test]
@@ -155,10 +155,10 @@ fn settings_of_version_2_read_and_write_as_they_did_and_a_later_version_is_named
     assert_eq!(serde_json::to_string(&settings).unwrap(), json);
     assert_eq!(postcard::to_stdvec(&settings).unwrap(), bytes);
 
-    let later = json.replace(r#""version":2"#, r#""version":3"#);
+    let later = json.replace(r#""version":2"#, r#""version":4"#);
     let error = serde_json::from_str::<NavMeshSettings>(&later).unwrap_err();
-    assert!(error.to_string().contains("version 3"), "{error}");
-    assert!(postcard::from_bytes::<NavMeshSettings>(&[&[3], &bytes[1..]].concat()).is_err());
+    assert!(error.to_string().contains("version 4"), "{error}");
+    assert!(postcard::from_bytes::<NavMeshSettings>(&[&[4], &bytes[1..]].concat()).is_err());
 }
 
 #[test]

@@ -12,7 +12,8 @@ use crate::error::{Error, check_count, check_point};
 use crate::geometry::rect_around;
 use crate::level::{Level, Shell};
 use crate::navmesh::{
-    NavMesh, NavMeshSettings, TILE_ADVICE, Tile, TileBuilder, TileKey, TileSpan, check_tile_count,
+    NavMesh, NavMeshSettings, Scenery, TILE_ADVICE, Tile, TileBuilder, TileKey, TileSpan,
+    check_tile_count,
 };
 use crate::rules::Rules;
 
@@ -36,7 +37,7 @@ impl<'a> LevelScene<'a> {
         Self { level, groups: level.groups(&builder.rules), shells: OnceLock::new() }
     }
 
-    fn build(&self, builder: &TileBuilder, key: TileKey, members: &[u32]) -> Tile {
+    fn build(&self, builder: &TileBuilder, key: TileKey, members: &[u32], parallel: bool) -> Tile {
         let sources = members.iter().map(|&number| {
             let triangle = &self.level.triangles[number as usize];
             Source {
@@ -45,7 +46,14 @@ impl<'a> LevelScene<'a> {
                 number,
             }
         });
-        builder.build_scene(key, sources, self)
+        let sources: Vec<Source> = sources.collect();
+        let corners = sources.iter().map(|source| source.corners);
+        let scenery = builder
+            .settings
+            .finds_links()
+            .then(|| Scenery::new(builder.rect(key), corners, None))
+            .flatten();
+        builder.build_scene(key, &sources, self, scenery, parallel)
     }
 }
 
@@ -55,11 +63,11 @@ impl NavMesh {
     /// # Errors
     ///
     /// If the rules or the settings are not valid, if the level is past a limit on its size, or if
-    /// nothing in it is walkable.
+    /// nothing in it is walkable for any size.
     pub fn build(level: &Level, rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
         let mut mesh = Self::new(rules, settings)?;
         mesh.insert_tiles(mesh.builder.build_all(level)?)?;
-        if mesh.slots.is_empty() {
+        if mesh.each_size().all(|mesh| mesh.slots.is_empty()) {
             let gradient = Body::new(mesh.settings()).gradient;
             let normals = level
                 .triangles
@@ -95,14 +103,16 @@ impl TileBuilder {
         let near = (0..)
             .zip(self.spans(level, self.margin()))
             .filter_map(|(number, span)| span.contains(key).then_some(number));
-        Ok(LevelScene::new(level, self).build(self, key, &near.collect::<Vec<_>>()))
+        Ok(LevelScene::new(level, self).build(self, key, &near.collect::<Vec<_>>(), false))
     }
 
     /// Builds every tile that `level` reaches.
     fn build_all(&self, level: &Level) -> Result<Vec<Tile>, Error> {
         let (members, scene) =
             (self.sort_into_tiles(level, self.margin())?, LevelScene::new(level, self));
-        let build = |(&key, members): (&TileKey, &Vec<u32>)| scene.build(self, key, members);
+        let build = |(&key, members): (&TileKey, &Vec<u32>)| {
+            scene.build(self, key, members, !self.settings.is_serial)
+        };
         Ok(if self.settings.is_serial {
             members.iter().map(build).collect()
         } else {

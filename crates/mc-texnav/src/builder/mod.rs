@@ -24,6 +24,7 @@ mod rims;
 mod samples;
 mod sheets;
 mod simplify;
+mod sizes;
 mod solids;
 mod steep;
 mod wall;
@@ -33,14 +34,17 @@ use glam::{DVec2, DVec3};
 use crate::geometry::outline::{self, Contour, Point, Shape, metres, snap};
 use crate::geometry::{Rect, Span, rect_around};
 use crate::level::Shell;
-use crate::navmesh::{Polygon, Surface, Tile, TileBuilder, TileKey, Triangle};
+use crate::navmesh::{Marks, Polygon, TileBuilder, TileKey, Triangle};
 use body::Body;
+use cells::Cells;
 use faces::Faces;
 pub(crate) use faces::Source;
+use floors::Floors;
 use graph::Graph;
 use heights::Heights;
 use reach::Reach;
 use samples::{Island, Sampler};
+use wall::Wall;
 
 /// An upright convex prism that nobody enters or stands on, however low it is.
 #[derive(Clone, Debug)]
@@ -51,7 +55,7 @@ pub(crate) struct Prism {
 }
 
 /// What a tile is built from: a level, or terrain with props on it.
-pub(crate) trait Scene {
+pub(crate) trait Scene: Sync {
     /// The closed surface that the triangle of this number is part of.
     fn shell(&self, number: u32) -> Option<Shell>;
 
@@ -74,34 +78,55 @@ pub(crate) trait Scene {
     }
 }
 
+/// What a foot finds in a tile. It serves any radius from that of its body up.
+struct Survey {
+    faces: Faces,
+    cells: Cells,
+    floors: Floors,
+    graph: Graph,
+    walls: Vec<Wall>,
+}
+
+/// The regions of one size, before its triangles are pooled with the others'.
+struct Draft {
+    polygons: Vec<Polygon>,
+    triangles: Vec<Triangle>,
+    marks: Marks,
+}
+
 impl TileBuilder {
-    /// How far outside a tile geometry can still affect it.
-    pub(crate) fn margin(&self) -> f64 {
-        let body = Body::new(&self.settings);
-        body.margin() + body.longest_bevel()
+    /// A tile's corner, and its box measured from there.
+    fn frame(&self, key: TileKey) -> (DVec3, Rect) {
+        let corner = self.rect(key)[0];
+        (
+            DVec3::new(corner.x, 0.0, corner.y),
+            [DVec2::ZERO, metres(snap(DVec2::splat(self.size())))],
+        )
     }
 
-    /// Builds a tile from the triangles of a scene that are within the [margin](Self::margin) of it.
-    pub(crate) fn build_scene(
-        &self,
-        key: TileKey,
-        sources: impl ExactSizeIterator<Item = Source>,
-        scene: &impl Scene,
-    ) -> Tile {
-        let (body, corner) = (&Body::new(&self.settings), self.rect(key)[0]);
-        let origin = DVec3::new(corner.x, 0.0, corner.y);
-        let own = [DVec2::ZERO, metres(snap(DVec2::splat(self.size())))];
-        let sources = sources
-            .map(|source| Source { corners: source.corners.map(|point| point - origin), ..source });
+    /// Finds the floors and the walls within `margin` of a tile.
+    fn survey(&self, key: TileKey, sources: &[Source], margin: f64, scene: &impl Scene) -> Survey {
+        let (body, (origin, own)) = (&Body::new(&self.settings), self.frame(key));
+        let sources = sources.iter().map(|&source| Source {
+            corners: source.corners.map(|point| point - origin),
+            ..source
+        });
 
-        let faces = &Faces::sort(sources, body);
-        let rims = rims::find(faces);
+        let faces = Faces::sort(sources, body);
+        let rims = rims::find(&faces);
         let (cells, mut floors) =
-            cells::split(faces, &rims, body, rect_around(own, body.margin()), scene.grain());
+            cells::split(&faces, &rims, body, rect_around(own, margin), scene.grain());
         let graph = Graph::link(&cells, &floors);
         let walls = graph.merge_walls(&mut floors, body);
-        let (cells, floors) = (&cells, &floors);
-        let mut reach = Reach::of(walls, faces, cells, floors, &graph, body);
+        Survey { faces, cells, floors, graph, walls }
+    }
+
+    /// Erodes the floors by the agent's radius, and cuts what is left into regions.
+    fn draft(&self, key: TileKey, survey: &Survey, scene: &impl Scene) -> Draft {
+        let Survey { faces, cells, floors, graph, walls } = survey;
+        let (body, (origin, own)) = (&Body::new(&self.settings), self.frame(key));
+        let corner = self.rect(key)[0];
+        let mut reach = Reach::of(walls.clone(), faces, cells, floors, graph, body);
         reach.add_prisms(scene.prisms(), origin, cells, floors, body);
         let within_tile = |floor: u32| {
             let [low, high] = cells.leaves[floors.all[floor as usize].leaf as usize].rect;
@@ -117,7 +142,7 @@ impl TileBuilder {
                 && scene.is_wanted(origin + middle)
         };
         let are_wanted: Vec<bool> = (0..floors.all.len() as u32).map(is_wanted).collect();
-        let sheets = &sheets::gather(cells, floors, &graph, &are_wanted, &reach.is_gone);
+        let sheets = &sheets::gather(cells, floors, graph, &are_wanted, &reach.is_gone);
         let margins = erode::margins(cells, floors, &reach, sheets, body);
 
         let extents: Vec<Vec<Contour>> = sheets
@@ -137,7 +162,7 @@ impl TileBuilder {
             }
         }
 
-        let mut heights = Heights::new(faces, cells, floors, &graph);
+        let mut heights = Heights::new(faces, cells, floors, graph);
         let (mut polygons, mut triangles) = (Vec::new(), Vec::new());
         for (sheet, ground) in (0..).zip(grounds).filter(|(_, ground)| !ground.is_empty()) {
             let ground = simplify::simplify(
@@ -155,13 +180,7 @@ impl TileBuilder {
                 }),
             );
         }
-        Tile {
-            builder: self.clone(),
-            key,
-            polygons,
-            surface: Surface::new(triangles, self, key),
-            marks,
-        }
+        Draft { polygons, triangles, marks }
     }
 
     /// Whether the agent's chest would be in a solid or in terrain, on each island.

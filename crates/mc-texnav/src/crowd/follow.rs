@@ -25,6 +25,14 @@ pub(super) struct Tick<'a> {
     pub(super) seconds: f64,
 }
 
+impl Tick<'_> {
+    /// With the navmesh of an agent's size, which is the one that all its methods take.
+    #[inline]
+    pub(super) fn of(self, walker: &Walker) -> Self {
+        Self { mesh: walker.own(self.mesh), ..self }
+    }
+}
+
 /// The longest leg of a route, which bounds the cost of looking along one.
 pub(super) fn spacing(mesh: &NavMesh) -> f64 {
     4.0 * mesh.default_snap_radius()
@@ -132,7 +140,7 @@ impl Walker {
     }
 
     /// The dearer of what a metre costs where it is and on `group`.
-    fn rate_near(&self, group: u8) -> f64 {
+    pub(super) fn rate_near(&self, group: u8) -> f64 {
         let costs = &self.filter().costs;
         costs[usize::from(self.group)].max(costs[usize::from(group)])
     }

@@ -10,23 +10,28 @@ use super::surface::slide;
 use super::{Event, EventKind};
 use crate::error::Error;
 use crate::geometry::convex;
-use crate::navmesh::{Landing, NavMesh, Spot};
+use crate::navmesh::{Landing, NavMesh, NavMeshSettings, Spot};
 
 /// An agent that is within this many metres of a region in plan is in it.
 const HAIR: f64 = 1e-3;
 /// What the game moves faster than this, in metres a second, it has put somewhere else.
 const TELEPORT: f64 = 100.0;
 
-/// The solid ground under a navmesh that follows it.
+/// The solid ground under a navmesh that follows it. `size` has the settings of the agent that asks.
 pub(crate) trait Bedrock {
     /// Whether the navmesh may not yet show the ground at `point` as it is.
     fn is_ahead_at(&self, point: DVec3) -> bool;
 
     /// Lets `seconds` pass, and says why the feet are not standing if they are not.
-    fn settle(&self, feet: &mut Feet, seconds: f64) -> Result<Option<AgentState>, Error>;
+    fn settle(
+        &self,
+        size: &NavMeshSettings,
+        feet: &mut Feet,
+        seconds: f64,
+    ) -> Result<Option<AgentState>, Error>;
 
     /// Whether nothing solid is in the way of a straight walk.
-    fn is_clear(&self, from: DVec3, to: DVec3) -> Result<bool, Error>;
+    fn is_clear(&self, size: &NavMeshSettings, from: DVec3, to: DVec3) -> Result<bool, Error>;
 }
 
 /// The velocity of what the game has moved.
@@ -137,7 +142,7 @@ impl Walker {
         let is_sure =
             !lags && self.fall.is_none() && self.find_ground(mesh, feet.position, HAIR).is_some();
         let mut state = match bedrock.filter(|_| !is_sure) {
-            Some(bedrock) => bedrock.settle(&mut feet, seconds)?,
+            Some(bedrock) => bedrock.settle(mesh.settings(), &mut feet, seconds)?,
             None => None,
         };
         (disc.position, self.fall) = (feet.position, feet.fall);
@@ -228,7 +233,7 @@ impl Walker {
             return Ok(None);
         };
         Ok(bedrock
-            .map_or(Ok(true), |bedrock| bedrock.is_clear(from, landing.point))?
+            .map_or(Ok(true), |bedrock| bedrock.is_clear(mesh.settings(), from, landing.point))?
             .then_some(landing))
     }
 }

@@ -1,14 +1,14 @@
-//! Off-mesh links, which take one agent at a time, and the queues for them.
+//! Queueing for links, and crossing them.
 
 use glam::{DVec3, Vec2, Vec3Swizzles};
 use mc_nav::internal::{Build, Disc, Errand, Role, Solver};
-use rustc_hash::FxHashMap;
 
 use super::follow::{Tick, reach};
 use super::member::{Footing, Member, Need, Passage, Walker, walkers};
+use super::queues::{Queue, Queues, Ticket};
+use super::route::Hop;
 use super::{Event, EventKind};
-use crate::navmesh::{Filter, NavMesh};
-use crate::query::Purpose;
+use crate::navmesh::{Entrance, Filter, Flight, NavMesh};
 
 /// In radii: how far from a link its queue starts, how near the first in it must be, and the room that each
 /// one in it is taken to add.
@@ -22,27 +22,16 @@ const PATIENCE: f32 = 2.0;
 /// How many times as long it may keep one while it walks to the next of a chain.
 const CHAIN_PATIENCE: f32 = 4.0;
 /// A link whose end has moved by more than this many metres is another.
-const DRIFT: f64 = 0.05;
+pub(super) const DRIFT: f64 = 0.05;
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Queue {
-    /// Where the one that has the link is, and where it is bound for.
-    user: Option<[DVec3; 2]>,
-    length: u32,
-    /// The best claim to go next, the lower the better, and whose it is.
-    first: Option<(f32, u32)>,
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Queues(FxHashMap<u32, Queue>);
-
-/// Whether an agent can still take a link between these points.
-pub(super) fn joins(mesh: &NavMesh, filter: &Filter, link: u32, [from, to]: [DVec3; 2]) -> bool {
-    let jump = mesh.jumps.get(&link).filter(|jump| filter.may_take(mesh, jump));
-    jump.and_then(|jump| jump.ends()).is_some_and(|ends| {
-        let [a, b] = ends.map(|end| mesh.land(end).point);
-        (a.distance(from).max(b.distance(to))).min(b.distance(from).max(a.distance(to))) <= DRIFT
-    })
+/// The way by which an agent can still take a link.
+pub(super) fn way_over<'a>(
+    mesh: &'a NavMesh,
+    filter: &Filter,
+    Hop { via, from, to }: Hop,
+) -> Option<&'a Entrance> {
+    mesh.crossing(via, [from, to], DRIFT)
+        .filter(|entrance| filter.may_cross(mesh, &entrance.bridge))
 }
 
 /// The distance to the next link of an agent that is walking.
@@ -62,12 +51,12 @@ impl Queues {
         discs: &mut Vec<Disc>,
         events: &mut Vec<Event>,
     ) {
-        self.0.clear();
-        self.0.reserve(tick.mesh.jumps.len().min(members.len()));
+        self.clear(tick.mesh, members.len());
         walkers(members, discs).for_each(|(walker, disc)| self.join(tick, walker, disc));
+        self.sort();
         for (walker, disc) in walkers(members, discs) {
             match approach(walker, disc) {
-                Some(distance) => walker.queue(tick, disc, self, distance, events),
+                Some(distance) => walker.queue(tick.of(walker), disc, self, distance, events),
                 None if matches!(
                     walker.passage,
                     Passage::Queueing { .. } | Passage::Next { .. }
@@ -91,15 +80,13 @@ impl Queues {
     fn join(&mut self, tick: Tick<'_>, walker: &mut Walker, disc: &Disc) {
         let Build { radius, speed, .. } = disc.build;
         let chain = walker.route.chain(CHAIN * radius);
-        if let (Passage::Leaving { link, exit, .. }, _)
-        | (
-            Passage::Taking { link },
-            Footing::Carried { to: exit, .. } | Footing::Played { to: Some(exit) },
-        ) = (walker.passage, walker.footing)
+        if let Passage::Leaving { hop: hop @ Hop { to: exit, .. }, .. }
+        | Passage::Taking { hop: hop @ Hop { to: exit, .. }, .. } = walker.passage
         {
             let goes_on = walker.goes_on_from(exit, radius);
-            for (link, exit) in [(link, exit)].into_iter().chain(chain.filter(|_| goes_on)) {
-                self.0.entry(link).or_default().user = Some([disc.position, exit]);
+            for hop in [hop].into_iter().chain(chain.filter(|_| goes_on)) {
+                let queue = Queue { user: Some([disc.position, hop.to]), ..Queue::default() };
+                self.add(tick.mesh, walker.ticket(disc, hop, queue));
             }
             if let Passage::Leaving { seconds, .. } = &mut walker.passage {
                 *seconds -= tick.seconds as f32 / if goes_on { CHAIN_PATIENCE } else { 1.0 };
@@ -121,17 +108,23 @@ impl Queues {
             _ => distance,
         } - f32::from(disc.build.priority) * RANGE * radius;
         let is_in_range = distance <= RANGE * radius + reach(tick, disc);
-        for (link, _) in chain {
-            let queue = self.0.entry(link).or_default();
-            queue.length += 1;
-            if is_in_range && queue.first.is_none_or(|(best, _)| claim < best) {
-                queue.first = Some((claim, walker.id.index));
-            }
-        }
+        let queue =
+            Queue { user: None, length: 1, first: is_in_range.then_some((claim, walker.id.index)) };
+        chain.for_each(|hop| self.add(tick.mesh, walker.ticket(disc, hop, queue)));
     }
 }
 
 impl Walker {
+    pub(super) fn ticket(&self, disc: &Disc, hop: Hop, queue: Queue) -> Ticket {
+        Ticket {
+            agent: self.id.index,
+            hop,
+            radius: disc.build.radius.into(),
+            height: disc.build.height.into(),
+            queue,
+        }
+    }
+
     /// Whether its next link is of one chain with that which ends at `exit`.
     fn goes_on_from(&self, exit: DVec3, radius: f32) -> bool {
         self.route
@@ -143,7 +136,7 @@ impl Walker {
         &mut self,
         tick: Tick<'_>,
         disc: &mut Disc,
-        queues: &Queues,
+        queues: &mut Queues,
         distance: f32,
         events: &mut Vec<Event>,
     ) {
@@ -151,7 +144,7 @@ impl Walker {
         let waited = match self.passage {
             Passage::Queueing { seconds } | Passage::Next { seconds } => seconds,
             Passage::None => 0.0,
-            Passage::Leaving { exit, .. } if self.goes_on_from(exit, radius) => {
+            Passage::Leaving { hop, .. } if self.goes_on_from(hop.to, radius) => {
                 return self.go_up(tick, disc, distance, events);
             }
             Passage::Taking { .. } | Passage::Leaving { .. } => return,
@@ -160,7 +153,8 @@ impl Walker {
         let is_far =
             |point: &DVec3| point.distance(disc.position) as f32 > distance + LINE * radius;
         let (mut is_first, mut is_free, mut is_clear, mut length) = (true, true, true, 0);
-        for queue in self.route.chain(CHAIN * radius).filter_map(|(link, _)| queues.0.get(&link)) {
+        for hop in self.route.chain(CHAIN * radius) {
+            let queue = queues.of(tick.mesh, &self.ticket(disc, hop, Queue::default()));
             is_first &= queue.first.is_none_or(|(_, first)| first == self.id.index);
             is_free &= queue.user.is_none();
             is_clear &= queue.user.iter().flatten().all(is_far);
@@ -171,6 +165,8 @@ impl Walker {
         if is_first && is_free {
             self.passage = Passage::Next { seconds };
             self.go_up(tick, disc, distance, events);
+        } else if distance <= RANGE * radius && self.change_lane(tick, disc, queues) {
+            self.passage = Passage::None;
         } else if distance <= (RANGE + PLACE * length as f32) * radius + reach(tick, disc) {
             let line = if is_first && is_clear { 0.0 } else { LINE * radius };
             let short = distance - line - reach(tick, disc);
@@ -196,37 +192,21 @@ impl Walker {
     }
 
     fn set_out(&mut self, tick: Tick<'_>, disc: &mut Disc, events: &mut Vec<Event>) {
-        let is_entry = |number: &usize| {
-            self.route
-                .get(*number)
-                .is_none_or(|stop| matches!(stop.waypoint.purpose, Purpose::Link(_)))
-        };
-        let number = (0..).find(is_entry).unwrap_or_default();
-        let Some((entry, exit)) = self.route.get(number).zip(self.route.get(number + 1)) else {
+        let Some((number, hop)) = self.route.link_ahead().zip(self.route.chain(0.0).next()) else {
             return;
         };
-        let (Purpose::Link(link), to) = (entry.waypoint.purpose, exit.waypoint.point) else {
-            return;
-        };
-        if !self.route.ahead().take(number).all(|stop| stop.is_optional()) {
-            return;
-        }
-        if !joins(tick.mesh, self.filter(), link, [entry.waypoint.point, to]) {
+        let Some(Entrance { bridge, .. }) = way_over(tick.mesh, self.filter(), hop) else {
             self.route.set_doubtful(number + 1, true);
             disc.errand = Errand::default();
             return self.ask(Need::Mend, tick.clock);
-        }
-        let name = &tick.mesh.jumps[&link].link.action;
-        let is_played = self.mover.is_driven || self.mover.is_played(name);
-        let action = EventKind::Action {
-            name: name.clone(),
-            from: entry.waypoint.point,
-            to: Some(to),
-            is_played,
         };
+        let (name, to) = (tick.mesh.action_of(hop.via), hop.to);
+        let is_played = self.mover.is_driven || self.mover.is_played(name);
+        let action =
+            EventKind::Action { name: name.into(), from: hop.from, to: Some(to), is_played };
         self.report(action, events);
         (0..=number).for_each(|_| self.route.pass());
-        self.passage = Passage::Taking { link };
+        self.passage = Passage::Taking { hop, flight: bridge.flight(), passed: 0 };
         self.footing = if is_played {
             Footing::Played { to: Some(to) }
         } else {
@@ -240,12 +220,19 @@ impl Walker {
         let Footing::Carried { to, waited } = &mut self.footing else { return false };
         let index = self.id.index as usize;
         let position = discs[index].position;
-        let next = position.move_towards(*to, self.mover.speed * tick.seconds);
-        let may_go = *waited >= PATIENCE || solver.has_room(discs, index, next);
+        let (stride, mut passage) = (self.mover.speed * tick.seconds, self.passage);
+        let (next, is_in_the_air) = match &mut passage {
+            Passage::Taking { hop, flight: Some(flight), passed } => {
+                let is_in_the_air = *passed > 1;
+                (fly(*hop, *flight, passed, position, stride), is_in_the_air)
+            }
+            _ => (position.move_towards(*to, stride), false),
+        };
+        let may_go = is_in_the_air || *waited >= PATIENCE || solver.has_room(discs, index, next);
         let disc = &mut discs[index];
         disc.velocity = ((next - position).xz() / tick.seconds).as_vec2();
         if may_go {
-            (disc.position, disc.advice) = (next, disc.velocity);
+            (disc.position, disc.advice, self.passage) = (next, disc.velocity, passage);
         } else {
             (*waited, disc.advice) = (*waited + tick.seconds as f32, Vec2::ZERO);
         }
@@ -263,9 +250,21 @@ impl Walker {
 
     /// Ends a link or an action at `position`.
     pub(super) fn alight(&mut self, position: DVec3) {
-        if let Passage::Taking { link } = self.passage {
-            self.passage = Passage::Leaving { link, exit: position, seconds: PATIENCE };
+        if let Passage::Taking { hop, .. } = self.passage {
+            self.passage = Passage::Leaving { hop: Hop { to: position, ..hop }, seconds: PATIENCE };
         }
         self.footing = Footing::Lost;
     }
+}
+
+/// Where `stride` metres more of an arc lead. It counts the points that are `passed`.
+fn fly(hop: Hop, flight: Flight, passed: &mut u8, mut position: DVec3, mut stride: f64) -> DVec3 {
+    while *passed <= Flight::LAST {
+        let point = flight.point([hop.from, hop.to], *passed);
+        if point.distance(position) > stride {
+            return position.move_towards(point, stride);
+        }
+        (position, stride, *passed) = (point, stride - point.distance(position), *passed + 1);
+    }
+    position
 }

@@ -4,9 +4,11 @@ use glam::{DVec3, Vec3Swizzles};
 use mc_nav::internal::{Disc, Feet};
 use mc_nav::{AgentState, Status};
 
-use super::route::Route;
+use super::route::{Hop, Route};
 use super::{AgentId, Event, EventKind, Mover};
-use crate::navmesh::{Filter, Landing, NavMesh, Region, RegionId, Spot};
+use crate::navmesh::{Filter, Flight, Landing, NavMesh, Region, RegionId, Spot};
+
+pub(super) const NOWHERE: RegionId = RegionId { index: u32::MAX, generation: 0, size: 0 };
 
 /// What a place in the crowd's array holds.
 #[derive(Clone, Debug)]
@@ -57,7 +59,7 @@ pub(super) enum Need {
     Mend,
 }
 
-/// An agent's dealings with an off-mesh link.
+/// An agent's dealings with a link.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Passage {
     None,
@@ -69,13 +71,15 @@ pub(super) enum Passage {
     Next {
         seconds: f32,
     },
+    /// On a found link it has `passed` so many points of the arc.
     Taking {
-        link: u32,
+        hop: Hop,
+        flight: Option<Flight>,
+        passed: u8,
     },
-    /// It has landed, and keeps the link for up to this many seconds while it gets clear of `exit`.
+    /// It has landed, and keeps the link for up to this many seconds while it gets clear of its end.
     Leaving {
-        link: u32,
-        exit: DVec3,
+        hop: Hop,
         seconds: f32,
     },
 }
@@ -150,7 +154,7 @@ impl Walker {
             id,
             mover,
             footing: Footing::Lost,
-            region: RegionId { index: u32::MAX, generation: 0 },
+            region: NOWHERE,
             group: 0,
             route: Route::default(),
             goal: None,
@@ -174,6 +178,12 @@ impl Walker {
     #[inline]
     pub(super) fn filter(&self) -> &Filter {
         &self.mover.filter
+    }
+
+    /// The navmesh of its size. A crowd checks that there is one before it moves anyone.
+    #[inline]
+    pub(super) fn own<'a>(&self, mesh: &'a NavMesh) -> &'a NavMesh {
+        mesh.of_size(self.mover.size).unwrap_or(mesh)
     }
 
     #[inline]

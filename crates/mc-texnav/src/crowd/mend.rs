@@ -5,9 +5,9 @@ use mc_nav::Status;
 use mc_nav::internal::Disc;
 
 use super::follow::spacing;
-use super::links::joins;
+use super::links::way_over;
 use super::member::{Need, Walker};
-use super::route::Stop;
+use super::route::{Hop, Stop};
 use super::surface::sees;
 use crate::navmesh::{Filter, Landing, NavMesh, Spot};
 use crate::query::{Purpose, Search, SearchSettings, Waypoint};
@@ -66,9 +66,12 @@ impl Mender {
             let from = before
                 .map_or(Some(walker.spot(disc)), |before| find(mesh, walker.filter(), &before));
             let is_sound = match (before, from) {
-                (Some(Waypoint { purpose: Purpose::Link(link), point, .. }), _) => {
-                    joins(mesh, walker.filter(), link, [point, stop.waypoint.point])
-                }
+                (Some(Waypoint { purpose: Purpose::Link(via), point, .. }), _) => way_over(
+                    mesh,
+                    walker.filter(),
+                    Hop { via, from: point, to: stop.waypoint.point },
+                )
+                .is_some(),
                 (_, from) => from.is_some_and(|from| {
                     sees(mesh, walker.filter(), from, &stop.waypoint, f64::MAX)
                 }),

@@ -5,11 +5,13 @@ mod changes;
 mod event;
 mod follow;
 mod footing;
+mod lanes;
 mod links;
 mod member;
 mod mend;
 mod mover;
 mod planner;
+mod queues;
 mod route;
 #[cfg(feature = "navmesh")]
 mod stored;
@@ -27,10 +29,11 @@ use crate::query::Miss;
 use changes::Changes;
 pub use event::{AgentId, Event, EventKind};
 pub(crate) use footing::Bedrock;
-use links::Queues;
-use member::{Footing, Member, Need, Trip, Walker};
+
+use member::{Footing, Member, NOWHERE, Need, Trip, Walker};
 pub use mover::{CrowdSettings, Mover};
 use planner::{Planner, is_near_enough};
+use queues::Queues;
 pub use view::CrowdAgent;
 
 /// Agents that find their routes on a navmesh, keep out of each other's way, and take turns in doors and
@@ -70,7 +73,8 @@ pub struct Crowd {
     solver: Solver,
     planner: Planner,
     queues: Queues,
-    changes: Changes,
+    /// By the number of the size.
+    changes: Vec<Changes>,
     /// The world that the agents last found their feet in, unless the navmesh lagged behind it.
     revision: Option<Revision>,
     crossings: Vec<(usize, [u8; 2])>,
@@ -91,7 +95,7 @@ impl Crowd {
     ///
     /// # Errors
     ///
-    /// [`Error::OffMesh`] if no ground that it may stand on is within the navmesh's height of `position`,
+    /// [`Error::OffMesh`] if no ground that it may stand on is within its size's height of `position`,
     /// [`Error::Setting`] if a number is NaN or out of range, and [`Error::Foreign`] if its filter or the other
     /// agents belong to another navmesh.
     pub fn add(
@@ -103,6 +107,7 @@ impl Crowd {
         let (position, build) =
             (check_point("the agent's position", position.into())?, mover.build(mesh)?);
         self.check(mesh)?;
+        let mesh = mesh.sized_for(&mover.filter)?;
         let reach = mesh.default_snap_radius();
         let landing = mesh.snap(&mover.filter, position, reach).map_err(|miss| Error::OffMesh {
             point: position,
@@ -265,6 +270,9 @@ impl Crowd {
         if !old.is_driven && !walker.is_newly_placed {
             walker.placed = disc.position;
         }
+        if old.size != mover.size {
+            walker.region = NOWHERE;
+        }
         if (old.filter.id, old.is_partial) != (mover.filter.id, mover.is_partial) {
             walker.lose_route(clock);
             if let Footing::Standing | Footing::Off(_) = walker.footing {
@@ -319,11 +327,20 @@ impl Crowd {
 
     /// All agents are on one navmesh, so the first speaks for them.
     fn check(&self, mesh: &NavMesh) -> Result<(), Error> {
-        match self.members.iter().find_map(Member::walker) {
-            Some(walker) => {
-                walker.filter().check(mesh).map_err(|_| Error::Foreign { what: "crowd" })
-            }
-            None => Ok(()),
+        let first = self.members.iter().find_map(Member::walker);
+        first
+            .map_or(Ok(()), |walker| mesh.sized_for(walker.filter()).map(drop))
+            .map_err(|_| Error::Foreign { what: "crowd" })
+    }
+
+    /// The navmesh of one size does not do for agents of another.
+    fn check_all(&self, mesh: &NavMesh) -> Result<(), Error> {
+        let has_size = |walker: &Walker| mesh.of_size(walker.mover.size).is_some();
+        if mesh.builder.first_size > 0
+            && !self.members.iter().filter_map(Member::walker).all(has_size)
+        {
+            return Err(Error::Foreign { what: "crowd" });
         }
+        self.check(mesh)
     }
 }

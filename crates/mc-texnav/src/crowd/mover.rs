@@ -21,6 +21,8 @@ use crate::navmesh::{Filter, NavMesh};
 #[must_use]
 pub struct Mover {
     pub(super) filter: Arc<Filter>,
+    /// That of the filter, which a step would otherwise have to fetch for every agent.
+    pub(super) size: u8,
     pub(super) radius: Option<f64>,
     pub(super) height: Option<f64>,
     pub(super) speed: f64,
@@ -32,11 +34,13 @@ pub struct Mover {
 }
 
 impl Mover {
-    /// An agent of the navmesh's own size that walks at 1.4 m/s where `filter` allows. Pass an `Arc<Filter>`
+    /// An agent of the filter's [size](Filter::size) that walks at 1.4 m/s where `filter` allows. Pass an `Arc<Filter>`
     /// to go on using the filter yourself.
     pub fn new(filter: impl Into<Arc<Filter>>) -> Self {
+        let filter = filter.into();
         Self {
-            filter: filter.into(),
+            size: filter.size,
+            filter,
             radius: None,
             height: None,
             speed: 1.4,
@@ -48,7 +52,7 @@ impl Mover {
         }
     }
 
-    /// Sets the room that it takes among other agents: 0 to 100. It keeps from walls by the navmesh's radius.
+    /// Sets the room that it takes among other agents: 0 to 100. It keeps from walls by its size's radius.
     pub fn radius(self, radius: f64) -> Self {
         Self { radius: Some(radius), ..self }
     }
@@ -93,8 +97,7 @@ impl Mover {
     }
 
     pub(super) fn build(&self, mesh: &NavMesh) -> Result<Build, Error> {
-        self.filter.check(mesh)?;
-        let settings = mesh.settings();
+        let settings = mesh.sized_for(&self.filter)?.settings();
         let (radius, height) =
             (self.radius.unwrap_or(settings.radius), self.height.unwrap_or(settings.height));
         Ok(Build::new(radius, height)?.moving(self.speed, self.acceleration, self.priority)?)

@@ -94,7 +94,12 @@ impl Planner {
         let (share, mut spent) = ((if is_shared { budget / 2 } else { budget }).max(1), 0);
         for &Request { agent, .. } in &self.requests[..mends] {
             if let Some(walker) = members[agent as usize].walker_mut().filter(|_| spent < share) {
-                spent += self.mender.mend(mesh, walker, &discs[agent as usize], share - spent);
+                spent += self.mender.mend(
+                    walker.own(mesh),
+                    walker,
+                    &discs[agent as usize],
+                    share - spent,
+                );
             }
         }
 
@@ -111,6 +116,7 @@ impl Planner {
             else {
                 return;
             };
+            let mesh = walker.own(mesh);
             if self.job.is_none() {
                 let Some(goal) =
                     walker.goal.filter(|_| matches!(walker.need, Need::Search | Need::Review))
@@ -144,7 +150,7 @@ impl Planner {
     #[cfg(feature = "navmesh")]
     pub(super) fn restore(&mut self, mesh: &NavMesh, job: Job, walker: &Walker) {
         self.begin(job, walker);
-        if self.search.resume(mesh, walker.filter(), job.expanded).is_some() {
+        if self.search.resume(walker.own(mesh), walker.filter(), job.expanded).is_some() {
             self.begin(Job { expanded: 0, ..job }, walker);
         }
     }

@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec3Swizzles};
 use mc_nav::Status;
 
+use crate::navmesh::Via;
 use crate::query::{Purpose, Waypoint};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +13,14 @@ pub(super) struct Stop {
     pub(super) beyond: f32,
     /// Whether the leg to it has to be checked.
     pub(super) is_doubtful: bool,
+}
+
+/// A link, and the lane in which it is crossed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Hop {
+    pub(super) via: Via,
+    pub(super) from: DVec3,
+    pub(super) to: DVec3,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -80,17 +89,24 @@ impl Route {
         Some(self.stops[self.link? as usize].beyond)
     }
 
-    /// The next link with the point where it ends, and each after it that starts within `gap` of the one before.
-    pub(super) fn chain(&self, gap: f32) -> impl Iterator<Item = (u32, DVec3)> + Clone {
+    /// The next link, and each after it that starts within `gap` of the one before.
+    pub(super) fn chain(&self, gap: f32) -> impl Iterator<Item = Hop> + Clone {
         let legs = self.stops[..self.link.map_or(0, |link| link as usize + 1)].windows(2).rev();
         let links = legs.filter_map(|leg| match leg[1].waypoint.purpose {
-            Purpose::Link(link) => Some((link, leg[1].beyond, leg[0])),
+            Purpose::Link(via) => Some((via, leg[1], leg[0])),
             _ => None,
         });
-        links.scan(None, move |landed: &mut Option<f32>, (link, beyond, exit)| {
-            let is_near = landed.replace(exit.beyond).is_none_or(|landed| landed - beyond <= gap);
-            is_near.then_some((link, exit.waypoint.point))
+        links.scan(None, move |landed: &mut Option<f32>, (via, entry, exit)| {
+            let is_near =
+                landed.replace(exit.beyond).is_none_or(|landed| landed - entry.beyond <= gap);
+            is_near.then_some(Hop { via, from: entry.waypoint.point, to: exit.waypoint.point })
         })
+    }
+
+    /// The number of the stop where the next link starts, if the agent may go round all those before it.
+    pub(super) fn link_ahead(&self) -> Option<usize> {
+        let number = self.link.map(|link| self.stops.len() - 1 - link as usize)?;
+        self.ahead().take(number).all(Stop::is_optional).then_some(number)
     }
 
     pub(super) fn clear(&mut self) {

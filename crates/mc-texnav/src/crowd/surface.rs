@@ -168,17 +168,18 @@ pub(super) struct Surface<'a> {
 impl Ground for Surface<'_> {
     fn clearance(&self, index: usize, disc: &Disc, direction: DVec2, limit: f64) -> f64 {
         let Some(walker) = self.members[index].walker() else { return limit };
+        let mesh = walker.own(self.mesh);
         let (from, target) = (walker.spot(disc), disc.position.xz() + direction * limit);
-        if convex::contains(&self.mesh.slots[from.region as usize].points, target) {
+        if convex::contains(&mesh.slots[from.region as usize].points, target) {
             return limit;
         }
         let may_pass = |slot: &Slot, portal: &Portal| {
             is_open(walker.filter(), slot, portal) || walker.is_bound_for(portal)
         };
-        match self.mesh.walk_where(from, target, may_pass, |_, _| {}) {
+        match mesh.walk_where(from, target, may_pass, |_, _| {}) {
             (_, true) => limit,
             (region, false) => {
-                self.mesh.exit(region, from.at, target).map_or(0.0, |(share, _)| share * limit)
+                mesh.exit(region, from.at, target).map_or(0.0, |(share, _)| share * limit)
             }
         }
     }
@@ -199,7 +200,7 @@ impl Ground for Surface<'_> {
                     && walker.filter().crossing(portal.group, slot.group).is_finite()
         };
         let stride = slide(
-            self.mesh,
+            walker.own(self.mesh),
             walker.filter(),
             walker.spot(disc),
             disc.position.xz() + step,
@@ -210,7 +211,7 @@ impl Ground for Surface<'_> {
 
     fn take_step(&mut self, index: usize) {
         if let Some((walker, stride)) = self.members[index].walker_mut().zip(self.tried) {
-            walker.enter(self.mesh, stride.landing.region);
+            walker.enter(walker.own(self.mesh), stride.landing.region);
             self.crossings.extend(stride.crossed.map(|groups| (index, groups)));
         }
     }

@@ -4,6 +4,7 @@ use mc_chunks::Revision;
 use mc_field::internal::check_setting;
 use mc_nav::internal::steps_of;
 
+use super::changes::Changes;
 use super::follow::Tick;
 use super::footing::{Bedrock, velocity_of};
 use super::member::{Footing, Member, Passage, walkers};
@@ -41,7 +42,7 @@ impl Crowd {
     ) -> Result<(), Error> {
         events.clear();
         check_setting("the time step", seconds, 0.0..=1e9)?;
-        self.check(mesh)?;
+        self.check_all(mesh)?;
         let tick = Tick { mesh, clock: self.solver.clock, seconds };
         let result = self.prepare(tick, bedrock, events);
         let agents = (&mut self.members[..], &mut self.discs[..]);
@@ -52,6 +53,15 @@ impl Crowd {
         result
     }
 
+    /// Says whether the navmesh has changed. Its sizes all change together.
+    pub(super) fn catch_up(&mut self, mesh: &NavMesh) -> bool {
+        let sizes = usize::from(mesh.builder.first_size) + mesh.each_size().count();
+        self.changes.resize_with(sizes, Changes::default);
+        mesh.each_size().fold(false, |any, mesh| {
+            any | self.changes[usize::from(mesh.builder.first_size)].catch_up(mesh)
+        })
+    }
+
     /// Takes in what the game, the navmesh and the world have done. An error holds up only its own agent.
     fn prepare(
         &mut self,
@@ -59,7 +69,7 @@ impl Crowd {
         bedrock: Option<(&dyn Bedrock, Option<Revision>)>,
         events: &mut Vec<Event>,
     ) -> Result<(), Error> {
-        let has_changed = self.changes.catch_up(tick.mesh);
+        let has_changed = self.catch_up(tick.mesh);
         let has_moved = bedrock.is_some_and(|(_, now)| {
             std::mem::replace(&mut self.revision, now) != now || now.is_none()
         });
@@ -68,6 +78,7 @@ impl Crowd {
         for (member, disc) in self.members.iter_mut().zip(&mut self.discs) {
             match member {
                 Member::Walker(walker) => {
+                    let tick = tick.of(walker);
                     walker.take_placing(tick, disc, events);
                     if let Err(error) =
                         walker.keep_footing(tick, disc, bedrock, has_changed || has_moved, events)
@@ -76,7 +87,8 @@ impl Crowd {
                         result = result.and(Err(error));
                     }
                     if has_changed {
-                        self.changes.apply(tick.mesh, walker, disc, tick.clock);
+                        self.changes[usize::from(walker.mover.size)]
+                            .apply(tick.mesh, walker, disc, tick.clock);
                     }
                     self.planner.hear(walker, tick.clock);
                 }
@@ -94,7 +106,7 @@ impl Crowd {
         let Self { members, discs, solver, crossings, .. } = self;
         let mut has_links = false;
         for (walker, disc) in walkers(members, discs) {
-            walker.aim(tick, disc);
+            walker.aim(tick.of(walker), disc);
             has_links |= walker.route.next_link().is_some() || walker.passage != Passage::None;
         }
         if has_links {
@@ -114,7 +126,7 @@ impl Crowd {
             let Some(walker) = member.walker_mut() else { continue };
             walker.review_step(&mut discs[index], events);
             if walker.carry(tick, solver, discs) {
-                walker.land(tick.mesh, &mut discs[index]);
+                walker.land(walker.own(tick.mesh), &mut discs[index]);
             }
         }
         discs.truncate(members.len());

@@ -12,6 +12,7 @@ use super::bedrock::Terrain;
 use crate::crowd::Bedrock;
 use crate::error::{Error, check_point};
 
+use crate::geometry::rect_around;
 use crate::navmesh::{Filter, NavMesh};
 use crate::query::{Action, Path, SearchSettings, with_search};
 
@@ -172,12 +173,13 @@ impl Agent {
         seconds: f64,
     ) -> Result<AgentState, Error> {
         check_setting("the time step", seconds, 0.0..=1e9)?;
-        filter.check(&live.mesh)?;
+        let mesh = live.mesh.sized_for(filter)?;
+        let terrain = Terrain { world, live };
         self.wait -= seconds;
         self.actions.begin_update();
-        self.state = match self.find_feet(world, live, seconds)? {
+        self.state = match self.find_feet(terrain, mesh, seconds)? {
             Some(state) => state,
-            None => self.walk(world, live, filter, seconds)?,
+            None => self.walk(terrain, mesh, filter, seconds)?,
         };
 
         Ok(self.state)
@@ -190,20 +192,24 @@ impl Agent {
     /// Deals with the ground having moved, and gives the state if the agent is not standing.
     fn find_feet(
         &mut self,
-        world: &World,
-        live: &LiveNavMesh,
+        terrain: Terrain<'_>,
+        mesh: &NavMesh,
         seconds: f64,
     ) -> Result<Option<AgentState>, Error> {
-        let now = Stood { world: world.revision(), navmesh: live.mesh.history.version };
+        let now = Stood { world: terrain.world.revision(), navmesh: mesh.history.version };
         if self.stood == now || self.is_on_a_link() {
             return Ok(None);
         }
-        let (terrain, at) = (Terrain { world, live }, self.feet.position);
+        let at = self.feet.position;
         // A navmesh that is current has room for an agent, whatever a ray along a thin lip would say.
         let is_sure = !self.feet.is_falling()
             && !terrain.is_ahead_at(at)
-            && live.mesh.locate(at, ON_THE_NAVMESH, |_| true).is_some();
-        let state = if is_sure { None } else { terrain.settle(&mut self.feet, seconds)? };
+            && mesh.locate(at, ON_THE_NAVMESH, |_| true).is_some();
+        let state = if is_sure {
+            None
+        } else {
+            terrain.settle(mesh.settings(), &mut self.feet, seconds)?
+        };
         self.stood = if state.is_none() { now } else { Default::default() };
         self.must_plan |= state.is_some();
         Ok(state)
@@ -211,20 +217,17 @@ impl Agent {
 
     fn walk(
         &mut self,
-        world: &World,
-        live: &LiveNavMesh,
+        terrain: Terrain<'_>,
+        mesh: &NavMesh,
         filter: &Filter,
         seconds: f64,
     ) -> Result<AgentState, Error> {
-        let (mesh, now) = (
-            &live.mesh,
-            Checked {
-                navmesh: live.mesh.history.version,
-                filter: filter.id,
-                jumps: live.mesh.jumps_version,
-                last_jump: live.mesh.jumps_added,
-            },
-        );
+        let now = Checked {
+            navmesh: mesh.history.version,
+            filter: filter.id,
+            jumps: mesh.jumps_version,
+            last_jump: mesh.jumps_added,
+        };
         // A link is finished once it is begun.
         if !self.is_on_a_link() {
             let Some(goal) = self.goal else {
@@ -244,7 +247,7 @@ impl Agent {
                 let stagger = (self.feet.position.element_sum() * 61.803).rem_euclid(1.0);
                 self.wait = if is_urgent { self.wait } else { PATIENCE * (0.5 + stagger) };
                 self.is_in_doubt = false;
-                self.plan(world, live, filter, goal)?;
+                self.plan(terrain, mesh, filter, goal)?;
             }
             self.checked = now;
         }
@@ -253,10 +256,10 @@ impl Agent {
             self.advance(mesh, self.speed * seconds);
             self.actions.reach(&self.path, self.next);
             // Off the navmesh, or on one that lags behind the world, a step may end anywhere.
-            if is_joining || !live.is_current(world) {
+            if is_joining || !terrain.live.is_current(terrain.world) {
                 self.stood = Default::default();
                 if let Some(state) = self
-                    .find_feet(world, live, 0.0)?
+                    .find_feet(terrain, mesh, 0.0)?
                     .filter(|&state| !is_joining || state == AgentState::Buried)
                 {
                     return Ok(state);
@@ -278,12 +281,12 @@ impl Agent {
 
     fn plan(
         &mut self,
-        world: &World,
-        live: &LiveNavMesh,
+        terrain: Terrain<'_>,
+        mesh: &NavMesh,
         filter: &Filter,
         goal: DVec3,
     ) -> Result<(), Error> {
-        let (mesh, position) = (&live.mesh, self.feet.position);
+        let position = self.feet.position;
         (self.next, self.at, self.walked, self.must_plan, self.searches) =
             (0, position, 0.0, false, self.searches + 1);
         with_search(|search| {
@@ -302,7 +305,7 @@ impl Agent {
             // It is in the margin beside a wall or a drop, and must be able to walk straight out.
             Some(&first)
                 if !settings.can_climb(first - position)
-                    || !(Terrain { world, live }).is_clear(position, first)? =>
+                    || !terrain.is_clear(settings, position, first)? =>
             {
                 self.abandon(Status::NoStart)
             }
@@ -341,10 +344,9 @@ impl Agent {
             mesh.jumps.range(self.checked.last_jump.saturating_add(1)..).map(|(_, jump)| jump);
         let ends = added
             .filter(|jump| filter.may_take(mesh, jump))
-            .filter_map(|jump| jump.ends())
-            .flatten();
+            .flat_map(|jump| jump.bridges.iter().flat_map(|bridge| bridge.stretches));
         let tiles = changes.flat_map(|change| &change.tiles).map(|&key| mesh.builder.rect(key));
-        let mut areas = tiles.chain(ends.map(|end| [end.at; 2]));
+        let mut areas = tiles.chain(ends.map(|stretch| rect_around(stretch, 0.0)));
         if self.path.status() != Status::Found {
             return false;
         }
@@ -365,6 +367,12 @@ impl Agent {
                 break;
             }
             (self.next, distance) = (self.next + 1, distance - gap);
+        }
+        let leap = self.path.jumps.iter().find(|leap| leap.point + 1 == self.next);
+        if let Some((point, flight)) = leap.and_then(|leap| Some((leap.point, leap.flight?))) {
+            let ends @ [from, to] = [point, point + 1].map(|point| self.path.points()[point]);
+            self.feet.position = flight.along(ends, from.distance(self.at) / from.distance(to));
+            return;
         }
         // The path is only within 4 cm of the ground.
         let ground =

@@ -8,6 +8,7 @@ use mc_nav::internal::Feet;
 use super::LiveNavMesh;
 use crate::crowd::{Bedrock, Crowd, Event};
 use crate::error::Error;
+use crate::navmesh::NavMeshSettings;
 
 #[derive(Clone, Copy)]
 pub(super) struct Terrain<'a> {
@@ -18,7 +19,7 @@ pub(super) struct Terrain<'a> {
 impl Bedrock for Terrain<'_> {
     fn is_ahead_at(&self, point: DVec3) -> bool {
         let Self { world, live } = self;
-        let (key, margin) = (live.mesh.builder.key_at(point.xz()), live.lattice.margin + 1);
+        let (key, margin) = (live.mesh.builder.key_at(point.xz()), live.lattices.margin + 1);
         let cell = (point / world.cell_size()).floor().as_ivec3().xz();
         let is_near = |area: SampleBox| {
             (area.min().xz() - margin).cmple(cell).all()
@@ -33,9 +34,14 @@ impl Bedrock for Terrain<'_> {
             || world.changes_since(live.seen).is_none_or(|changes| changes.into_iter().any(touches))
     }
 
-    fn settle(&self, feet: &mut Feet, seconds: f64) -> Result<Option<AgentState>, Error> {
+    fn settle(
+        &self,
+        settings: &NavMeshSettings,
+        feet: &mut Feet,
+        seconds: f64,
+    ) -> Result<Option<AgentState>, Error> {
         let Self { world, live } = self;
-        let settings = live.mesh.settings();
+
         let floor = live
             .props
             .floor_under(&live.mesh.builder, feet.position + DVec3::Y * (settings.step + 1e-3));
@@ -48,8 +54,7 @@ impl Bedrock for Terrain<'_> {
         Ok(if is_squeezed { Some(AgentState::Buried) } else { state })
     }
 
-    fn is_clear(&self, from: DVec3, to: DVec3) -> Result<bool, Error> {
-        let settings = self.live.mesh.settings();
+    fn is_clear(&self, settings: &NavMeshSettings, from: DVec3, to: DVec3) -> Result<bool, Error> {
         for lift in
             [settings.step.max(settings.height / 4.0), settings.step.midpoint(settings.height)]
         {

@@ -49,7 +49,7 @@ impl LiveNavMesh {
             keys.iter().map(build).collect()
         };
         let mut mesh = self.mesh.clone();
-        mesh.insert_tiles(tiles?)?;
+        mesh.place(tiles?, self.is_parallel(world));
         Ok(mesh)
     }
 }

@@ -18,7 +18,7 @@ use glam::{IVec2, Vec3Swizzles};
 use mc_chunks::{Change, ChunkKey, Revision, World, WorldSettings};
 use rayon::prelude::*;
 
-use crate::builder::lattice::Lattice;
+use crate::builder::lattice::Lattices;
 use crate::error::Error;
 use crate::level::Level;
 use crate::navmesh::{
@@ -53,7 +53,7 @@ use schedule::{Built, Schedule};
 #[derive(Debug)]
 pub struct LiveNavMesh {
     mesh: NavMesh,
-    lattice: Arc<Lattice>,
+    lattices: Arc<Lattices>,
     layout: WorldSettings,
     props: Props,
     schedule: Schedule,
@@ -63,13 +63,13 @@ pub struct LiveNavMesh {
 impl LiveNavMesh {
     /// Builds the navmesh of what is loaded now.
     pub fn new(world: &World, rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
-        let mut mesh = NavMesh::new(rules, settings.clone())?;
-        let lattice = Arc::new(Lattice::new(world, &mesh.builder.rules, &settings)?);
-        mesh.builder.settings = settings.tile_size(f64::from(lattice.cells) * lattice.cell_size);
-        mesh.builder.settings.check()?;
+        let mut builder = NavMesh::new(rules, settings)?.builder;
+        let lattices = Arc::new(Lattices::new(world, &builder)?);
+        builder.settings.tile_size = Some(f64::from(lattices.cells) * lattices.cell_size);
+        builder.settings.check()?;
         let mut live = Self {
-            mesh,
-            lattice,
+            mesh: NavMesh::of(builder),
+            lattices,
             layout: world.settings().clone(),
             props: Props::default(),
             schedule: Schedule::default(),
@@ -104,7 +104,7 @@ impl LiveNavMesh {
         } else {
             groups.iter().map(build).collect()
         };
-        self.install(built)
+        self.install(built, self.is_parallel(world))
     }
 
     /// The per-frame form of [`update`](Self::update): starts tiles in the background and puts in
@@ -117,13 +117,13 @@ impl LiveNavMesh {
         loop {
             let mut keys = self.schedule.take_edited();
             if keys.is_empty() {
-                keys = self.schedule.take_streamed(self.lattice.block(), parallel);
+                keys = self.schedule.take_streamed(self.lattices.block(), parallel);
             }
             for group in self.group(keys.iter().copied()) {
                 self.schedule.start(self.survey(world, &group), group, parallel);
             }
             let finished =
-                self.schedule.finish_one().map(|ready| self.install(ready)).transpose()?;
+                self.schedule.finish_one().map(|ready| self.install(ready, false)).transpose()?;
             if keys.is_empty() && finished.is_none() || start.elapsed() >= budget {
                 return Ok(());
             }
@@ -167,7 +167,7 @@ impl LiveNavMesh {
     }
 
     fn margin(&self) -> f64 {
-        f64::from(self.lattice.margin) * self.lattice.cell_size
+        f64::from(self.lattices.margin) * self.lattices.cell_size
     }
 
     /// Reads what the world has done since the last call.
@@ -179,7 +179,7 @@ impl LiveNavMesh {
                     Change::Unloaded(key) => self.stream(world, key, false),
                     // A sample is a corner of the cells on both sides of it.
                     Change::Crossings(area) => {
-                        let margin = self.lattice.margin;
+                        let margin = self.lattices.margin;
                         self.schedule.mark_edited(self.tiles_of_cells([
                             area.min().xz() - 1 - margin,
                             area.max().xz() + margin,
@@ -189,18 +189,18 @@ impl LiveNavMesh {
                 }
             }
         } else {
-            let lattice =
-                Lattice::new(world, &self.mesh.builder.rules, &self.mesh.builder.settings);
+            let lattices = Lattices::new(world, &self.mesh.builder);
             if *world.settings() != self.layout
-                || lattice.is_ok_and(|lattice| lattice.groups != self.lattice.groups)
+                || lattices.is_ok_and(|lattices| lattices.groups != self.lattices.groups)
             {
                 return Err(Error::Foreign { what: "world" });
             }
             let chunks = [world.bounds().min(), world.bounds().max()]
                 .map(|sample| world.chunk_of(sample).coords());
-            self.mesh.coverage = Coverage::new(world.chunk_size(), world.cell_size(), chunks);
+            let coverage = Coverage::new(world.chunk_size(), world.cell_size(), chunks);
+            self.mesh.for_each_size(|mesh| mesh.coverage = coverage.clone());
             self.schedule.take_all();
-            self.mesh.tiles().for_each(|key| self.schedule.mark_streamed(key));
+            self.mesh.known_tiles().for_each(|key| self.schedule.mark_streamed(key));
             world.loaded_chunks().for_each(|key| self.stream(world, key, true));
         }
         self.seen = world.revision();
@@ -208,34 +208,29 @@ impl LiveNavMesh {
     }
 
     fn stream(&mut self, world: &World, key: ChunkKey, is_loaded: bool) {
-        self.mesh.coverage.set(key.coords(), is_loaded);
+        self.mesh.for_each_size(|mesh| mesh.coverage.set(key.coords(), is_loaded));
         let chunk = world.chunk_box(key);
         self.tiles_of_cells([chunk.min().xz(), chunk.max().xz()])
             .for_each(|tile| self.schedule.mark_streamed(tile));
     }
 
     fn tiles_of_cells(&self, corners: [IVec2; 2]) -> impl Iterator<Item = TileKey> + use<> {
-        let [first, last] = corners.map(|cell| cell.div_euclid(IVec2::splat(self.lattice.cells)));
+        let [first, last] = corners.map(|cell| cell.div_euclid(IVec2::splat(self.lattices.cells)));
         TileSpan { first, last }.keys()
     }
 
-    /// A tile that has come out the same is left alone, so that paths over it stay valid.
-    fn install(&mut self, built: Vec<Built>) -> Result<(), Error> {
+    fn install(&mut self, built: Vec<Built>, parallel: bool) -> Result<(), Error> {
         let (mut changed, mut result) = (Vec::new(), Ok(()));
         for Built { keys, tiles } in built {
             match tiles {
-                Ok(tiles) => {
-                    changed.extend(tiles.into_iter().filter(|tile| !self.mesh.holds(tile)))
-                }
+                Ok(tiles) => changed.extend(tiles),
                 Err(error) => {
                     keys.into_iter().for_each(|key| self.schedule.mark_streamed(key));
                     result = result.and(Err(error));
                 }
             }
         }
-        if !changed.is_empty() {
-            self.mesh.insert_tiles(changed)?;
-        }
+        self.mesh.update_tiles(changed, parallel);
         result
     }
 }

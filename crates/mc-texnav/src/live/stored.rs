@@ -141,8 +141,8 @@ impl LiveNavMesh {
         self.props = restored;
         let old: Vec<_> = self.mesh.off_mesh_links().map(|(id, ..)| id).collect();
         old.into_iter().for_each(|id| drop(self.mesh.remove_off_mesh_link(id)));
-        jumps.into_iter().for_each(|(id, jump)| self.mesh.insert_jump(id, jump));
-        self.mesh.jumps_added = links.latest as u32;
+        jumps.into_iter().for_each(|(id, jump)| self.mesh.insert_jump(id, &jump));
+        self.mesh.for_each_size(|mesh| mesh.jumps_added = links.latest as u32);
         Ok(())
     }
 }

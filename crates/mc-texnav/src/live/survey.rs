@@ -20,7 +20,7 @@ impl LiveNavMesh {
     /// Sorts tiles into groups that can share a window. One with props has its own.
     pub(super) fn group(&self, keys: impl IntoIterator<Item = TileKey>) -> Vec<Vec<TileKey>> {
         let (mut left, mut groups, side) =
-            (BTreeSet::from_iter(keys), Vec::new(), self.lattice.block());
+            (BTreeSet::from_iter(keys), Vec::new(), self.lattices.block());
         let is_bare = |key: &TileKey| self.props.near(*key).next().is_none();
         while let Some(first) = left.pop_first() {
             let block =
@@ -31,10 +31,9 @@ impl LiveNavMesh {
     }
 
     pub(super) fn survey(&self, world: &World, keys: &[TileKey]) -> Result<Job, Error> {
-        let (coverage, key, window) =
-            (&self.mesh.coverage, keys[0], self.lattice.window(keys).samples);
+        let (coverage, key, window) = (&self.mesh.coverage, keys[0], self.lattices.samples(keys));
         let (own, size) = (
-            [window[0] + self.lattice.margin, window[1] - self.lattice.margin - 1],
+            [window[0] + self.lattices.margin, window[1] - self.lattices.margin - 1],
             coverage.chunk_size.y,
         );
         let (mut loaded, mut layers) = (Vec::<SampleBox>::new(), BTreeSet::new());
@@ -60,9 +59,9 @@ impl LiveNavMesh {
             .props
             .triangles_near(key)
             .flatten()
-            .map(|corner| corner.y / self.lattice.cell_size);
+            .map(|corner| corner.y / self.lattices.cell_size);
         let props = heights.fold([f64::MAX, f64::MIN], |[low, high], y| [low.min(y), high.max(y)]);
-        let ([under, over], mut ranges) = (self.lattice.padding(), Vec::<[i32; 2]>::new());
+        let ([under, over], mut ranges) = (self.lattices.padding(), Vec::<[i32; 2]>::new());
         for layer in layers {
             let (bottom, top, contents) =
                 (layer * size, (layer + 1) * size, contents_of(world, coverage, window, layer));
@@ -90,9 +89,9 @@ impl LiveNavMesh {
         });
         let terrain = Terrain {
             keys: keys.to_vec(),
-            window: self.lattice.window(keys),
+
             builder: self.mesh.builder.clone(),
-            lattice: Arc::clone(&self.lattice),
+            lattices: Arc::clone(&self.lattices),
             slabs: areas
                 .filter(|area| !area.dims().contains(&1))
                 .map(|area| world.snapshot(area))

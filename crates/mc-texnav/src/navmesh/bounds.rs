@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::{Filter, Jump, NavMesh, Placed, Spot};
-use crate::geometry::{Rect, rect_around};
+use crate::geometry::{Rect, distance_to_segment, rect_around};
 
 /// The ground is looked at for this many times a route's straight length around its goal.
 const REACH: f64 = 1.5;
@@ -30,7 +30,7 @@ impl Bounds {
         self.least_cost((gap(from) + gap(to)).max(from.distance(to))) < cost * (1.0 - WORTHWHILE)
     }
 
-    /// For ground that costs at least `rate`, and these links.
+    /// For ground and found links that cost at least `rate`, and these off-mesh links.
     pub(crate) fn new<'a>(rate: f64, jumps: impl Iterator<Item = &'a Jump>) -> Self {
         let mut bounds =
             Self { rate, ground_rate: rate, savings: 0.0, near_rate: rate, reach: f64::MAX };
@@ -50,7 +50,7 @@ impl Bounds {
         [start, goal]: [Spot; 2],
         rates: impl Fn(u8) -> f64,
     ) -> Self {
-        let mut near_rate = rates(mesh.slots[goal.region as usize].group);
+        let mut near_rate = rates(mesh.slots[goal.region as usize].group).min(filter.move_rate);
         if near_rate == self.rate {
             return self;
         }
@@ -66,8 +66,10 @@ impl Bounds {
             mesh.tiles.iter().filter(|(key, _)| span.contains(**key)).all(|(_, tile)| lower(tile));
         }
         for jump in mesh.jumps.values() {
-            let ends = jump.ends().into_iter().flatten();
-            let gap = ends.map(|end| end.at.distance(goal.at)).fold(reach, f64::min);
+            let stretches = jump.bridges.iter().flat_map(|bridge| bridge.stretches);
+            let gap = stretches
+                .map(|[first, last]| distance_to_segment(goal.at, first, last))
+                .fold(reach, f64::min);
             if gap < reach && jump.cost < near_rate * jump.length() && filter.may_take(mesh, jump) {
                 reach = gap;
             }

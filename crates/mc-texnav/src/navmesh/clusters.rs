@@ -1,7 +1,7 @@
 //! Squares of tiles, and the gates between them that a filter's hierarchy is made of.
 //!
 //! The portals on a seam form runs, in which each begins where the last ends and costs the same. A run
-//! gets a gate for every half of a cluster's side, and an off-mesh link between clusters is a gate too.
+//! gets a gate for every half of a cluster's side, and so does a link between clusters.
 
 use std::sync::Arc;
 
@@ -108,14 +108,14 @@ impl Clusters {
                 }
             }
         }
-        for entrance in
-            self.regions(mesh, key).flat_map(|region| &mesh.slots[region as usize].jumps)
-        {
-            let jump = &mesh.jumps[&entrance.jump];
-            if let Some(ends) = jump.ends().filter(|_| filter.may_take(mesh, jump)) {
-                let is_against_it = jump.link.one_way && entrance.end == 1;
-                let toll = if is_against_it { f64::INFINITY } else { jump.cost };
-                add(ends[entrance.end], ends[1 - entrance.end], toll);
+        let entrances =
+            self.regions(mesh, key).flat_map(|region| &mesh.slots[region as usize].entrances);
+        for entrance in entrances.filter(|entrance| filter.may_cross(mesh, &entrance.bridge)) {
+            let count = (entrance.width() * GATES_PER_SIDE / self.side).ceil().max(1.0);
+            for lane in (0..count as u32).map(|gate| (f64::from(gate) + 0.5) / count) {
+                let toll =
+                    if entrance.leads_out() { entrance.bridge.cost(lane) } else { f64::INFINITY };
+                add(entrance.near(lane), entrance.far(lane), toll);
             }
         }
         gates

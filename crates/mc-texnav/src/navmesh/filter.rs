@@ -8,9 +8,10 @@ use mc_field::internal::checked_setting;
 use super::areas::Areas;
 use super::history::next_version;
 use super::parts::Parts;
-use super::{Hierarchy, Jump, NavMesh, OffMeshLink, Spot};
+use super::sizes::place_of;
+use super::{Bridge, Hierarchy, Jump, NavMesh, OffMeshLink, TileBuilder, Via};
 use crate::error::Error;
-use crate::rules::Compiled;
+use crate::rules::{Compiled, Move};
 
 /// The rules as they apply to an agent with certain methods. Make one with [`NavMesh::filter`] and
 /// keep it: it knows which regions are connected for that agent, and mends that after changes.
@@ -19,6 +20,12 @@ pub struct Filter {
     /// Differs from that of any other filter, or of this one with other costs.
     pub(crate) id: u64,
     pub(crate) rules: Arc<Compiled>,
+    /// That of the navmesh that made it, which names the sizes, and the number of its own size.
+    builder: TileBuilder,
+    pub(crate) size: u8,
+    /// Whether it may take each [`Move`], and the least that a metre of any that it may take costs.
+    moves: [bool; 3],
+    pub(crate) move_rate: f64,
     /// The methods that it was made with.
     #[cfg(feature = "navmesh")]
     pub(crate) own_methods: Vec<String>,
@@ -45,7 +52,8 @@ struct Crossing {
 }
 
 impl NavMesh {
-    /// The filter for an agent that has all of these methods, and changes between them freely.
+    /// The filter for an agent that has all of these methods, and changes between them freely. It is of the
+    /// navmesh's first [size](Filter::size).
     pub fn filter(
         &self,
         methods: impl IntoIterator<Item = impl AsRef<str>>,
@@ -96,7 +104,17 @@ impl NavMesh {
                 && crossings[pair].cost.is_finite()
                 && crossings[to * count + from].cost.is_infinite()
         };
+        let moves = Move::ALL.map(|kind| {
+            self.settings().limit(kind) > 0.0
+                && implied.iter().any(|methods| methods.contains(kind.name()))
+        });
+        let fares =
+            Move::ALL.into_iter().filter(|&kind| moves[kind as usize]).map(|kind| rules.fare(kind));
         Ok(Filter {
+            builder: self.builder.clone(),
+            size: self.builder.first_size,
+            moves,
+            move_rate: fares.fold(f64::INFINITY, |least, fare| least.min(fare.per_metre)),
             has_one_way_boundary: (0..count * count).any(is_one_way),
             id: next_version(),
             #[cfg(feature = "navmesh")]
@@ -122,8 +140,47 @@ impl Filter {
             checked_setting("the group's cost", cost, 1e-3..=1e6)?,
         );
         *slot = if slot.is_finite() { cost } else { *slot };
+        Ok(self.renewed())
+    }
+
+    /// Makes it a filter for one of the navmesh's [sizes](crate::Size).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Size`] if the navmesh has no size of that name.
+    pub fn size(self, name: &str) -> Result<Self, Error> {
+        let place = place_of(self.builder.settings.sizes(), name)?;
+        Ok(Self { size: self.builder.first_size + place as u8, ..self.renewed() })
+    }
+
+    /// The name of its size, if it has one.
+    #[cfg(feature = "navmesh")]
+    pub(crate) fn size_name(&self) -> Option<&str> {
+        Some(
+            &self
+                .builder
+                .settings
+                .sizes()
+                .get(usize::from(self.size - self.builder.first_size))?
+                .name,
+        )
+    }
+
+    /// Without what it has worked out.
+    fn renewed(self) -> Self {
         let hierarchy = self.hierarchy.map(|_| Mutex::default());
-        Ok(Self { id: next_version(), parts: RwLock::default(), hierarchy, ..self })
+        Self {
+            id: next_version(),
+            parts: RwLock::default(),
+            areas: RwLock::default(),
+            hierarchy,
+            ..self
+        }
+    }
+
+    /// Whether it may take any found link.
+    pub(crate) fn has_moves(&self) -> bool {
+        self.moves != [false; 3]
     }
 
     #[inline]
@@ -162,18 +219,23 @@ impl Filter {
             .is_none_or(|methods| methods.iter().any(|method| self.methods.contains(method)))
     }
 
+    /// Whether it may take some part of a link.
     pub(crate) fn may_take(&self, mesh: &NavMesh, jump: &Jump) -> bool {
-        let is_allowed = |end: &Spot| self.allows(mesh.slots[end.region as usize].group);
         self.has_method_for(&jump.link)
-            && jump.ends().is_some_and(|ends| ends.iter().all(is_allowed))
+            && jump.bridges.iter().any(|bridge| self.allows_ends(mesh, bridge))
     }
 
-    pub(crate) fn check(&self, mesh: &NavMesh) -> Result<(), Error> {
-        if Arc::ptr_eq(&self.rules, &mesh.builder.rules) {
-            Ok(())
-        } else {
-            Err(Error::Foreign { what: "filter" })
-        }
+    #[inline]
+    pub(crate) fn may_cross(&self, mesh: &NavMesh, bridge: &Bridge) -> bool {
+        let has_method = match bridge.via {
+            Via::Placed(jump) => self.has_method_for(&mesh.jumps[&jump].link),
+            Via::Found(kind) => self.moves[kind as usize],
+        };
+        has_method && self.allows_ends(mesh, bridge)
+    }
+
+    fn allows_ends(&self, mesh: &NavMesh, bridge: &Bridge) -> bool {
+        bridge.regions.iter().all(|&region| self.allows(mesh.slots[region as usize].group))
     }
 
     /// Asks a question of the connected parts, finding them first if the navmesh has changed.

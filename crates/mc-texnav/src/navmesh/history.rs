@@ -15,6 +15,7 @@ pub(crate) struct History {
     pub(crate) version: u64,
     recent: VecDeque<Change>,
     noted: Vec<u32>,
+    relinked: Vec<TileKey>,
 }
 
 #[derive(Clone, Debug)]
@@ -22,7 +23,7 @@ pub(crate) struct Change {
     before: u64,
     /// The slots that were filled, and those that lost a link.
     pub(crate) regions: Vec<u32>,
-    /// The tiles that came or went.
+    /// The tiles that came or went, and those whose found links changed.
     pub(crate) tiles: Vec<TileKey>,
 }
 
@@ -33,7 +34,12 @@ pub(crate) fn next_version() -> u64 {
 
 impl History {
     pub(crate) fn new() -> Self {
-        Self { version: next_version(), recent: VecDeque::new(), noted: Vec::new() }
+        Self {
+            version: next_version(),
+            recent: VecDeque::new(),
+            noted: Vec::new(),
+            relinked: Vec::new(),
+        }
     }
 
     /// Adds a slot to the change under way.
@@ -41,7 +47,17 @@ impl History {
         self.noted.push(region);
     }
 
-    pub(crate) fn commit(&mut self, tiles: Vec<TileKey>) {
+    /// Adds a tile that has gained or lost a found link.
+    pub(crate) fn note_link(&mut self, tile: TileKey) {
+        if self.relinked.last() != Some(&tile) {
+            self.relinked.push(tile);
+        }
+    }
+
+    pub(crate) fn commit(&mut self, mut tiles: Vec<TileKey>) {
+        tiles.extend(std::mem::take(&mut self.relinked));
+        tiles.sort_unstable();
+        tiles.dedup();
         let (before, regions) =
             (std::mem::replace(&mut self.version, next_version()), std::mem::take(&mut self.noted));
         if regions.len() > MAX_REGIONS {

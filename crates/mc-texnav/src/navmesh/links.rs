@@ -129,7 +129,7 @@ impl NavMesh {
     }
 
     /// The regions of a tile whose boxes touch `rect`.
-    fn regions_near(&self, key: TileKey, rect: Rect) -> Vec<u32> {
+    pub(super) fn regions_near(&self, key: TileKey, rect: Rect) -> Vec<u32> {
         let mut found = Vec::new();
         if let Some(tile) = self.tiles.get(&key) {
             tile.grid.for_each_near(rect, |index| found.push(tile.regions[index]));

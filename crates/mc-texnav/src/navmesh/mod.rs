@@ -1,21 +1,25 @@
-//! The navmesh: tiles of regions, and putting them in and taking them out. It knows no level and no
+//! The navmesh: tiles of regions for each size of agent, and the links between them. It knows no level and no
 //! world.
 
 mod areas;
 mod bounds;
+mod bridge;
 mod clusters;
 mod coverage;
 #[cfg(any(feature = "navmesh", feature = "json"))]
 mod file;
 mod filter;
+mod found;
 mod history;
 mod links;
 mod locate;
 mod marks;
 mod off_mesh;
 mod parts;
+mod placing;
 mod region;
 mod settings;
+mod sizes;
 mod slots;
 #[cfg(feature = "serde")]
 mod stored;
@@ -32,26 +36,33 @@ use mc_mesh::{Mesh, MeshParts};
 use rustc_hash::FxHashMap;
 
 use crate::error::Error;
-use crate::geometry::{Grid, Rect, rect_around};
+use crate::geometry::Grid;
 use crate::rules::{Compiled, Rules};
 pub(crate) use bounds::Bounds;
+use bridge::Finding;
+pub(crate) use bridge::{Bridge, Entrance, Via};
 pub(crate) use clusters::{Clusters, Hierarchy};
 pub(crate) use coverage::Coverage;
 #[cfg(feature = "navmesh")]
 pub(crate) use file::envelope::Envelope;
 pub use filter::Filter;
+pub use found::FoundLink;
+use found::Sceneries;
+pub(crate) use found::{Flight, Loaded, Scenery};
 use history::History;
 pub(crate) use locate::{Landing, Spot};
 pub(crate) use marks::{MarkKind, Marks};
 pub(crate) use off_mesh::Jump;
 pub use off_mesh::{OffMeshLink, OffMeshLinkId};
-pub(crate) use region::{Corner, Entrance, Portal, Slot};
+pub(crate) use parts::Reached;
+pub(crate) use region::{Corner, Portal, Slot};
 pub use region::{Link, Region, RegionId};
 pub(crate) use settings::TIE;
 pub use settings::{Decomposer, NavMeshSettings};
+pub use sizes::Size;
 use slots::Slots;
-pub(crate) use surface::{CellTriangle, Cells, Surface, Triangle};
-pub(crate) use tile::{Polygon, TILE_ADVICE, TileSpan, check_tile_count};
+pub(crate) use surface::{CellTriangle, Surface, Triangle};
+pub(crate) use tile::{Layer, Polygon, TILE_ADVICE, TileSpan, check_tile_count};
 pub use tile::{Tile, TileBuilder, TileKey};
 pub(crate) use watch::Watch;
 
@@ -68,6 +79,8 @@ pub(crate) struct Placed {
 
 /// Convex regions over a level's walkable ground, each on one group of textures. Any number of
 /// threads can query it at once.
+///
+/// With several [sizes](Size), a call that takes no filter answers for the first, and [`size`](Self::size) gives the others.
 #[derive(Clone, Debug)]
 pub struct NavMesh {
     pub(crate) builder: TileBuilder,
@@ -85,14 +98,27 @@ pub struct NavMesh {
     /// Tiles with no regions may have marks too.
     pub(crate) marks: BTreeMap<TileKey, Marks>,
     pub(crate) coverage: Coverage,
+    sceneries: Sceneries,
+    /// For each brink of a region, the tiles that its found links depend on.
+    outlooks: FxHashMap<u32, Box<[TileSpan]>>,
+    /// Those of its sizes after the first.
+    others: Vec<NavMesh>,
 }
 
 impl NavMesh {
     /// A navmesh with no tiles yet.
     pub fn new(rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
-        settings.check()?;
-        let builder = TileBuilder { rules: Arc::new(Compiled::new(rules)?), settings };
-        Ok(Self::empty(builder))
+        let settings = settings.checked()?;
+        Ok(Self::of(TileBuilder {
+            rules: Arc::new(Compiled::new(rules)?),
+            settings,
+            first_size: 0,
+        }))
+    }
+
+    pub(crate) fn of(builder: TileBuilder) -> Self {
+        let others = builder.each_size().into_iter().skip(1).map(Self::empty).collect();
+        Self { others, ..Self::empty(builder) }
     }
 
     fn empty(builder: TileBuilder) -> Self {
@@ -109,6 +135,9 @@ impl NavMesh {
             history: History::new(),
             marks: BTreeMap::new(),
             coverage: Coverage::default(),
+            sceneries: Sceneries::default(),
+            outlooks: FxHashMap::default(),
+            others: Vec::new(),
         }
     }
 
@@ -133,90 +162,6 @@ impl NavMesh {
     /// What builds this navmesh's tiles.
     pub fn tile_builder(&self) -> &TileBuilder {
         &self.builder
-    }
-
-    /// Puts tiles in, in place of any with the same keys, and links them to their neighbours.
-    pub fn insert_tiles(&mut self, tiles: impl IntoIterator<Item = Tile>) -> Result<(), Error> {
-        let tiles: Vec<Tile> = tiles.into_iter().collect();
-        if tiles.iter().any(|tile| !Arc::ptr_eq(&tile.builder.rules, &self.builder.rules)) {
-            return Err(Error::Foreign { what: "tile" });
-        }
-        let keys: Vec<TileKey> = tiles.iter().map(|tile| tile.key).collect();
-        keys.iter().for_each(|&key| self.take_out(key));
-        for tile in tiles {
-            self.take_out(tile.key);
-            self.put_in(tile);
-        }
-        self.settle(&keys);
-        Ok(())
-    }
-
-    /// Takes a tile out, if it is there.
-    pub fn remove_tile(&mut self, key: TileKey) {
-        self.take_out(key);
-        self.settle(&[key]);
-    }
-
-    fn take_out(&mut self, key: TileKey) {
-        self.marks.remove(&key);
-        for index in self.tiles.remove(&key).into_iter().flat_map(|tile| tile.regions).rev() {
-            for portal in std::mem::take(&mut self.slots[index as usize].portals) {
-                self.slots[portal.to as usize].portals.retain(|back| back.to != index);
-                self.history.note(portal.to);
-            }
-            let slot = &mut self.slots[index as usize];
-            self.group_sizes[usize::from(slot.group)] -= 1;
-            *slot = Slot { generation: slot.generation.wrapping_add(1), ..Slot::default() };
-            self.region_count -= 1;
-            self.free.push(index);
-        }
-    }
-
-    fn put_in(&mut self, Tile { key, polygons, surface, marks, .. }: Tile) {
-        if !marks.is_empty() {
-            self.marks.insert(key, marks);
-        }
-        if polygons.is_empty() {
-            return;
-        }
-        let grid = Grid::new(
-            polygons.iter().map(|polygon| rect_around(polygon.points.iter().copied(), 0.0)),
-        );
-        let mut groups: Vec<u8> = polygons.iter().map(|polygon| polygon.group).collect();
-        groups.sort_unstable();
-        groups.dedup();
-        let (surface, mut regions) = (Arc::new(surface), Vec::with_capacity(polygons.len()));
-        self.region_count += polygons.len();
-        for Polygon { points, sheet, group } in polygons {
-            let index = self.free.pop().unwrap_or_else(|| self.slots.add());
-            let slot = &mut self.slots[index as usize];
-            (slot.plane, slot.surface) =
-                (surface.plane_under(sheet, &points), Some(surface.clone()));
-            (slot.points, slot.tile, slot.sheet, slot.group) = (points, key, sheet, group);
-            self.group_sizes[usize::from(group)] += 1;
-            self.history.note(index);
-            regions.push(index);
-        }
-        self.tiles.insert(key, Placed { regions, grid, surface, groups });
-        self.link_tile(key);
-    }
-
-    /// Brings everything that spans tiles up to date after these have changed.
-    fn settle(&mut self, keys: &[TileKey]) {
-        self.find_corners(keys);
-        let areas: Vec<Rect> = keys.iter().map(|&key| self.builder.rect(key)).collect();
-        self.attach_jumps(&areas);
-        self.history.commit(keys.to_vec());
-    }
-
-    /// Whether it already holds exactly the regions of this tile.
-    pub(crate) fn holds(&self, tile: &Tile) -> bool {
-        let Some(placed) = self.tiles.get(&tile.key) else { return tile.polygons.is_empty() };
-        let regions = placed.regions.iter().map(|&index| &self.slots[index as usize]);
-        let shapes = regions.map(|slot| (&slot.points, slot.sheet, slot.group));
-        shapes
-            .eq(tile.polygons.iter().map(|polygon| (&polygon.points, polygon.sheet, polygon.group)))
-            && placed.surface.triangles().eq(tile.surface.triangles())
     }
 
     /// The rules that it was made with.
@@ -248,11 +193,13 @@ impl NavMesh {
             .map(|&index| Region { mesh: self, index })
     }
 
-    /// The region of that name, unless its tile has been replaced or removed.
+    /// The region of that name, whichever size it is of, unless its tile has been replaced or removed.
+    #[inline]
     pub fn region(&self, id: RegionId) -> Option<Region<'_>> {
-        let slot = self.slots.get(id.index as usize)?;
+        let mesh = self.of_size(id.size)?;
+        let slot = mesh.slots.get(id.index as usize)?;
         (slot.generation == id.generation && !slot.points.is_empty())
-            .then_some(Region { mesh: self, index: id.index })
+            .then_some(Region { mesh, index: id.index })
     }
 
     /// The point of a region's surface over `at`.

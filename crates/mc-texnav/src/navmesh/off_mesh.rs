@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 use mc_field::internal::checked_setting;
 
 use super::history::next_version;
-use super::{Entrance, Landing, NavMesh, Spot};
+use super::{Bridge, Landing, NavMesh, Spot, Via};
 use crate::error::{Error, check_point};
 use crate::geometry::{Rect, overlaps, rect_around};
+
+/// The most metres between the lanes of a wide link that are tried against the regions.
+const LANE: f64 = 0.25;
 
 /// A way between two points of a navmesh. By default it is two-way, open to every method, and
 /// costs its length.
@@ -29,6 +32,7 @@ pub struct OffMeshLink {
     pub(crate) methods: Option<Vec<String>>,
     pub(super) cost: Option<f64>,
     pub(crate) one_way: bool,
+    pub(crate) width: f64,
 }
 
 impl OffMeshLink {
@@ -36,7 +40,7 @@ impl OffMeshLink {
     /// height of it, whenever there is one.
     pub fn new(from: impl Into<DVec3>, to: impl Into<DVec3>, action: impl Into<String>) -> Self {
         let ends = [from.into(), to.into()];
-        Self { ends, action: action.into(), methods: None, cost: None, one_way: false }
+        Self { ends, action: action.into(), methods: None, cost: None, one_way: false, width: 0.0 }
     }
 
     /// Opens it only to these methods, and to those that imply them.
@@ -52,6 +56,17 @@ impl OffMeshLink {
     /// Lets it be taken only from its first point to its second.
     pub fn one_way(self) -> Self {
         Self { one_way: true, ..self }
+    }
+
+    /// Widens it, by half of `width` (0 to 1,024) to each side, square to its direction in plan. A route crosses
+    /// it wherever is best, for the same cost. Parts that have no ground at both ends are left out.
+    pub fn width(self, width: f64) -> Self {
+        Self { width, ..self }
+    }
+
+    /// A level unit vector across it.
+    fn sideways(&self) -> DVec2 {
+        (self.ends[1] - self.ends[0]).xz().perp().normalize_or_zero()
     }
 }
 
@@ -80,27 +95,24 @@ impl OffMeshLinkId {
 pub(crate) struct Jump {
     pub(crate) link: OffMeshLink,
     pub(crate) cost: f64,
+    /// Those of its own two points.
     pub(crate) landings: [Option<Spot>; 2],
+    pub(crate) bridges: Vec<Bridge>,
 }
 
 impl Jump {
-    /// Its landings, if it has both.
-    pub(crate) fn ends(&self) -> Option<[Spot; 2]> {
-        Some([self.landings[0]?, self.landings[1]?])
-    }
-
-    /// How far it goes in plan, if it has both.
+    /// The farthest that it goes in plan.
     pub(crate) fn length(&self) -> f64 {
-        self.ends().map_or(0.0, |[from, to]| from.at.distance(to.at))
+        self.bridges.iter().map(Bridge::length).fold(0.0, f64::max)
     }
 }
 
 impl NavMesh {
-    /// Adds an off-mesh link. It stays through changes of tiles.
+    /// Adds an off-mesh link. It stays through changes of tiles, and serves every size.
     pub fn add_off_mesh_link(&mut self, link: OffMeshLink) -> Result<OffMeshLinkId, Error> {
         let jump = self.jump_of(link)?;
         self.jumps_added += 1;
-        self.insert_jump(self.jumps_added, jump);
+        self.insert_jump(self.jumps_added, &jump);
         Ok(OffMeshLinkId(self.jumps_added))
     }
 
@@ -116,42 +128,63 @@ impl NavMesh {
             .iter()
             .flatten()
             .try_for_each(|method| self.builder.rules.check_method(method))?;
-        Ok(Jump { link, cost, landings: [None; 2] })
+        if checked_setting("the link's width", link.width, 0.0..=1024.0)? > 0.0 {
+            let run = from.xz().distance(to.xz());
+            checked_setting(
+                "a wide link's length in plan, which gives its direction,",
+                run,
+                1e-3..=1e10,
+            )?;
+        }
+        Ok(Jump { link, cost, landings: [None; 2], bridges: Vec::new() })
     }
 
-    pub(crate) fn insert_jump(&mut self, id: u32, jump: Jump) {
-        Arc::make_mut(&mut self.jumps).insert(id, jump);
-        self.attach_jump(id);
-        self.jumps_version = next_version();
+    pub(crate) fn insert_jump(&mut self, id: u32, jump: &Jump) {
+        self.for_each_size(|mesh| {
+            Arc::make_mut(&mut mesh.jumps).insert(id, jump.clone());
+            mesh.attach_jump(id);
+            mesh.jumps_added = mesh.jumps_added.max(id);
+            mesh.jumps_version = next_version();
+        });
     }
 
     /// Takes an off-mesh link out, if it is there.
     pub fn remove_off_mesh_link(&mut self, id: OffMeshLinkId) -> Option<OffMeshLink> {
-        self.detach_jump(id.0);
-        self.jumps_version = next_version();
-        Arc::make_mut(&mut self.jumps).remove(&id.0).map(|jump| jump.link)
+        let mut removed = None;
+        self.for_each_size(|mesh| {
+            mesh.detach_jump(id.0);
+            mesh.jumps_version = next_version();
+            removed = Arc::make_mut(&mut mesh.jumps).remove(&id.0);
+        });
+        removed.map(|jump| jump.link)
     }
 
-    /// Every off-mesh link, with the points of the surface that it joins, if it joins two.
+    /// Every off-mesh link, with the points of the surface that it joins, if it joins two. Those of a
+    /// wide one are in the middle of its widest part.
     pub fn off_mesh_links(
         &self,
     ) -> impl Iterator<Item = (OffMeshLinkId, &OffMeshLink, Option<[DVec3; 2]>)> {
         self.jumps.iter().map(|(&id, jump)| {
-            (
-                OffMeshLinkId(id),
-                &jump.link,
-                jump.ends().map(|ends| ends.map(|end| self.land(end).point)),
-            )
+            let width = |bridge: &&Bridge| {
+                bridge.stretches[0][0].distance(bridge.stretches[0][1]).to_bits()
+            };
+            let widest = jump.bridges.iter().max_by_key(width);
+            let ends =
+                widest.map(|bridge| [0, 1].map(|end| self.land(bridge.spot(end, 0.5)).point));
+            (OffMeshLinkId(id), &jump.link, ends)
         })
     }
 
     /// Joins the links that end near `areas` to the regions as they are now.
     pub(crate) fn attach_jumps(&mut self, areas: &[Rect]) {
-        let is_near = |end: &DVec3| {
-            let reach = rect_around([end.xz()], self.builder.settings.height);
-            areas.iter().any(|&area| overlaps(area, reach))
+        let is_near = |link: &OffMeshLink| {
+            link.ends.iter().any(|end| {
+                let reach =
+                    rect_around([end.xz()], self.builder.settings.height + link.width / 2.0);
+                areas.iter().any(|&area| overlaps(area, reach))
+            })
         };
-        let near = self.jumps.iter().filter(|(_, jump)| jump.link.ends.iter().any(is_near));
+        let near = self.jumps.iter().filter(|(_, jump)| is_near(&jump.link));
         for id in near.map(|(&id, _)| id).collect::<Vec<_>>() {
             self.detach_jump(id);
             self.attach_jump(id);
@@ -159,26 +192,50 @@ impl NavMesh {
     }
 
     fn detach_jump(&mut self, id: u32) {
-        for Spot { region, .. } in self.jumps.get(&id).and_then(Jump::ends).into_iter().flatten() {
-            self.slots[region as usize].jumps.retain(|entrance| entrance.jump != id);
+        for bridge in self.jumps.get(&id).map(|jump| jump.bridges.clone()).unwrap_or_default() {
+            self.remove_bridge(&bridge);
         }
     }
 
     fn attach_jump(&mut self, id: u32) {
-        let link = &self.jumps[&id].link;
-        let landings @ [from, to] = link
-            .ends
-            .map(|end| self.locate(end, self.builder.settings.height, |_| true).map(Landing::spot));
-        for (end, Spot { region, .. }) in
-            from.zip(to).map(<[_; 2]>::from).into_iter().flatten().enumerate()
-        {
-            // In order, so that a search meets them alike after any history.
-            let jumps = &mut self.slots[region as usize].jumps;
-            jumps.insert(
-                jumps.partition_point(|entrance| entrance.jump <= id),
-                Entrance { jump: id, end },
-            );
+        let Jump { link, cost, .. } = &self.jumps[&id];
+        let (sideways, gaps) = (link.sideways(), 2.0 * (link.width / LANE / 2.0).ceil());
+        let land = |end: DVec3| {
+            self.locate(end, self.builder.settings.height, |_| true).map(Landing::spot)
+        };
+        let (landings, mut bridges, mut is_open) =
+            (link.ends.map(land), Vec::<Bridge>::new(), false);
+        for lane in (0..=gaps as u32).map(f64::from) {
+            let offset = sideways * link.width * (lane / gaps.max(1.0) - 0.5);
+            // Ground that is off to one side belongs to another lane.
+            let spots = link.ends.map(|end| {
+                let is_abreast = |spot: &Spot| {
+                    gaps == 0.0 || sideways.dot(spot.at - end.xz() - offset).abs() <= LANE
+                };
+                land(end + offset.extend(0.0).xzy()).filter(is_abreast)
+            });
+            let [Some(from), Some(to)] = spots else {
+                is_open = false;
+                continue;
+            };
+            let regions = [from.region, to.region];
+            match bridges.last_mut().filter(|last| is_open && last.regions == regions) {
+                Some(last) => (last.stretches[0][1], last.stretches[1][1]) = (from.at, to.at),
+                None => bridges.push(Bridge {
+                    via: Via::Placed(id),
+                    is_one_way: link.one_way,
+                    regions,
+                    stretches: [[from.at; 2], [to.at; 2]],
+                    costs: [*cost; 2],
+                    finding: None,
+                }),
+            }
+            is_open = true;
         }
-        Arc::make_mut(&mut self.jumps).entry(id).and_modify(|jump| jump.landings = landings);
+        bridges.dedup();
+        bridges.iter().for_each(|&bridge| self.add_bridge(bridge));
+        Arc::make_mut(&mut self.jumps)
+            .entry(id)
+            .and_modify(|jump| (jump.landings, jump.bridges) = (landings, bridges));
     }
 }

@@ -6,9 +6,9 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bounds, Filter, NavMesh};
+use super::{Bounds, Filter, NavMesh, TileKey, Via};
 use crate::geometry::Sets;
 
 const NONE: u32 = u32::MAX;
@@ -21,11 +21,21 @@ pub(crate) struct Parts {
     labels: Vec<Label>,
     /// Labels that have turned out to be one part.
     merged: Sets,
-    /// Pairs of parts with a one-way step or an off-mesh link from the first to the second.
+    /// Pairs of parts with a one-way step or a link from the first to the second.
     jumps: Vec<[u32; 2]>,
+    /// The labels that each tile's found links lead between, where those differ; and the tiles to look at again.
+    found: FxHashMap<TileKey, Vec<[u32; 2]>>,
+    stale: Vec<TileKey>,
     pub(crate) bounds: Bounds,
     /// The same if every metre on the ground cost 1.
     pub(crate) uniform_bounds: Bounds,
+}
+
+/// The working memory of [`Parts::joins`].
+#[derive(Debug, Default)]
+pub(crate) struct Reached {
+    seen: FxHashSet<u32>,
+    stack: Vec<u32>,
 }
 
 /// A slot's part, and the generation of the slot that it was given to.
@@ -64,10 +74,14 @@ impl Parts {
             .filter(|_| self.merged.len() < 2 * mesh.slots.len() + 64)
         {
             Some(changes) => {
+                if filter.has_moves() {
+                    self.stale.extend(changes.clone().flat_map(|change| &change.tiles));
+                }
                 self.repair(mesh, filter, changes.flat_map(|change| &change.regions).copied())
             }
             None => self.rebuild(mesh, filter),
         }
+        self.review_found_links(mesh, filter);
         self.find_jumps(mesh, filter);
         (self.version, self.jumps_version) = (mesh.history.version, mesh.jumps_version);
     }
@@ -75,6 +89,10 @@ impl Parts {
     fn rebuild(&mut self, mesh: &NavMesh, filter: &Filter) {
         self.labels.fill(UNLABELLED);
         self.merged = Sets::default();
+        self.found.clear();
+        if filter.has_moves() {
+            self.stale.extend(mesh.tiles.keys());
+        }
         let mut stack = Vec::new();
         for seed in (0..mesh.slots.len() as u32).filter(|&seed| is_usable(mesh, filter, seed)) {
             if self.labels[seed as usize].part == NONE {
@@ -146,21 +164,63 @@ impl Parts {
             }
             self.labels[region as usize] =
                 Label { part: *label, generation: mesh.slots[region as usize].generation };
+            let entrances =
+                mesh.slots[region as usize].entrances.iter().filter(|_| filter.has_moves());
+            self.stale.extend(
+                entrances.map(|entrance| mesh.slots[entrance.bridge.regions[0] as usize].tile),
+            );
         }
+    }
+
+    fn review_found_links(&mut self, mesh: &NavMesh, filter: &Filter) {
+        let mut stale = std::mem::take(&mut self.stale);
+        stale.sort_unstable();
+        stale.dedup();
+        for key in stale {
+            let entrances = mesh
+                .regions_of(key)
+                .iter()
+                .flat_map(|&region| &mesh.slots[region as usize].entrances);
+            let bridges =
+                entrances.filter(|entrance| entrance.end == 0).map(|entrance| &entrance.bridge);
+            let usable = bridges.filter(|bridge| {
+                matches!(bridge.via, Via::Found(_)) && filter.may_cross(mesh, bridge)
+            });
+            let pairs = self.between_parts(
+                usable.map(|bridge| bridge.regions.map(|region| self.part_of(region))),
+            );
+            if pairs.is_empty() {
+                self.found.remove(&key);
+            } else {
+                self.found.insert(key, pairs);
+            }
+        }
+    }
+
+    /// The pairs that differ, in order, once each.
+    fn between_parts(&self, labels: impl Iterator<Item = [u32; 2]>) -> Vec<[u32; 2]> {
+        let parts = labels.map(|pair| pair.map(|label| self.merged.find(label)));
+        let mut pairs: Vec<[u32; 2]> = parts.filter(|[from, to]| from != to).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs
     }
 
     fn find_jumps(&mut self, mesh: &NavMesh, filter: &Filter) {
         let used = filter.costs.iter().zip(&mesh.group_sizes).filter(|(_, size)| **size > 0);
         let usable = mesh.jumps.values().filter(|jump| filter.may_take(mesh, jump));
-        self.bounds = Bounds::new(used.map(|(&cost, _)| cost).fold(1e6, f64::min), usable.clone());
-        self.uniform_bounds = Bounds::new(1.0, usable.clone());
-        let mut steps = Vec::new();
-        for jump in usable {
-            let Some([from, to]) = jump.ends() else { continue };
-            steps.push([from.region, to.region]);
-            steps.extend((!jump.link.one_way).then_some([to.region, from.region]));
-        }
+        let least = used.map(|(&cost, _)| cost).fold(1e6, f64::min);
+        self.bounds = Bounds::new(least.min(filter.move_rate), usable.clone());
+        self.uniform_bounds = Bounds::new(filter.move_rate.min(1.0), usable.clone());
 
+        let mut steps = Vec::new();
+        for bridge in
+            usable.flat_map(|jump| &jump.bridges).filter(|bridge| filter.may_cross(mesh, bridge))
+        {
+            let [from, to] = bridge.regions;
+            steps.push([from, to]);
+            steps.extend((!bridge.is_one_way).then_some([to, from]));
+        }
         let is_one_way = |from: u8, to: u8| {
             filter.allows(from)
                 && filter.crossing(from, to).is_finite()
@@ -176,35 +236,29 @@ impl Parts {
                 );
             }
         }
-        self.jumps = steps
-            .into_iter()
-            .map(|ends| ends.map(|region| self.part_of(region)))
-            .filter(|[from, to]| from != to)
-            .collect();
-        self.jumps.sort_unstable();
-        self.jumps.dedup();
+        let steps = steps.into_iter().map(|ends| ends.map(|region| self.part_of(region)));
+        self.jumps = self.between_parts(steps.chain(self.found.values().flatten().copied()));
     }
 
     pub(crate) fn part_of(&self, region: u32) -> u32 {
         self.merged.find(self.labels[region as usize].part)
     }
 
-    /// Whether there is a route between two regions that the filter allows. `reached` is scratch.
-    pub(crate) fn joins(&self, from: u32, to: u32, reached: &mut Vec<u32>) -> bool {
-        let (goal, mut next) = (self.part_of(to), 0);
-        reached.clear();
-        reached.push(self.part_of(from));
-        while let Some(&part) = reached.get(next).filter(|&&part| part != goal) {
-            next += 1;
-            for jump in self.jumps[self.jumps.partition_point(|jump| jump[0] < part)..]
-                .iter()
-                .take_while(|jump| jump[0] == part)
-            {
-                if !reached.contains(&jump[1]) {
-                    reached.push(jump[1]);
-                }
+    /// Whether there is a route between two regions that the filter allows.
+    pub(crate) fn joins(&self, from: u32, to: u32, Reached { seen, stack }: &mut Reached) -> bool {
+        let (mut part, goal) = (self.part_of(from), self.part_of(to));
+        seen.clear();
+        stack.clear();
+        while part != goal {
+            let later = &self.jumps[self.jumps.partition_point(|jump| jump[0] < part)..];
+            let onwards = later.iter().take_while(|jump| jump[0] == part).map(|jump| jump[1]);
+            stack.extend(onwards.filter(|&next| seen.insert(next)));
+            match stack.pop() {
+                _ if seen.contains(&goal) => break,
+                Some(next) => part = next,
+                None => return false,
             }
         }
-        next < reached.len()
+        true
     }
 }

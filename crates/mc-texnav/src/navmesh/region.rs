@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::{NavMesh, Surface, TileKey};
+use super::{Entrance, NavMesh, Surface, TileKey};
 use crate::geometry::{Plane, area, convex};
 use crate::rules::Group;
 
@@ -13,14 +13,15 @@ use crate::rules::Group;
 pub struct RegionId {
     pub(crate) index: u32,
     pub(crate) generation: u32,
+    pub(crate) size: u8,
 }
 
 /// A region in the navmesh's array. A free slot has no points.
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
     pub(crate) portals: Vec<Portal>,
-    /// The off-mesh links that have an end here.
-    pub(crate) jumps: Vec<Entrance>,
+    /// The bridges that have an end here.
+    pub(crate) entrances: Vec<Entrance>,
     pub(crate) points: Vec<DVec2>,
     /// Its surface, if that is a single plane.
     pub(crate) plane: Option<Plane>,
@@ -36,7 +37,7 @@ impl Default for Slot {
     fn default() -> Self {
         Self {
             portals: Vec::new(),
-            jumps: Vec::new(),
+            entrances: Vec::new(),
             points: Vec::new(),
             plane: None,
             surface: None,
@@ -52,20 +53,12 @@ impl Slot {
     /// Whether its only way out is the way in.
     #[inline]
     pub(crate) fn is_dead_end(&self) -> bool {
-        self.portals.len() == 1 && self.jumps.is_empty()
+        self.portals.len() == 1 && self.entrances.is_empty()
     }
 
     pub(crate) fn surface(&self) -> &Surface {
         self.surface.as_ref().expect("only a free slot has no surface")
     }
-}
-
-/// One end of an off-mesh link.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Entrance {
-    pub(crate) jump: u32,
-    /// 0 for its start, and 1 for its end.
-    pub(crate) end: usize,
 }
 
 /// A stretch of a region's edge that leads to another region.
@@ -115,7 +108,11 @@ impl<'a> Region<'a> {
 
     /// Its name.
     pub fn id(self) -> RegionId {
-        RegionId { index: self.index, generation: self.slot().generation }
+        RegionId {
+            index: self.index,
+            generation: self.slot().generation,
+            size: self.mesh.builder.first_size,
+        }
     }
 
     /// The tile that it belongs to.

@@ -1,8 +1,13 @@
 //! The agent that a navmesh is built for, and how it is cut up.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3Swizzles};
 use mc_field::SettingError;
 use mc_field::internal::check_setting;
+
+use super::Size;
+use crate::rules::Move;
 
 /// Heights within this many metres are the same.
 pub(crate) const TIE: f64 = 1e-3;
@@ -48,6 +53,10 @@ pub struct NavMeshSettings {
     pub(crate) stride: Option<f64>,
     pub(crate) has_floors_in_solids: bool,
     pub(crate) is_serial: bool,
+    /// Shared, since every tile has a copy of the settings.
+    pub(super) sizes: Option<Arc<[Size]>>,
+    /// One for each [`Move`].
+    pub(super) limits: [f64; 3],
 }
 
 impl Default for NavMeshSettings {
@@ -70,6 +79,8 @@ impl NavMeshSettings {
             stride: None,
             has_floors_in_solids: false,
             is_serial: false,
+            sizes: None,
+            limits: [0.0; 3],
         }
     }
 
@@ -123,10 +134,49 @@ impl NavMeshSettings {
         Self { decomposer, ..self }
     }
 
+    /// Adds a size of agent, in place of the [radius](Self::radius) and the [height](Self::height). At most 16.
+    /// Whatever names no size means the first.
+    pub fn add_size(self, size: Size) -> Self {
+        Self { sizes: Some(self.sizes().iter().cloned().chain([size]).collect()), ..self }
+    }
+
+    /// Sets the widest gap that [links are found](crate::FoundLink) across, between the floors' own edges: 0 (none)
+    /// to 32. A jump lands no more than a step higher, or the [drop](Self::max_drop) lower.
+    pub fn max_jump(self, gap: f64) -> Self {
+        self.with_limit(Move::Jump, gap)
+    }
+
+    /// Sets the highest ledge that links are found down from: 0 (none) to 256.
+    pub fn max_drop(self, depth: f64) -> Self {
+        self.with_limit(Move::Drop, depth)
+    }
+
+    /// Sets the highest ledge that links are found up onto: 0 (none) to 256.
+    pub fn max_climb(self, height: f64) -> Self {
+        self.with_limit(Move::Climb, height)
+    }
+
+    fn with_limit(mut self, kind: Move, limit: f64) -> Self {
+        self.limits[kind as usize] = limit;
+        self
+    }
+
     /// Sets whether tiles are built on the current rayon pool. Default `true`; with `false` everything
     /// runs on the calling thread. It does not change the navmesh, and is not saved with it.
     pub fn parallel(self, parallel: bool) -> Self {
         Self { is_serial: !parallel, ..self }
+    }
+
+    pub(crate) fn sizes(&self) -> &[Size] {
+        self.sizes.as_deref().unwrap_or_default()
+    }
+
+    pub(crate) fn limit(&self, kind: Move) -> f64 {
+        self.limits[kind as usize]
+    }
+
+    pub(crate) fn finds_links(&self) -> bool {
+        self.limits != [0.0; 3]
     }
 
     /// Whether a straight walk by this offset is no steeper than a step or a slope allows.
@@ -153,6 +203,9 @@ impl NavMeshSettings {
         check_setting("the agent's slope", self.slope, 0.0..=85.0)?;
         check_setting("the agent's stride", self.stride.unwrap_or(0.0), 0.0..=100.0)?;
         check_setting("the tolerance", self.outline_tolerance(), 0.0..=100.0)?;
+        check_setting("the jump", self.limit(Move::Jump), 0.0..=32.0)?;
+        check_setting("the drop", self.limit(Move::Drop), 0.0..=256.0)?;
+        check_setting("the climb", self.limit(Move::Climb), 0.0..=256.0)?;
         check_setting("the tile size", self.tile_size.unwrap_or(1.0), 1.0..=16_384.0)
     }
 }

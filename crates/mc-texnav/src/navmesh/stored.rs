@@ -1,47 +1,20 @@
 //! The stored forms of settings and of off-mesh links, in saved navmeshes and through serde.
 
-use mc_field::internal::Version;
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
+use serde::de::SeqAccess;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Decomposer, NavMeshSettings, OffMeshLink};
+use super::{Decomposer, NavMeshSettings, OffMeshLink, Size};
+use crate::versioned::{Versioned, next, next_if, serde_for_versioned, up_to};
 
-/// Version 2 added `stride` and `floors_in_solids`.
-const SETTINGS_VERSION: u32 = 2;
-const SETTINGS_FIELDS: &[&str] = &[
-    "version",
-    "radius",
-    "height",
-    "step",
-    "slope",
-    "tolerance",
-    "tile_size",
-    "decomposer",
-    "stride",
-    "floors_in_solids",
-];
+/// Version 2 added `stride` and `floors_in_solids`, and version 3 `sizes` and `links`.
+const SETTINGS_VERSION: u32 = 3;
+/// Version 2 added `width`.
+const LINK_VERSION: u32 = 2;
 
-/// Refuses a version that is later than `latest`.
-pub(super) fn check_version(found: u32, latest: u32) -> Result<(), String> {
-    if (1..=latest).contains(&found) {
-        return Ok(());
-    }
-    Err(format!(
-        "format version {found} is unknown to this release, which reads versions up to {latest}; upgrade to open it"
-    ))
-}
-
-fn settings_version<'de, D: Deserializer<'de>>(from: D) -> Result<u32, D::Error> {
-    let version = u32::deserialize(from)?;
-    check_version(version, SETTINGS_VERSION).map(|()| version).map_err(D::Error::custom)
-}
-
-// `remote = "Self"` makes the derived code plain functions, which the two traits below build on.
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Self", rename = "NavMeshSettings", deny_unknown_fields)]
 pub(super) struct StoredSettings {
-    #[serde(deserialize_with = "settings_version")]
+    #[serde(deserialize_with = "up_to::<SETTINGS_VERSION, _>")]
     version: u32,
     radius: f64,
     height: f64,
@@ -53,62 +26,84 @@ pub(super) struct StoredSettings {
     stride: Option<f64>,
     #[serde(default)]
     floors_in_solids: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sizes: Option<Vec<StoredSize>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    links: Option<StoredLimits>,
 }
 
-impl Serialize for StoredSettings {
-    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        Self::serialize(self, to)
-    }
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Size", expecting = "struct Size", deny_unknown_fields)]
+struct StoredSize {
+    name: String,
+    radius: f64,
+    height: f64,
+    step: Option<f64>,
+    slope: Option<f64>,
 }
 
-impl<'de> Deserialize<'de> for StoredSettings {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        from.deserialize_struct("NavMeshSettings", SETTINGS_FIELDS, SettingsVisitor)
-    }
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename = "LinkLimits", expecting = "struct LinkLimits", default, deny_unknown_fields)]
+struct StoredLimits {
+    jump: f64,
+    drop: f64,
+    climb: f64,
 }
 
-/// A format with no field names has no end to its fields either, so only the version says how many
-/// to read.
-struct SettingsVisitor;
+serde_for_versioned!(StoredSettings);
 
-impl<'de> Visitor<'de> for SettingsVisitor {
-    type Value = StoredSettings;
+impl Versioned for StoredSettings {
+    const NAME: &'static str = "NavMeshSettings";
+    const FIELDS: &'static [&'static str] = &[
+        "version",
+        "radius",
+        "height",
+        "step",
+        "slope",
+        "tolerance",
+        "tile_size",
+        "decomposer",
+        "stride",
+        "floors_in_solids",
+        "sizes",
+        "links",
+    ];
+    const LATEST: u32 = SETTINGS_VERSION;
 
-    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("struct NavMeshSettings")
+    fn by_name<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Self::deserialize(from)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<StoredSettings, A::Error> {
-        StoredSettings::deserialize(MapAccessDeserializer::new(map))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<StoredSettings, A::Error> {
-        fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
-            fields: &mut A,
-        ) -> Result<T, A::Error> {
-            fields.next_element()?.ok_or_else(|| A::Error::custom("the settings are cut short"))
-        }
-        let version = next(&mut fields)?;
-        check_version(version, SETTINGS_VERSION).map_err(A::Error::custom)?;
-        Ok(StoredSettings {
+    fn in_order<'de, A: SeqAccess<'de>>(version: u32, fields: &mut A) -> Result<Self, A::Error> {
+        Ok(Self {
             version,
-            radius: next(&mut fields)?,
-            height: next(&mut fields)?,
-            step: next(&mut fields)?,
-            slope: next(&mut fields)?,
-            tolerance: next(&mut fields)?,
-            tile_size: next(&mut fields)?,
-            decomposer: next(&mut fields)?,
-            stride: if version >= 2 { next(&mut fields)? } else { None },
-            floors_in_solids: version >= 2 && next(&mut fields)?,
+            radius: next(fields)?,
+            height: next(fields)?,
+            step: next(fields)?,
+            slope: next(fields)?,
+            tolerance: next(fields)?,
+            tile_size: next(fields)?,
+            decomposer: next(fields)?,
+            stride: next_if(version >= 2, fields)?,
+            floors_in_solids: next_if(version >= 2, fields)?,
+            sizes: next_if(version >= 3, fields)?,
+            links: next_if(version >= 3, fields)?,
         })
     }
 }
 
 impl From<NavMeshSettings> for StoredSettings {
     fn from(settings: NavMeshSettings) -> Self {
+        let is_latest = !settings.sizes().is_empty() || settings.finds_links();
+        let [jump, drop, climb] = settings.limits;
+        let sizes =
+            settings.sizes().iter().cloned().map(|Size { name, radius, height, step, slope }| {
+                StoredSize { name, radius, height, step, slope }
+            });
         Self {
-            version: SETTINGS_VERSION,
+            version: if is_latest { SETTINGS_VERSION } else { 2 },
+            sizes: is_latest.then(|| sizes.collect()),
+            links: is_latest.then_some(StoredLimits { jump, drop, climb }),
             radius: settings.radius,
             height: settings.height,
             step: settings.step,
@@ -124,7 +119,22 @@ impl From<NavMeshSettings> for StoredSettings {
 
 impl From<StoredSettings> for NavMeshSettings {
     fn from(stored: StoredSettings) -> Self {
+        let StoredLimits { jump, drop, climb } = stored.links.unwrap_or_default();
+        let sizes = stored.sizes.filter(|sizes| !sizes.is_empty()).map(|sizes| {
+            sizes
+                .into_iter()
+                .map(|StoredSize { name, radius, height, step, slope }| Size {
+                    name,
+                    radius,
+                    height,
+                    step,
+                    slope,
+                })
+                .collect()
+        });
         Self {
+            sizes,
+            limits: [jump, drop, climb],
             radius: stored.radius,
             height: stored.height,
             step: stored.step,
@@ -168,26 +178,61 @@ impl From<StoredDecomposer> for Decomposer {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename = "OffMeshLink", expecting = "struct OffMeshLink", deny_unknown_fields)]
+#[serde(remote = "Self", rename = "OffMeshLink", deny_unknown_fields)]
 pub(super) struct StoredLink {
-    version: Version,
+    #[serde(deserialize_with = "up_to::<LINK_VERSION, _>")]
+    version: u32,
     ends: [[f64; 3]; 2],
     action: String,
     methods: Option<Vec<String>>,
     cost: Option<f64>,
     one_way: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    width: Option<f64>,
+}
+
+serde_for_versioned!(StoredLink);
+
+impl Versioned for StoredLink {
+    const NAME: &'static str = "OffMeshLink";
+    const FIELDS: &'static [&'static str] =
+        &["version", "ends", "action", "methods", "cost", "one_way", "width"];
+    const LATEST: u32 = LINK_VERSION;
+
+    fn by_name<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Self::deserialize(from)
+    }
+
+    fn in_order<'de, A: SeqAccess<'de>>(version: u32, fields: &mut A) -> Result<Self, A::Error> {
+        Ok(Self {
+            version,
+            ends: next(fields)?,
+            action: next(fields)?,
+            methods: next(fields)?,
+            cost: next(fields)?,
+            one_way: next(fields)?,
+            width: next_if(version >= 2, fields)?,
+        })
+    }
 }
 
 impl From<OffMeshLink> for StoredLink {
-    fn from(OffMeshLink { ends, action, methods, cost, one_way }: OffMeshLink) -> Self {
-        Self { version: Version, ends: ends.map(Into::into), action, methods, cost, one_way }
+    fn from(OffMeshLink { ends, action, methods, cost, one_way, width }: OffMeshLink) -> Self {
+        let width = Some(width).filter(|&width| width != 0.0);
+        let version = width.map_or(1, |_| LINK_VERSION);
+        Self { version, ends: ends.map(Into::into), action, methods, cost, one_way, width }
     }
 }
 
 impl From<StoredLink> for OffMeshLink {
-    fn from(
-        StoredLink { version: Version, ends, action, methods, cost, one_way }: StoredLink,
-    ) -> Self {
-        Self { ends: ends.map(Into::into), action, methods, cost, one_way }
+    fn from(StoredLink { ends, action, methods, cost, one_way, width, .. }: StoredLink) -> Self {
+        Self {
+            ends: ends.map(Into::into),
+            action,
+            methods,
+            cost,
+            one_way,
+            width: width.unwrap_or(0.0),
+        }
     }
 }

@@ -1,7 +1,13 @@
-//! The heights of a tile: the triangles that its regions lie on.
+//! The heights of a tile: the triangles that its regions lie on. The sizes of a navmesh share those, and each
+//! keeps only its own sheet of each.
+
+use std::hash::Hash;
+use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3, UVec2, Vec3, Vec3Swizzles};
+
+use rustc_hash::FxHashMap;
 
 use super::{TileBuilder, TileKey};
 use crate::geometry::convex::{self, HalfPlane, Piece};
@@ -13,6 +19,8 @@ const REACH: f64 = 0.05;
 const CRACK: f64 = 2e-5;
 /// A foot sinks into a groove that is no deeper than this many metres.
 const SHALLOW: f64 = 0.02;
+/// In place of the sheet of a triangle that only other sizes stand on.
+const UNUSED: u32 = u32::MAX;
 
 /// A triangle of one sheet, with its inside on the left in plan.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +34,7 @@ pub(crate) struct Triangle {
 pub(crate) struct CellTriangle {
     pub(crate) corners: [Vec3; 3],
     pub(crate) sheet: u32,
+    pub(crate) cell: u32,
 }
 
 /// Within a sheet no two floors are above each other, so a sheet and a point in plan give one height.
@@ -38,9 +47,10 @@ pub(crate) enum Surface {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Loose {
-    triangles: Vec<Triangle>,
-    /// Their boxes, grown by a stride.
-    grid: Grid,
+    triangles: Arc<[[DVec3; 3]]>,
+    sheets: Box<[u32]>,
+    /// Their boxes, grown by the longest stride.
+    grid: Arc<Grid>,
     stride: f64,
     /// The tangent of the steepest slope.
     gradient: f64,
@@ -53,29 +63,51 @@ pub(crate) struct Cells {
     cell_size: f64,
     side: usize,
     /// Where each cell's triangles start, and then their total.
-    starts: Vec<u32>,
-    triangles: Vec<CellTriangle>,
+    starts: Arc<[u32]>,
+    triangles: Arc<[[Vec3; 3]]>,
+    sheets: Box<[u32]>,
+}
+
+/// The triangles of several sizes, once each, and each size's sheet for each.
+struct Pool<T> {
+    triangles: Vec<T>,
+    sheets: Vec<Vec<u32>>,
+}
+
+impl<T: Copy> Pool<T> {
+    fn of<K: Hash + Eq>(
+        lists: &[Vec<T>],
+        sheet: impl Fn(&T) -> u32,
+        key: impl Fn(&T) -> K,
+    ) -> Self {
+        if let [only] = lists {
+            return Self {
+                triangles: only.clone(),
+                sheets: vec![only.iter().map(sheet).collect()],
+            };
+        }
+        let mut places = FxHashMap::with_capacity_and_hasher(lists[0].len(), Default::default());
+        let mut pool = Self { triangles: Vec::new(), sheets: Vec::new() };
+        for list in lists {
+            let mut sheets = vec![UNUSED; pool.triangles.len()];
+            for triangle in list {
+                // One that is in two sheets of a size is listed twice.
+                match sheets.get_mut(*places.entry(key(triangle)).or_insert(pool.triangles.len())) {
+                    Some(own @ &mut UNUSED) => *own = sheet(triangle),
+                    _ => {
+                        pool.triangles.push(*triangle);
+                        sheets.push(sheet(triangle));
+                    }
+                }
+            }
+            pool.sheets.push(sheets);
+        }
+        pool.sheets.iter_mut().for_each(|sheets| sheets.resize(pool.triangles.len(), UNUSED));
+        pool
+    }
 }
 
 impl Cells {
-    /// Sorts triangles, each given with its cell's number, into a square of `side` cells.
-    pub(crate) fn new(
-        corner: DVec3,
-        cell_size: f64,
-        side: usize,
-        unsorted: &[(u32, CellTriangle)],
-    ) -> Self {
-        let mut starts = vec![0; side * side + 1];
-        unsorted.iter().for_each(|&(cell, _)| starts[cell as usize] += 1);
-        (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
-        let mut triangles = vec![Default::default(); unsorted.len()];
-        for &(cell, triangle) in unsorted {
-            starts[cell as usize] -= 1;
-            triangles[starts[cell as usize] as usize] = triangle;
-        }
-        Self { corner, cell_size, side, starts, triangles }
-    }
-
     /// The top of `sheet` right over `at`, unless that is on the edge of a cell. Paths ask this every few centimetres.
     #[inline]
     fn height(&self, sheet: u32, at: DVec2) -> Option<f64> {
@@ -87,8 +119,9 @@ impl Cells {
             return None;
         }
         let cell = cell.x as usize + self.side * cell.y as usize;
-        for &CellTriangle { corners: [a, b, c], sheet: own_sheet } in
-            &self.triangles[self.starts[cell] as usize..self.starts[cell + 1] as usize]
+        let listed = self.starts[cell] as usize..self.starts[cell + 1] as usize;
+        for (&[a, b, c], &own_sheet) in
+            self.triangles[listed.clone()].iter().zip(&self.sheets[listed])
         {
             let [p, q, r] =
                 [a.xz().as_dvec2() - at, b.xz().as_dvec2() - at, c.xz().as_dvec2() - at];
@@ -105,8 +138,8 @@ impl Cells {
     }
 
     #[inline]
-    fn widen(&self, &CellTriangle { corners, sheet }: &CellTriangle) -> Triangle {
-        Triangle { corners: corners.map(|point| self.corner + point.as_dvec3()), sheet }
+    fn widen(&self, index: usize) -> [DVec3; 3] {
+        self.triangles[index].map(|point| self.corner + point.as_dvec3())
     }
 }
 
@@ -116,8 +149,10 @@ impl Loose {
     fn over_gaps(&self, sheet: u32, at: DVec2, y: f64) -> f64 {
         let (mut brinks, mut height) = (ArrayVec::<DVec3, 16>::new(), y);
         self.grid.for_each_near([at; 2], |index| {
-            let Triangle { corners, sheet: own } = self.triangles[index];
-            if own != sheet || corners.iter().all(|corner| corner.y < height + SHALLOW) {
+            let corners = self.triangles[index];
+            if self.sheets[index] != sheet
+                || corners.iter().all(|corner| corner.y < height + SHALLOW)
+            {
                 return;
             }
             let nearest = convex::nearest(&corners.map(DVec3::xz), at);
@@ -140,18 +175,66 @@ impl Loose {
 }
 
 impl Surface {
-    /// Indexes the part of `triangles` that is over a tile.
-    pub(crate) fn new(triangles: Vec<Triangle>, builder: &TileBuilder, key: TileKey) -> Self {
-        // A region reaches over gaps, which have no triangle.
-        let ([low, high], reach) = (builder.rect(key), REACH + builder.settings.foot_width());
-        let rect = |triangle: &Triangle| {
-            rect_around(triangle.corners.map(|corner| corner.xz().clamp(low, high)), reach)
+    /// One for each of a builder's sizes, from the triangles of each that are over a tile.
+    pub(crate) fn loose(lists: &[Vec<Triangle>], builder: &TileBuilder, key: TileKey) -> Vec<Self> {
+        let bits = |triangle: &Triangle| {
+            triangle.corners.map(|corner| corner.to_array().map(f64::to_bits))
         };
-        let grid = Grid::new(triangles.iter().map(rect));
+        let (pool, sizes) = (Pool::of(lists, |triangle| triangle.sheet, bits), builder.each_size());
+        let triangles: Arc<[[DVec3; 3]]> =
+            pool.triangles.iter().map(|triangle| triangle.corners).collect();
+        // A region reaches over gaps, which have no triangle.
+        let reach = REACH + sizes.iter().map(|size| size.settings.foot_width()).fold(0.0, f64::max);
+        let [low, high] = builder.rect(key);
+        let rect = |corners: &[DVec3; 3]| {
+            rect_around(corners.map(|corner| corner.xz().clamp(low, high)), reach)
+        };
+        let grid = Arc::new(Grid::new(triangles.iter().map(rect)));
+        let surface = |(TileBuilder { settings, .. }, sheets): (TileBuilder, Vec<u32>)| {
+            Self::Loose(Loose {
+                triangles: triangles.clone(),
+                sheets: sheets.into(),
+                grid: grid.clone(),
+                stride: settings.foot_width(),
+                gradient: settings.slope.to_radians().tan(),
+            })
+        };
+        sizes.into_iter().zip(pool.sheets).map(surface).collect()
+    }
 
-        let (stride, gradient) =
-            (builder.settings.foot_width(), builder.settings.slope.to_radians().tan());
-        Self::Loose(Loose { triangles, grid, stride, gradient })
+    /// One for each size, from the triangles of each in a square of `side` cells.
+    pub(crate) fn cells(
+        lists: &[Vec<CellTriangle>],
+        corner: DVec3,
+        cell_size: f64,
+        side: usize,
+    ) -> Vec<Self> {
+        let bits = |triangle: &CellTriangle| {
+            (triangle.cell, triangle.corners.map(|corner| corner.to_array().map(f32::to_bits)))
+        };
+        let pool = Pool::of(lists, |triangle| triangle.sheet, bits);
+        let (mut starts, mut order) = (vec![0; side * side + 1], vec![0; pool.triangles.len()]);
+        pool.triangles.iter().for_each(|triangle| starts[triangle.cell as usize] += 1);
+        (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
+        for (index, triangle) in pool.triangles.iter().enumerate() {
+            starts[triangle.cell as usize] -= 1;
+            order[starts[triangle.cell as usize] as usize] = index;
+        }
+        let starts: Arc<[u32]> = starts.into();
+        let triangles: Arc<[[Vec3; 3]]> =
+            order.iter().map(|&index| pool.triangles[index].corners).collect();
+        let surface = |sheets: &Vec<u32>| {
+            let sheets = order.iter().map(|&index| sheets[index]).collect();
+            Self::Cells(Cells {
+                corner,
+                cell_size,
+                side,
+                starts: starts.clone(),
+                triangles: triangles.clone(),
+                sheets,
+            })
+        };
+        pool.sheets.iter().map(surface).collect()
     }
 
     /// The size of its smallest features, in metres, if they have one.
@@ -162,13 +245,17 @@ impl Surface {
         }
     }
 
-    pub(crate) fn triangles(&self) -> Box<dyn Iterator<Item = Triangle> + '_> {
-        match self {
-            Self::Loose(Loose { triangles, .. }) => Box::new(triangles.iter().copied()),
-            Self::Cells(cells) => {
-                Box::new(cells.triangles.iter().map(|triangle| cells.widen(triangle)))
-            }
-        }
+    pub(crate) fn triangles(&self) -> impl Iterator<Item = Triangle> {
+        let (Self::Loose(Loose { sheets, .. }) | Self::Cells(Cells { sheets, .. })) = self;
+        sheets.iter().enumerate().filter(|(_, sheet)| **sheet != UNUSED).map(
+            move |(index, &sheet)| {
+                let corners = match self {
+                    Self::Loose(loose) => loose.triangles[index],
+                    Self::Cells(cells) => cells.widen(index),
+                };
+                Triangle { corners, sheet }
+            },
+        )
     }
 
     /// Visits at least those of a sheet's triangles that touch `rect`, until `visit` says to stop.
@@ -180,9 +267,9 @@ impl Surface {
         mut visit: impl FnMut([DVec3; 3]) -> bool,
     ) {
         match self {
-            Self::Loose(Loose { triangles, grid, .. }) => {
+            Self::Loose(Loose { triangles, sheets, grid, .. }) => {
                 grid.for_each_near_while(rect, |index| {
-                    triangles[index].sheet != sheet || visit(triangles[index].corners)
+                    sheets[index] != sheet || visit(triangles[index])
                 });
             }
             Self::Cells(cells) => {
@@ -193,9 +280,8 @@ impl Surface {
                     let [from, to] = [low.x, high.x + 1].map(|column| {
                         cells.starts[row as usize * cells.side + column as usize] as usize
                     });
-                    cells.triangles[from..to].iter().all(|triangle| {
-                        triangle.sheet != sheet || visit(cells.widen(triangle).corners)
-                    })
+                    (from..to)
+                        .all(|index| cells.sheets[index] != sheet || visit(cells.widen(index)))
                 });
             }
         }

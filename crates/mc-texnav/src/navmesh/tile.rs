@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, IVec2};
 
-use super::{Marks, NavMeshSettings, Surface};
+use super::{Marks, NavMeshSettings, Scenery, Surface};
 use crate::error::{Error, check_count};
 use crate::geometry::Rect;
 use crate::rules::Compiled;
@@ -74,14 +74,23 @@ pub(crate) struct Polygon {
     pub(crate) group: u8,
 }
 
-/// The regions of one tile, ready for [`NavMesh::insert_tiles`](crate::NavMesh::insert_tiles).
+/// What one size has of a tile.
+#[derive(Clone, Debug)]
+pub(crate) struct Layer {
+    pub(crate) polygons: Vec<Polygon>,
+    pub(crate) surface: Surface,
+    pub(crate) marks: Marks,
+}
+
+/// The regions of one tile for every size, ready for [`NavMesh::insert_tiles`](crate::NavMesh::insert_tiles).
 #[derive(Clone, Debug)]
 pub struct Tile {
     pub(crate) builder: TileBuilder,
     pub(crate) key: TileKey,
-    pub(crate) polygons: Vec<Polygon>,
-    pub(crate) surface: Surface,
-    pub(crate) marks: Marks,
+    /// One for each size.
+    pub(crate) layers: Vec<Layer>,
+    /// It is kept only where links are to be found.
+    pub(crate) scenery: Option<Scenery>,
 }
 
 impl Tile {
@@ -97,6 +106,8 @@ impl Tile {
 pub struct TileBuilder {
     pub(crate) rules: Arc<Compiled>,
     pub(crate) settings: NavMeshSettings,
+    /// The number of the settings' first size, which is not 0 for the navmesh of a later size.
+    pub(crate) first_size: u8,
 }
 
 impl TileBuilder {

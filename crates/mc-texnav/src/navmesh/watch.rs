@@ -2,15 +2,16 @@
 
 use std::hash::{Hash, Hasher};
 
-use glam::IVec2;
+use glam::{DVec2, IVec2};
 use rustc_hash::FxHasher;
 
-use super::{NavMesh, Region, RegionId, TileKey};
+use super::{Entrance, NavMesh, Region, RegionId, TileKey};
 
-/// An off-mesh link as it was last seen.
+/// A bridge of an off-mesh link as it was last seen.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Sighting {
     jump: u32,
+    stretches: [[DVec2; 2]; 2],
     regions: [RegionId; 2],
     tiles: [TileKey; 2],
 }
@@ -32,12 +33,15 @@ impl Watch {
     /// The tiles where a region or its ways may have changed since the last call, in order. `None` if
     /// that is not remembered. [`NavMesh::fingerprint`] says which regions did.
     pub(crate) fn catch_up(&mut self, mesh: &NavMesh) -> Option<Vec<TileKey>> {
-        let attached = mesh.jumps.iter().filter_map(|(&jump, link)| {
-            let regions = link.ends()?.map(|end| Region { mesh, index: end.region });
-            Some(Sighting {
-                jump,
-                regions: regions.map(Region::id),
-                tiles: regions.map(Region::tile),
+        let attached = mesh.jumps.iter().flat_map(|(&jump, link)| {
+            link.bridges.iter().map(move |bridge| {
+                let regions = bridge.regions.map(|index| Region { mesh, index });
+                Sighting {
+                    jump,
+                    stretches: bridge.stretches,
+                    regions: regions.map(Region::id),
+                    tiles: regions.map(Region::tile),
+                }
             })
         });
         let now = Self {
@@ -54,8 +58,8 @@ impl Watch {
         }
         for [own, other] in [[&before.jumps, &self.jumps], [&self.jumps, &before.jumps]] {
             let is_in_other = |seen: &Sighting| {
-                let found = other.binary_search_by_key(&seen.jump, |other| other.jump);
-                found.is_ok_and(|index| other[index] == *seen)
+                let later = &other[other.partition_point(|other| other.jump < seen.jump)..];
+                later.iter().take_while(|other| other.jump == seen.jump).any(|other| other == seen)
             };
             tiles.extend(own.iter().filter(|seen| !is_in_other(seen)).flat_map(|seen| seen.tiles));
         }
@@ -75,15 +79,14 @@ impl NavMesh {
     pub(crate) fn fingerprint(&self, region: u32) -> u64 {
         let (slot, mut hasher) = (&self.slots[region as usize], FxHasher::default());
         let id = |index: u32| Region { mesh: self, index }.id();
-        let bits = |at: glam::DVec2| at.to_array().map(f64::to_bits);
+        let bits = |at: DVec2| at.to_array().map(f64::to_bits);
         (id(region), slot.group).hash(&mut hasher);
         for portal in &slot.portals {
             (id(portal.to), portal.ends.map(bits)).hash(&mut hasher);
         }
-        for entrance in &slot.jumps {
-            let jump = &self.jumps[&entrance.jump];
-            let ends = jump.ends().map(|ends| ends.map(|end| (id(end.region), bits(end.at))));
-            (entrance.jump, jump.cost.to_bits(), ends).hash(&mut hasher);
+        for Entrance { bridge, .. } in &slot.entrances {
+            let ends = (bridge.regions.map(id), bridge.stretches.map(|stretch| stretch.map(bits)));
+            (bridge.via, bridge.costs.map(f64::to_bits), ends).hash(&mut hasher);
         }
         hasher.finish()
     }

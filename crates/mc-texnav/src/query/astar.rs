@@ -7,8 +7,9 @@ use mc_nav::internal::{OpenList, Outcome};
 use super::KEYS_PER_METRE;
 use super::corridor::{Corridor, Gate};
 use super::either_end::OneEnd;
+use super::lanes::{Leg, best_lane};
 use super::request::Request;
-use super::ways::{Passage, Way};
+use super::ways::{Passage, Way, lane_to};
 use crate::geometry::convex;
 use crate::navmesh::Spot;
 
@@ -144,7 +145,11 @@ impl OneEnd for AStar {
                             + if is_last { left * next_rate } else { bounds.least_cost(left) };
                         State { anchor, cost, window, promise, ..onwards }
                     }
-                    Passage::Jump { entry, exit } => {
+                    Passage::Bridge(entrance) => {
+                        let lane =
+                            best_lane(entrance, [state.anchor, goal].map(|at| Leg { at, rate }));
+                        let (entry, exit, toll) =
+                            (entrance.near(lane), entrance.far(lane), entrance.bridge.cost(lane));
                         let crossing = best_crossing(state.anchor, state.window, entry.at);
                         let walked = state.anchor.distance(crossing) + crossing.distance(entry.at);
                         let cost = state.cost + walked * rate + toll;
@@ -173,8 +178,8 @@ impl OneEnd for AStar {
         gates.push(Gate::at(end));
         let mut region = end.region;
         while region != start.region {
-            let State { parent, way, .. } = self.states[region as usize];
-            mesh.push_reversed(parent, way, gates);
+            let State { parent, way, anchor, .. } = self.states[region as usize];
+            mesh.push_reversed(parent, way, lane_to(anchor), gates);
             region = parent;
         }
         gates.push(Gate::at(start));

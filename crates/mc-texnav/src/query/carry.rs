@@ -82,8 +82,10 @@ fn stale_gates(corridor: &Corridor, old: &NavMesh, mesh: &NavMesh, ends: [Spot; 
     let last = corridor.gates.len() - 1;
     let mut is_stale = vec![false; last + 1];
     for (index, gate) in corridor.gates.iter().enumerate() {
-        let is_there = |jump: u32| {
-            mesh.jumps.get(&jump).is_some_and(|now| now.ends() == old.jumps[&jump].ends())
+        let is_there = |index: u32| {
+            let [before, now] =
+                [old, mesh].map(|mesh| mesh.slots[gate.to as usize].entrances.get(index as usize));
+            before == now
         };
         let own = Spot { region: gate.to, at: corridor.points[index] };
         if mesh.region(Region { mesh: old, index: gate.to }.id()).is_none()

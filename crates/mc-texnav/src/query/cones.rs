@@ -12,12 +12,13 @@ use super::KEYS_PER_METRE;
 use super::astar::best_crossing;
 use super::corridor::{Corridor, Gate};
 use super::either_end::OneEnd;
+use super::lanes::{Leg, best_lane};
 use super::link_bound::LinkBound;
 use super::request::Request;
-use super::ways::{Passage, Way};
+use super::ways::{Passage, Way, lane_to};
 use crate::geometry::distance_to_segment;
 use crate::geometry::facing::TOUCH;
-use crate::navmesh::{Corner, Portal, Spot};
+use crate::navmesh::{Corner, Entrance, Portal, Spot};
 
 const NO_PARENT: u32 = u32::MAX;
 /// A root this near to a portal's line, in metres, is on it.
@@ -25,6 +26,8 @@ const ON_LINE: f64 = 1e-6;
 /// A search with this many nodes for each region starts to check its cones for repeats.
 const PATIENCE: usize = 4;
 const EPSILON: f64 = 1e-9;
+/// The most metres between the lanes that are tried of a wide link.
+const LANE: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
@@ -72,7 +75,7 @@ impl OneEnd for Cones {
 
     /// Every route must be one both ways.
     fn can_reverse(Request { mesh, filter, .. }: Request<'_>) -> bool {
-        mesh.jumps.is_empty() && !filter.has_one_way_boundary
+        mesh.jumps.is_empty() && !filter.has_moves() && !filter.has_one_way_boundary
     }
 
     fn begin(&mut self, request @ Request { start, .. }: Request<'_>) {
@@ -142,7 +145,7 @@ impl OneEnd for Cones {
         while let Some(parent) = self.nodes.get(self.nodes[index as usize].parent as usize) {
             let node = self.nodes[index as usize];
             let first = gates.len();
-            request.mesh.push_reversed(parent.region, node.way, gates);
+            request.mesh.push_reversed(parent.region, node.way, lane_to(node.root), gates);
             // Only its window is sure to face the root. The funnel must not be offered the rest.
             if let [gate] = &mut gates[first..] {
                 gate.ends = node.window;
@@ -153,6 +156,7 @@ impl OneEnd for Cones {
         gates.reverse();
         corridor.cut_loops();
         corridor.pull_taut();
+        corridor.choose_lanes(request.mesh, |_| 1.0);
     }
 }
 
@@ -177,13 +181,12 @@ impl Cones {
         // The node as it is after turning at each end, worked out only if something is round there.
         let mut turned: [Option<Option<Node>>; 2] = [None; 2];
 
-        for Way { number: way, toll, passage } in mesh.ways_out(filter, node.region) {
+        for Way { number: way, passage, .. } in mesh.ways_out(filter, node.region) {
             let portal = match passage {
                 Passage::Portal(portal) if Some(portal.to) == back => continue,
                 Passage::Portal(portal) => portal,
-                Passage::Jump { entry, exit: Spot { region, at: root } } => {
-                    let cost = node.cost_to(entry.at) + toll;
-                    self.open(Node { root, cost, region, parent: index, way, ..node });
+                Passage::Bridge(entrance) => {
+                    self.cross(request, Node { parent: index, way, ..node }, entrance);
                     continue;
                 }
             };
@@ -242,6 +245,22 @@ impl Cones {
                     self.enter(request, part(from, first, last));
                 }
             }
+        }
+    }
+
+    /// Starts afresh beyond a bridge, in evenly spaced lanes, and in the best if the goal is just beyond. `node` has
+    /// the view that leads to it.
+    #[cold]
+    fn cross(&mut self, request: Request<'_>, node: Node, entrance: &Entrance) {
+        let gaps = (entrance.width() / LANE).ceil();
+        let even = (0..=gaps as u32).map(|lane| f64::from(lane) / gaps.max(1.0));
+        let direct =
+            best_lane(entrance, [node.root, request.goal.xz()].map(|at| Leg { at, rate: 1.0 }));
+        let is_last = Some(entrance.far_region()) == request.goal_region;
+        for lane in even.chain(is_last.then_some(direct)) {
+            let Spot { region, at: root } = entrance.far(lane);
+            let cost = node.cost_to(entrance.near(lane).at) + entrance.bridge.cost(lane);
+            self.open(Node { root, cost, region, ..node });
         }
     }
 

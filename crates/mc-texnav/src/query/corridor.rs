@@ -5,7 +5,7 @@ use glam::DVec2;
 
 use crate::geometry::facing::TOUCH;
 use crate::geometry::{distance_to_segment, nearest_on_segment};
-use crate::navmesh::{Filter, NavMesh, Portal, Spot};
+use crate::navmesh::{Entrance, Filter, NavMesh, Portal, Spot};
 
 /// The most regions that a loop round a corner is thought to pass.
 const FAN: usize = 64;
@@ -16,7 +16,7 @@ const FAN: usize = 64;
 pub(super) struct Gate {
     pub(super) ends: [DVec2; 2],
     pub(super) to: u32,
-    /// The off-mesh link by which it is reached from the gate before.
+    /// If a bridge leads to it from the gate before, its place among the entrances of the region.
     pub(super) jump: Option<u32>,
     /// Whether it is a point only because the route bends there, from one cost to another.
     pub(super) is_pinned: bool,
@@ -33,6 +33,11 @@ impl Gate {
 
     pub(super) fn pin(&mut self, at: DVec2) {
         (self.ends, self.is_pinned) = ([at; 2], true);
+    }
+
+    /// The end of the bridge that leads to it.
+    pub(super) fn entrance<'a>(&self, mesh: &'a NavMesh) -> Option<&'a Entrance> {
+        self.jump.map(|index| &mesh.slots[self.to as usize].entrances[index as usize])
     }
 
     /// Whether the route may not be moved off it.
@@ -249,9 +254,9 @@ pub(super) fn cost_through<'a>(
     let (mut group, mut cost) = (mesh.slots[region as usize].group, 0.0);
     for (gate, point) in gates {
         let next = mesh.slots[gate.to as usize].group;
-        cost += gate.jump.map_or_else(
+        cost += gate.entrance(mesh).map_or_else(
             || at.distance(point) * filter.costs[usize::from(group)] + filter.crossing(group, next),
-            |jump| mesh.jumps[&jump].cost,
+            |entrance| entrance.bridge.cost(entrance.lane_at(point)),
         );
         (group, at) = (next, point);
     }

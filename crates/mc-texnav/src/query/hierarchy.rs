@@ -35,7 +35,7 @@ impl Filter {
     ///
     /// [`Error::Foreign`] if the filter was made for another navmesh.
     pub fn build_hierarchy(&mut self, mesh: &NavMesh) -> Result<(), Error> {
-        self.check(mesh)?;
+        let mesh = mesh.sized_for(self)?;
         self.hierarchy.get_or_insert_with(Mutex::default);
         self.overlay(mesh);
         Ok(())

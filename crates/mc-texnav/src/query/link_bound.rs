@@ -29,23 +29,30 @@ impl LinkBound {
     pub(super) fn find(&mut self, Request { mesh, filter, goal, .. }: Request<'_>) {
         let (all, goal) = (&mut self.useful, goal.xz());
         all.clear();
+        // Neither a found link that is cheaper than its length nor a wide one has one way in.
+        let mut are_points = filter.move_rate >= 1.0;
         for jump in mesh
             .jumps
             .values()
             .filter(|jump| jump.cost < jump.length() && filter.may_take(mesh, jump))
         {
-            let Some([from, to]) = jump.ends() else { continue };
-            let ways = [[from.at, to.at], [to.at, from.at]]
-                .into_iter()
-                .take(if jump.link.one_way { 1 } else { 2 });
-            all.extend(ways.map(|[entry, exit]| WayIn {
-                entry,
-                exit,
-                toll: jump.cost,
-                onward: jump.cost + exit.distance(goal),
-            }));
+            for bridge in &jump.bridges {
+                let [from, to] = bridge.stretches.map(|[first, _]| first);
+                let ways = [[from, to], [to, from]].into_iter().take(if bridge.is_one_way {
+                    1
+                } else {
+                    2
+                });
+                all.extend(ways.map(|[entry, exit]| WayIn {
+                    entry,
+                    exit,
+                    toll: jump.cost,
+                    onward: jump.cost + exit.distance(goal),
+                }));
+                are_points &= !bridge.is_wide();
+            }
         }
-        self.is_known = all.len() <= MOST;
+        self.is_known = are_points && all.len() <= MOST;
         if !self.is_known {
             return;
         }

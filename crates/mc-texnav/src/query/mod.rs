@@ -10,6 +10,7 @@ mod explain;
 mod flow;
 mod front;
 mod hierarchy;
+mod lanes;
 mod link_bound;
 mod path;
 mod places;

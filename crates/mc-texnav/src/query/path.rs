@@ -7,22 +7,28 @@ use super::corridor::Corridor;
 use super::profile::Profile;
 use crate::geometry::Span;
 use crate::geometry::outline::UNIT;
-use crate::navmesh::{Filter, NavMesh, Region, RegionId, Slot};
+use crate::navmesh::{Entrance, Filter, Flight, NavMesh, Region, RegionId, Slot, Via};
+
+/// A found link whose end has moved by more than this many metres is another.
+const DRIFT: f64 = 0.05;
 
 /// Something that an agent must do on its way.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Action {
-    /// The name from the boundary's rule or the off-mesh link.
+    /// The name from the boundary's rule or the off-mesh link; or `jump`, `drop` or `climb`.
     pub name: String,
     /// Which of the path's [`points`](Path::points) it happens at. A link leads on to the next.
     pub index: usize,
+    /// Where a link ends, which is that next point. A boundary has none.
+    pub to: Option<DVec3>,
 }
 
-/// An off-mesh link that a path takes.
+/// A link that a path takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Leap {
-    jump: u32,
+    via: Via,
+    pub(crate) flight: Option<Flight>,
     /// The path's point that it leaves from.
     pub(crate) point: usize,
 }
@@ -113,8 +119,23 @@ impl Path {
 
     /// [`is_valid`](Self::is_valid), for some of its regions.
     pub(crate) fn is_valid_over(&self, mesh: &NavMesh, regions: std::ops::Range<usize>) -> bool {
-        self.regions[regions].iter().all(|&id| mesh.region(id).is_some())
-            && self.jumps.iter().all(|leap| mesh.jumps.contains_key(&leap.jump))
+        let Some(mesh) = self.regions.first().map_or(Some(mesh), |first| mesh.of_size(first.size))
+        else {
+            return false;
+        };
+        let is_there = |&Leap { via, point, .. }: &Leap| match via {
+            Via::Placed(jump) => mesh.jumps.contains_key(&jump),
+            Via::Found(_) => {
+                let is_wanted = regions
+                    .contains(&(self.entries.partition_point(|entry| entry.point <= point) - 1));
+                !is_wanted
+                    || mesh
+                        .crossing(via, [self.points[point], self.points[point + 1]], DRIFT)
+                        .is_some()
+            }
+        };
+        self.regions[regions.clone()].iter().all(|&id| mesh.region(id).is_some())
+            && self.jumps.iter().all(is_there)
     }
 
     pub(crate) fn reset(&mut self, status: Status, expanded: usize) {
@@ -144,15 +165,17 @@ impl Path {
             let (region, gate, [from, to]) =
                 (gates[index - 1].to, gates[index], [points[index - 1], points[index]]);
             let is_corner = corners.next_if(|corner| corner.gate == index).is_some();
-            if let Some(jump) = gate.jump {
-                self.jumps.push(Leap { jump, point: self.points.len() - 1 });
-                self.cost += mesh.jumps[&jump].cost;
+            if let Some(Entrance { bridge, .. }) = gate.entrance(mesh) {
+                let (index, exit) = (self.points.len() - 1, mesh.lift(gate.to, to));
+                self.jumps.push(Leap { via: bridge.via, flight: bridge.flight(), point: index });
+                self.cost += mesh.fare(bridge.via, [self.points[index], exit]);
                 self.enter(Region { mesh, index: gate.to });
                 self.actions.push(Action {
-                    name: mesh.jumps[&jump].link.action.clone(),
-                    index: self.points.len() - 1,
+                    name: mesh.action_of(bridge.via).into(),
+                    index,
+                    to: Some(exit),
                 });
-                self.points.push(mesh.lift(gate.to, to));
+                self.points.push(exit);
                 continue;
             }
             let slot = &mesh.slots[region as usize];
@@ -161,9 +184,11 @@ impl Path {
             if is_corner || action.is_some() {
                 profile.finish(&mut self.points);
             }
-            self.actions.extend(
-                action.map(|name| Action { name: name.to_owned(), index: self.points.len() - 1 }),
-            );
+            self.actions.extend(action.map(|name| Action {
+                name: name.to_owned(),
+                index: self.points.len() - 1,
+                to: None,
+            }));
             self.cost += leg_cost(filter, slot, [from, to])
                 + filter.crossing(slot.group, mesh.slots[gate.to as usize].group);
             self.enter(Region { mesh, index: gate.to });

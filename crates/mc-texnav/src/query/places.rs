@@ -34,14 +34,14 @@ impl NavMesh {
         point: impl Into<DVec3>,
         radius: f64,
     ) -> Result<Option<Location>, Error> {
-        filter.map_or(Ok(()), |filter| filter.check(self))?;
+        let mesh = filter.map_or(Ok(self), |filter| self.sized_for(filter))?;
         let (point, radius) = (
             check_point("the point", point.into())?,
             checked_setting("the radius", radius, 0.0..=1e9)?,
         );
-        Ok(self
+        Ok(mesh
             .locate(point, radius, |group| filter.is_none_or(|filter| filter.allows(group)))
-            .map(|found| self.location(found)))
+            .map(|found| mesh.location(found)))
     }
 
     /// The height of the floor straight above or below `point` that is nearest to it.
@@ -68,14 +68,14 @@ impl NavMesh {
         filter: &Filter,
         mut random: impl FnMut() -> f64,
     ) -> Result<Option<Location>, Error> {
-        filter.check(self)?;
+        let mesh = self.sized_for(filter)?;
         let mut draw = || checked_setting("a random number", random(), 0.0..=1.0);
         let share = draw()?;
-        let Some((region, mut left)) = filter.measured(self, |areas| areas.find(self, share))
+        let Some((region, mut left)) = filter.measured(mesh, |areas| areas.find(mesh, share))
         else {
             return Ok(None);
         };
-        let points = &self.slots[region as usize].points;
+        let points = &mesh.slots[region as usize].points;
         let triangles = points.windows(2).skip(1).map(|pair| [points[0], pair[0], pair[1]]);
         let reached = triangles.take_while(|corners| {
             let is_reached = left >= 0.0;
@@ -84,7 +84,7 @@ impl NavMesh {
         });
         let Some([a, b, c]) = reached.last() else { return Ok(None) };
         let (across, along) = (draw()?.sqrt(), draw()?);
-        Ok(Some(self.location(self.land(Spot { region, at: a.lerp(b.lerp(c, along), across) }))))
+        Ok(Some(mesh.location(mesh.land(Spot { region, at: a.lerp(b.lerp(c, along), across) }))))
     }
 
     pub(super) fn location(&self, Landing { region: index, point }: Landing) -> Location {

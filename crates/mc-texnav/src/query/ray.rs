@@ -31,23 +31,23 @@ impl NavMesh {
         start: impl Into<DVec3>,
         target: impl Into<DVec3>,
     ) -> Result<Option<RayEnd>, Error> {
-        filter.check(self)?;
+        let mesh = self.sized_for(filter)?;
         let (start, target) = (
             check_point("the start", start.into())?,
             check_point("the target", target.into())?.xz(),
         );
-        let Ok(start) = self.snap(filter, start, self.default_snap_radius()) else {
+        let Ok(start) = mesh.snap(filter, start, mesh.default_snap_radius()) else {
             return Ok(None);
         };
-        let (region, arrived) = self.walk(filter, start.spot(), target, |_| {});
-        let (points, from) = (&self.slots[region as usize].points, start.point.xz());
-        let exit = self.exit(region, from, target).filter(|_| !arrived);
+        let (region, arrived) = mesh.walk(filter, start.spot(), target, |_| {});
+        let (points, from) = (&mesh.slots[region as usize].points, start.point.xz());
+        let exit = mesh.exit(region, from, target).filter(|_| !arrived);
         let (share, normal) = exit.map_or((1.0, None), |(share, normal)| {
             (share, Some(DVec3::new(normal.x, 0.0, normal.y)))
         });
         Ok(Some(RayEnd {
-            location: self.location(
-                self.land(Spot { region, at: convex::nearest(points, from.lerp(target, share)) }),
+            location: mesh.location(
+                mesh.land(Spot { region, at: convex::nearest(points, from.lerp(target, share)) }),
             ),
             normal,
         }))

@@ -32,6 +32,7 @@ impl Corridor {
                 self.pull_taut();
             }
             self.take_shortcuts(mesh, filter);
+            self.choose_lanes(mesh, |region| filter.rate(mesh, region));
         }
     }
 

@@ -210,11 +210,11 @@ impl Router {
         let entered = self.gates.route(overlay).map(|gate| gate.far_cluster);
         self.fence.set(Clusters::of(mesh), entered.chain([self.gates.start.cluster]));
         let rate =
-            self.fence.keys().map(|key| overlay.least_rate(key)).fold(f64::INFINITY, f64::min);
+            self.fence.keys().map(|key| overlay.least_rate(key)).fold(filter.move_rate, f64::min);
         let is_inside = |jump: &&Jump| {
-            jump.ends()
-                .is_some_and(|ends| ends.iter().all(|end| self.fence.contains(mesh, end.region)))
-                && filter.may_take(mesh, jump)
+            jump.bridges.iter().any(|bridge| {
+                bridge.regions.iter().all(|&region| self.fence.contains(mesh, region))
+            }) && filter.may_take(mesh, jump)
         };
         self.fenced = Some(Bounds::new(rate, mesh.jumps.values().filter(is_inside)));
     }
@@ -225,6 +225,7 @@ impl Router {
         if self.stage == Stage::Nearest {
             self.astar.forwards.trace(request, &mut self.corridor);
             self.corridor.take_shortcuts(request.mesh, request.filter);
+            self.corridor.choose_lanes(request.mesh, |region| request.rate(region));
             self.has_route = true;
         }
         self.has_route

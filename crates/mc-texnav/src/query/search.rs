@@ -16,7 +16,7 @@ use super::settings::Aim;
 use super::verdict::Verdict;
 use super::{Path, SearchSettings, Waypoint};
 use crate::error::{Error, check_point};
-use crate::navmesh::{Bounds, Filter, Landing, NavMesh, Spot};
+use crate::navmesh::{Bounds, Filter, Landing, NavMesh, Reached, Spot};
 
 /// The working memory of a query. Once it and the [`Path`] are warm, [`find`](Self::find) allocates only
 /// the names of its actions.
@@ -46,7 +46,7 @@ pub struct Search {
     pub(super) router: Router,
     clearance: Clearance,
     profile: Profile,
-    reached: Vec<u32>,
+    reached: Reached,
 }
 
 #[derive(Debug)]
@@ -100,7 +100,7 @@ impl Search {
         settings: &SearchSettings,
         path: &mut Path,
     ) -> Result<Status, Error> {
-        filter.check(mesh)?;
+        mesh.sized_for(filter)?;
         self.start(start, goal, settings)?;
         self.step(mesh, filter, usize::MAX, path)?;
         Ok(path.status())
@@ -143,7 +143,7 @@ impl Search {
         nodes: usize,
         path: &mut Path,
     ) -> Result<bool, Error> {
-        filter.check(mesh)?;
+        let mesh = mesh.sized_for(filter)?;
         let Some(aim) = self.query.as_ref().map(|query| query.settings.aim) else {
             return Ok(true);
         };

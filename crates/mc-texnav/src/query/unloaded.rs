@@ -4,7 +4,7 @@ use glam::DVec3;
 use rustc_hash::FxHashSet;
 
 use super::places::Miss;
-use crate::navmesh::{Filter, Landing, NavMesh, Region};
+use crate::navmesh::{Entrance, Filter, Landing, NavMesh, Region};
 
 /// One end of a query, and where it snapped to.
 #[derive(Clone, Copy)]
@@ -30,45 +30,37 @@ impl NavMesh {
             Err(miss) => return miss == Miss::OffMesh && self.coverage.is_missing(end.point),
         };
         let (mut seen, mut stack) = (FxHashSet::from_iter([first]), vec![first]);
-        while !stack.is_empty() {
-            while let Some(index) = stack.pop() {
-                if (Region { mesh: self, index })
-                    .vertices()
-                    .any(|vertex| self.coverage.is_missing(vertex))
-                {
-                    return true;
-                }
-                let slot = &self.slots[index as usize];
-                let is_open = |other: u8| {
-                    let (from, to) =
-                        if end.is_goal { (other, slot.group) } else { (slot.group, other) };
-                    filter.allows(other) && filter.crossing(from, to).is_finite()
-                };
-                let onwards = slot.portals.iter().filter(|portal| is_open(portal.group));
-                stack.extend(onwards.map(|portal| portal.to).filter(|&next| seen.insert(next)));
+        while let Some(index) = stack.pop() {
+            if (Region { mesh: self, index })
+                .vertices()
+                .any(|vertex| self.coverage.is_missing(vertex))
+            {
+                return true;
             }
-            // Regions do not list the links whose other end has no ground.
-            for jump in self.jumps.values().filter(|jump| filter.has_method_for(&jump.link)) {
-                let sides = [0, 1]
-                    .into_iter()
-                    .filter(|&near| !jump.link.one_way || near == usize::from(end.is_goal));
-                for near in sides {
-                    if !jump.landings[near].is_some_and(|spot| seen.contains(&spot.region)) {
-                        continue;
-                    }
-                    match jump.landings[1 - near].map(|spot| spot.region) {
-                        None if self.coverage.is_missing(jump.link.ends[1 - near]) => return true,
-                        Some(far)
-                            if filter.allows(self.slots[far as usize].group)
-                                && seen.insert(far) =>
-                        {
-                            stack.push(far)
-                        }
-                        _ => {}
-                    }
-                }
-            }
+            let slot = &self.slots[index as usize];
+            let is_open = |other: u8| {
+                let (from, to) =
+                    if end.is_goal { (other, slot.group) } else { (slot.group, other) };
+                filter.allows(other) && filter.crossing(from, to).is_finite()
+            };
+            let onwards = slot.portals.iter().filter(|portal| is_open(portal.group));
+            let bridges = slot.entrances.iter().filter(|entrance| {
+                (if end.is_goal { entrance.leads_in() } else { entrance.leads_out() })
+                    && filter.may_cross(self, &entrance.bridge)
+            });
+            let onwards = onwards.map(|portal| portal.to).chain(bridges.map(Entrance::far_region));
+            stack.extend(onwards.filter(|&next| seen.insert(next)));
         }
-        false
+        // Regions do not list the links whose other end has no ground.
+        self.jumps.values().filter(|jump| filter.has_method_for(&jump.link)).any(|jump| {
+            let mut sides = [0, 1]
+                .into_iter()
+                .filter(|&near| !jump.link.one_way || near == usize::from(end.is_goal));
+            sides.any(|near| {
+                jump.landings[near].is_some_and(|spot| seen.contains(&spot.region))
+                    && jump.landings[1 - near].is_none()
+                    && self.coverage.is_missing(jump.link.ends[1 - near])
+            })
+        })
     }
 }

@@ -6,7 +6,7 @@ use mc_nav::Status;
 use super::places::Miss;
 use super::unloaded::End;
 use crate::error::{Error, check_point};
-use crate::navmesh::{Filter, Landing, NavMesh};
+use crate::navmesh::{Filter, Landing, NavMesh, Reached};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Verdict {
@@ -23,7 +23,7 @@ impl NavMesh {
         filter: &Filter,
         [start, goal]: [DVec3; 2],
         radius: f64,
-        reached: &mut Vec<u32>,
+        reached: &mut Reached,
     ) -> Verdict {
         let (from, to) = (self.snap(filter, start, radius), self.snap(filter, goal, radius));
         let status = match (from, to) {
@@ -55,12 +55,13 @@ impl NavMesh {
         start: impl Into<DVec3>,
         goal: impl Into<DVec3>,
     ) -> Result<bool, Error> {
-        filter.check(self)?;
+        let mesh = self.sized_for(filter)?;
         let ends = [check_point("the start", start.into())?, check_point("the goal", goal.into())?];
-        let [Ok(from), Ok(to)] = ends.map(|end| self.snap(filter, end, self.default_snap_radius()))
+        let [Ok(from), Ok(to)] = ends.map(|end| mesh.snap(filter, end, mesh.default_snap_radius()))
         else {
             return Ok(false);
         };
-        Ok(filter.connected(self, |parts| parts.joins(from.region, to.region, &mut Vec::new())))
+        Ok(filter
+            .connected(mesh, |parts| parts.joins(from.region, to.region, &mut Reached::default())))
     }
 }

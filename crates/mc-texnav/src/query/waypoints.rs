@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, Vec2};
 
 use super::corridor::Corridor;
-use crate::navmesh::{Filter, NavMesh};
+use crate::navmesh::{Filter, NavMesh, Via};
 
 /// How far into the next region a boundary's waypoint points, in metres.
 const BEYOND: f64 = 0.05;
@@ -17,8 +17,8 @@ pub(crate) enum Purpose {
     Marker,
     /// It crosses a [gated](Filter::is_gated) boundary here, and this offset leads over it.
     Boundary { beyond: Vec2 },
-    /// It takes the off-mesh link of this number, to the next waypoint.
-    Link(u32),
+    /// It takes this link to the next waypoint.
+    Link(Via),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,12 +54,12 @@ impl Corridor {
                 add(region, to.lerp(from, walked / length), Purpose::Marker);
             }
             let [own, next] = [region, gate.to].map(|region| mesh.slots[region as usize].group);
-            let purpose = match self.gates.get(index + 1).and_then(|next| next.jump) {
-                Some(jump) => {
+            let purpose = match self.gates.get(index + 1).and_then(|next| next.entrance(mesh)) {
+                Some(entrance) => {
                     if gate.jump.is_some() {
                         add(gate.to, to, Purpose::Turn);
                     }
-                    Purpose::Link(jump)
+                    Purpose::Link(entrance.bridge.via)
                 }
                 None if gate.jump.is_none() && filter.is_gated(own, next) => {
                     Purpose::Boundary { beyond: (mesh.inward(gate.to, to, BEYOND) - to).as_vec2() }

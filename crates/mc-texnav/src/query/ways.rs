@@ -1,15 +1,17 @@
 //! A region's ways out, or in, of every kind.
 
+use glam::DVec2;
+
 use super::corridor::Gate;
 use super::request::Direction;
-use crate::navmesh::{Entrance, Filter, NavMesh, Portal, Slot, Spot};
+use crate::navmesh::{Entrance, Filter, NavMesh, Portal, Slot};
 
 /// A way out of a region that a filter allows. For a search that runs backwards it is a way in, reversed.
 #[derive(Clone, Copy)]
 pub(super) struct Way<'a> {
-    /// Its place among the region's portals and then its off-mesh links, allowed or not.
+    /// Its place among the region's portals and then its bridges, allowed or not.
     pub(super) number: u32,
-    /// What taking it costs, apart from the ground on either side.
+    /// What taking it costs, apart from the ground on either side. That of a bridge is for its first lane.
     pub(super) toll: f64,
     pub(super) passage: Passage<'a>,
 }
@@ -17,7 +19,7 @@ pub(super) struct Way<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Passage<'a> {
     Portal(&'a Portal),
-    Jump { entry: Spot, exit: Spot },
+    Bridge(&'a Entrance),
 }
 
 impl Way<'_> {
@@ -31,7 +33,7 @@ impl Way<'_> {
     pub(super) fn to(&self) -> u32 {
         match self.passage {
             Passage::Portal(portal) => portal.to,
-            Passage::Jump { exit, .. } => exit.region,
+            Passage::Bridge(entrance) => entrance.far_region(),
         }
     }
 }
@@ -54,7 +56,7 @@ impl NavMesh {
         direction: Direction,
     ) -> impl Iterator<Item = Way<'a>> {
         let slot = &self.slots[region as usize];
-        let mut numbers = 0..slot.portals.len() + slot.jumps.len();
+        let mut numbers = 0..slot.portals.len() + slot.entrances.len();
         // By hand, since `filter_map` leaves a call in the searches' inner loops.
         std::iter::from_fn(
             #[inline(always)]
@@ -76,7 +78,12 @@ impl NavMesh {
         direction: Direction,
     ) -> Option<Way<'a>> {
         let Some(portal) = slot.portals.get(number) else {
-            return self.jump(filter, slot.jumps[number - slot.portals.len()], number, direction);
+            return self.bridge(
+                filter,
+                &slot.entrances[number - slot.portals.len()],
+                number,
+                direction,
+            );
         };
         let toll = match direction {
             Direction::Forwards => filter.crossing(slot.group, portal.group),
@@ -93,46 +100,67 @@ impl NavMesh {
     }
 
     #[cold]
-    fn jump(
+    fn bridge<'a>(
         &self,
         filter: &Filter,
-        entrance: Entrance,
+        entrance: &'a Entrance,
         number: usize,
         direction: Direction,
-    ) -> Option<Way<'_>> {
-        let jump = &self.jumps[&entrance.jump];
-        let is_against_it =
-            jump.link.one_way && (entrance.end == 1) == (direction == Direction::Forwards);
-        let ends = jump.ends().filter(|_| !is_against_it && filter.may_take(self, jump))?;
-        let passage = Passage::Jump { entry: ends[entrance.end], exit: ends[1 - entrance.end] };
-        Some(Way { number: number as u32, toll: jump.cost, passage })
+    ) -> Option<Way<'a>> {
+        let is_its_way = if direction == Direction::Forwards {
+            entrance.leads_out()
+        } else {
+            entrance.leads_in()
+        };
+        let way = Way {
+            number: number as u32,
+            toll: entrance.bridge.costs[0],
+            passage: Passage::Bridge(entrance),
+        };
+        (is_its_way && filter.may_cross(self, &entrance.bridge)).then_some(way)
     }
 
     /// The number that a way out of `region` has in the region that it leads to.
     pub(super) fn way_back(&self, region: u32, way: Way<'_>) -> Option<u32> {
-        let [own, far] = [region, way.to()].map(|region| &self.slots[region as usize]);
+        let far = &self.slots[way.to() as usize];
         let number = match way.passage {
             Passage::Portal(&Portal { ends: [left, right], .. }) => {
                 far.portals.iter().position(|back| back.to == region && back.ends == [right, left])
             }
-            Passage::Jump { .. } => {
-                let Entrance { jump, end } = own.jumps[way.number as usize - own.portals.len()];
-                let found = far.jumps.iter().position(|back| back.jump == jump && back.end != end);
-                found.map(|index| far.portals.len() + index)
+            Passage::Bridge(entrance) => {
+                self.far_entrance(entrance).map(|index| far.portals.len() + index)
             }
         };
         number.map(|number| number as u32)
     }
 
-    /// Adds the gates of a region's `number`th way out, last first.
-    pub(super) fn push_reversed(&self, region: u32, number: u32, gates: &mut Vec<Gate>) {
+    /// The place of a bridge's other end among the entrances of its region.
+    fn far_entrance(&self, entrance: &Entrance) -> Option<usize> {
+        let opposite = entrance.opposite();
+        self.slots[entrance.far_region() as usize].entrances.iter().position(|far| *far == opposite)
+    }
+
+    /// Adds the gates of a region's `number`th way out, last first. `lane` chooses where a bridge is crossed.
+    pub(super) fn push_reversed(
+        &self,
+        region: u32,
+        number: u32,
+        lane: impl FnOnce(&Entrance) -> f64,
+        gates: &mut Vec<Gate>,
+    ) {
         let slot = &self.slots[region as usize];
         if let Some(portal) = slot.portals.get(number as usize) {
             return gates.push(Gate::through(portal));
         }
-        let Entrance { jump, end } = slot.jumps[number as usize - slot.portals.len()];
-        gates.extend(self.jumps[&jump].ends().into_iter().flat_map(|ends| {
-            [Gate { jump: Some(jump), ..Gate::at(ends[1 - end]) }, Gate::at(ends[end])]
-        }));
+        let entrance = &slot.entrances[number as usize - slot.portals.len()];
+        let (jump, lane) = (self.far_entrance(entrance).map(|index| index as u32), lane(entrance));
+        debug_assert!(jump.is_some(), "a bridge has only one end");
+        gates
+            .extend([Gate { jump, ..Gate::at(entrance.far(lane)) }, Gate::at(entrance.near(lane))]);
     }
+}
+
+/// The lane that is nearest to a point at a bridge's far end.
+pub(super) fn lane_to(at: DVec2) -> impl FnOnce(&Entrance) -> f64 {
+    move |entrance| entrance.opposite().lane_at(at)
 }

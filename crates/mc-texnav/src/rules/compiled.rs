@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::words::{has_phrase, normal, stem, words};
-use super::{Boundary, Classification, Group, Rules, Texture};
+use super::{Boundary, Classification, Fare, Group, Move, Rules, Texture};
 use crate::error::Error;
 
 const MAX_GROUPS: usize = 255;
@@ -17,6 +17,7 @@ pub(crate) struct Compiled {
     /// Each group's keywords, with their words run together.
     phrases: Vec<Vec<String>>,
     pub(crate) methods: BTreeSet<String>,
+    fares: [Fare; 3],
 }
 
 impl Compiled {
@@ -56,7 +57,8 @@ impl Compiled {
             .chain(source.implies.keys())
             .cloned()
             .collect();
-        let mut compiled = Self { source, groups, default: 0, phrases, methods };
+        let fares = fares(&source)?;
+        let mut compiled = Self { source, groups, default: 0, phrases, methods, fares };
 
         let within = |place: String| {
             move |error: Error| Error::Rules { reason: format!("{place}: {error}") }
@@ -94,8 +96,13 @@ impl Compiled {
         })
     }
 
+    pub(crate) fn fare(&self, kind: Move) -> Fare {
+        self.fares[kind as usize]
+    }
+
+    /// The methods of found links are known to all rules.
     pub(crate) fn check_method(&self, name: &str) -> Result<(), Error> {
-        if self.methods.contains(name) {
+        if self.methods.contains(name) || Move::named(name).is_some() {
             Ok(())
         } else {
             Err(Error::Unknown {
@@ -117,6 +124,15 @@ impl Compiled {
             }
         }
         all
+    }
+
+    /// Whether any method has a rule between two groups.
+    pub(crate) fn has_boundary(&self, from: usize, to: usize) -> bool {
+        let names = [&self.groups[from].name, &self.groups[to].name];
+        self.source
+            .boundaries
+            .iter()
+            .any(|rule| names.iter().all(|name| rule.between.contains(name)))
     }
 
     /// The rule for `method` between two groups, with its number.
@@ -182,4 +198,24 @@ impl Compiled {
     pub(crate) fn group_of(&self, texture: &Texture) -> u8 {
         self.matches(texture).first().copied().unwrap_or(self.default) as u8
     }
+}
+
+/// One for each kind of found link.
+fn fares(rules: &Rules) -> Result<[Fare; 3], Error> {
+    let mut fares = Move::ALL.map(Move::default_fare);
+    for (method, fare @ Fare { cost, per_metre }) in &rules.fares {
+        let wrong = |fault: String| Error::Rules { reason: format!("link {method:?}: {fault}") };
+        let kind = Move::named(method)
+            .ok_or_else(|| wrong("its method must be jump, drop or climb".into()))?;
+        if !(0.0..=1e9).contains(cost) {
+            return Err(wrong(format!("its cost is {cost}, but must be from 0 to 1000000000")));
+        }
+        if !(1e-3..=1e6).contains(per_metre) {
+            return Err(wrong(format!(
+                "per_metre is {per_metre}, but must be from 0.001 to 1000000"
+            )));
+        }
+        fares[kind as usize] = *fare;
+    }
+    Ok(fares)
 }

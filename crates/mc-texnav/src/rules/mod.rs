@@ -4,6 +4,7 @@ mod built_in;
 mod compiled;
 #[cfg(feature = "toml")]
 mod file;
+mod moves;
 #[cfg(feature = "serde")]
 mod stored;
 mod texture;
@@ -13,6 +14,8 @@ use std::collections::BTreeMap;
 
 use crate::error::Error;
 pub(crate) use compiled::Compiled;
+use moves::Fare;
+pub(crate) use moves::Move;
 #[cfg(any(feature = "navmesh", feature = "json"))]
 pub(crate) use stored::StoredRules;
 pub use texture::Texture;
@@ -49,6 +52,8 @@ pub struct Rules {
     groups: Vec<Group>,
     pub(crate) boundaries: Vec<Boundary>,
     implies: BTreeMap<String, Vec<String>>,
+    /// In the order that they were given, so that the last for a method counts.
+    fares: Vec<(String, Fare)>,
 }
 
 /// One kind of ground.
@@ -121,6 +126,14 @@ impl Rules {
         others: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
         self.implies.entry(method.into()).or_default().extend(strings(others));
+        self
+    }
+
+    /// Sets what the [found links](crate::FoundLink) of the method `jump`, `drop` or `climb` cost: `cost` (0 to 10⁹)
+    /// for each, and `per_metre` (10⁻³ to 10⁶) of the straight line between its ends. By default a jump costs
+    /// 2 and 1 a metre, a drop 1 and 1, and a climb 2 and 2.
+    pub fn link_cost(mut self, method: impl Into<String>, cost: f64, per_metre: f64) -> Self {
+        self.fares.push((method.into(), Fare { cost, per_metre }));
         self
     }
 

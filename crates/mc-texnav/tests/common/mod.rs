@@ -9,6 +9,24 @@ use mc_texnav::{
 pub(crate) const DECOMPOSERS: [Decomposer; 3] =
     [Decomposer::Delaunay, Decomposer::HertelMehlhorn, Decomposer::Growth];
 
+/// The seven real levels of the benchmarks, each with the metres in its unit.
+pub(crate) const LEVELS: [(&str, f64); 7] = [
+    ("recast/nav_test.obj", 1.0),
+    ("recast/dungeon.obj", 1.0),
+    ("zdm2/zdm2.obj", 0.125),
+    ("fdm6/fdm6.obj", 0.125),
+    ("complex/complex.obj", 0.125),
+    ("house/house.obj", 1.0),
+    ("proto/proto.glb", 1.0),
+];
+
+#[cfg(all(feature = "obj", feature = "gltf"))]
+pub(crate) fn real_level(name: &str) -> Level {
+    let folder = std::path::PathBuf::from(std::env::var_os("MARCHLAND_DATA").unwrap());
+    let scale = LEVELS.iter().find(|level| level.0 == name).unwrap().1;
+    Level::open(folder.join("levels").join(name)).unwrap().scaled(scale).unwrap()
+}
+
 /// Numbers from 0 to 1.
 pub(crate) fn random(mut state: u64) -> impl FnMut() -> f64 {
     move || {

@@ -110,7 +110,7 @@ fn damage_is_refused_and_never_panics() {
     let (mesh, bytes) = (&trial.mesh, trial.crowd.to_bytes(&trial.mesh).unwrap());
     let reason = |bytes: &[u8]| Crowd::from_bytes(mesh, bytes).unwrap_err().to_string();
     assert!(reason(b"").contains("not a saved crowd") && reason(&bytes[..99]).contains("checksum"));
-    assert!(reason(&[&bytes[..8], &[2], &bytes[9..]].concat()).contains("version 2"));
+    assert!(reason(&[&bytes[..8], &[3], &bytes[9..]].concat()).contains("version 3"));
 
     let mut refused = 0;
     for _ in 0..3000 {

@@ -8,7 +8,7 @@ use glam::{DVec2, Vec3Swizzles};
 
 use super::faces::Faces;
 use super::floors::{EAST, Floors, NORTH, SOUTH, VOID, WEST};
-use super::{Lattice, Terrain};
+use super::{Lattice, Pass};
 use crate::builder::Prism;
 use crate::geometry::{convex, rect_around};
 use crate::navmesh::TIE;
@@ -22,12 +22,12 @@ pub(super) struct Clearance {
 impl Clearance {
     pub(super) fn measure(
         &mut self,
-        terrain: &Terrain,
+        pass: &Pass<'_>,
         faces: &Faces,
         floors: &Floors,
         prisms: &[Prism],
     ) -> &[f32] {
-        let lattice = &*terrain.lattice;
+        let lattice = pass.lattice;
         let far = (lattice.reach as f32 + 0.5).powi(2);
         // One axis and then the other (T. Saito and J. Toriwaki, 1994).
         self.room.clear();
@@ -39,8 +39,7 @@ impl Clearance {
         for vertex in &faces.vertices {
             let point = (vertex.plan * lattice.split as f32).as_dvec2().extend(vertex.y).xzy();
             let nearest = |c: f64, points: usize| ((c + 0.5) as i32 as usize).min(points - 1);
-            let (x, z) =
-                (nearest(point.x, terrain.window.width), nearest(point.z, terrain.window.depth));
+            let (x, z) = (nearest(point.x, pass.window.width), nearest(point.z, pass.window.depth));
             for number in floors.over(x, z) {
                 let y = floors.all[number as usize].y;
                 if (point.y > y + lattice.step)
@@ -53,7 +52,7 @@ impl Clearance {
             }
         }
         for Prism { plan, heights } in prisms {
-            let plan: Vec<DVec2> = plan.iter().map(|&point| terrain.steps(point)).collect();
+            let plan: Vec<DVec2> = plan.iter().map(|&point| pass.steps(point)).collect();
             for number in
                 floors.within(rect_around(plan.iter().copied(), lattice.reach as f64 + 1.0))
             {

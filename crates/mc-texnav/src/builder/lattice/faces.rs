@@ -1,6 +1,6 @@
 //! The window's triangles.
 
-use glam::{IVec3, Vec2};
+use glam::{DVec3, IVec2, IVec3, Vec2};
 use mc_chunks::ReadBuffer;
 use mc_mesh::{Mesh, MeshSettings, Mesher, Normals};
 
@@ -21,6 +21,8 @@ pub(super) struct Faces {
     pub(super) vertices: Vec<Vertex>,
     /// Each lies within one cell.
     pub(super) triangles: Vec<[u32; 3]>,
+    /// What cropping has made of each vertex.
+    numbers: Vec<Option<u32>>,
     buffer: ReadBuffer,
     mesher: Mesher,
     mesh: Mesh,
@@ -28,7 +30,7 @@ pub(super) struct Faces {
 
 impl Faces {
     pub(super) fn gather(&mut self, terrain: &Terrain) -> Result<(), Error> {
-        let (lattice, [corner, _]) = (&*terrain.lattice, terrain.window.samples);
+        let (lattice, [corner, _]) = (&*terrain.lattices, terrain.samples());
         let settings = MeshSettings::new().normals(Normals::None).parallel(false);
         self.vertices.clear();
         self.triangles.clear();
@@ -50,6 +52,38 @@ impl Faces {
             );
         }
         Ok(())
+    }
+
+    /// Makes it the part of `whole` that is `cells` across, from `inset` cells inside that one's corner.
+    pub(super) fn crop(&mut self, whole: &Self, inset: i32, cells: IVec2) {
+        let shifted = |&vertex: &Vertex| Vertex { plan: vertex.plan - inset as f32, ..vertex };
+        let is_inside =
+            |plan: Vec2| plan.cmpge(Vec2::ZERO).all() && plan.cmple(cells.as_vec2()).all();
+        self.vertices.clear();
+        self.triangles.clear();
+        self.numbers.clear();
+        for vertex in whole.vertices.iter().map(shifted) {
+            self.numbers.push(is_inside(vertex.plan).then_some(self.vertices.len() as u32));
+            self.vertices.extend(is_inside(vertex.plan).then_some(vertex));
+        }
+        let number = |vertex: u32| self.numbers[vertex as usize];
+        self.triangles.extend(
+            whole
+                .triangles
+                .iter()
+                .filter_map(|&[a, b, c]| Some([number(a)?, number(b)?, number(c)?])),
+        );
+    }
+
+    /// Its triangles in metres.
+    pub(super) fn placed(&self, terrain: &Terrain) -> impl Iterator<Item = [DVec3; 3]> {
+        let (corner, cell_size) = (terrain.samples()[0].as_dvec2(), terrain.lattices.cell_size);
+        (0..self.triangles.len()).map(move |triangle| {
+            self.corners(triangle).map(|vertex| {
+                let at = (corner + vertex.plan.as_dvec2()) * cell_size;
+                DVec3::new(at.x, vertex.y, at.y)
+            })
+        })
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use glam::DVec2;
 
 use super::rays::{Hit, Rays};
-use super::{Lattice, Terrain};
+use super::{Lattice, Pass};
 use crate::geometry::Rect;
 
 /// The floor that is not there. All its links lead to itself.
@@ -40,9 +40,9 @@ pub(super) struct Floors {
 }
 
 impl Floors {
-    pub(super) fn find(&mut self, terrain: &Terrain, rays: &Rays) {
-        let lattice = &*terrain.lattice;
-        (self.width, self.depth) = (terrain.window.width, terrain.window.depth);
+    pub(super) fn find(&mut self, pass: &Pass<'_>, rays: &Rays) {
+        let lattice = pass.lattice;
+        (self.width, self.depth) = (pass.window.width, pass.window.depth);
         self.stack(lattice, rays);
         self.link(lattice);
         self.drop_steep(lattice);

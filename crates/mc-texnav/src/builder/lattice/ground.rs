@@ -22,7 +22,7 @@ struct Slab {
 
 impl Terrain {
     pub(crate) fn ground(&self) -> Result<Ground, Error> {
-        let cell_size = self.lattice.cell_size;
+        let cell_size = self.lattices.cell_size;
         let settings = MeshSettings::new().normals(Normals::None).parallel(false);
         let (mut buffer, mut mesher, mut mesh) =
             (ReadBuffer::default(), Mesher::default(), Mesh::default());
@@ -38,7 +38,7 @@ impl Terrain {
                     (origin + Vec3::from(mesh.positions()[vertex]).as_dvec3()) * cell_size
                 };
                 let group =
-                    |vertex: usize| self.lattice.groups[usize::from(mesh.materials()[vertex])];
+                    |vertex: usize| self.lattices.groups[usize::from(mesh.materials()[vertex])];
                 ground.add(vertices.map(place), vertices.map(group));
             }
             ground.slabs.push(Slab { origin, samples: grid.to_grid() });

@@ -1,20 +1,19 @@
 //! The triangles that each sheet's regions lie on.
 
-use glam::{Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3};
 
 use super::faces::Faces;
 use super::rays::Rays;
 use super::sheets::Sheets;
 use super::storeys::Storeys;
-use super::{Lattice, Terrain};
-use crate::navmesh::{CellTriangle, Cells, TileKey};
+use super::{Lattice, Pass};
+use crate::navmesh::{CellTriangle, TileKey};
 
 #[derive(Default)]
 pub(super) struct Heights {
     /// For each tile of the window, its upward triangles and their cells in it.
     by_tile: Vec<Vec<[u32; 2]>>,
     across: usize,
-    found: Vec<(u32, CellTriangle)>,
 }
 
 /// Where one tile's triangles go.
@@ -23,14 +22,14 @@ struct Collector<'a> {
     storeys: &'a Storeys,
     /// What heights are measured from.
     level: f64,
-    found: &'a mut Vec<(u32, CellTriangle)>,
+    found: Vec<CellTriangle>,
 }
 
 impl Heights {
-    pub(super) fn prepare(&mut self, terrain: &Terrain, rays: &Rays) {
-        let (side, margin) = (terrain.lattice.cells as usize, terrain.lattice.margin as usize);
-        let [across, down] = [terrain.window.width, terrain.window.depth]
-            .map(|steps| (steps / terrain.lattice.split - 2 * margin) / side);
+    pub(super) fn prepare(&mut self, pass: &Pass<'_>, rays: &Rays) {
+        let (side, margin) = (pass.lattice.cells as usize, pass.lattice.margin as usize);
+        let [across, down] = [pass.window.width, pass.window.depth]
+            .map(|steps| (steps / pass.lattice.split - 2 * margin) / side);
         let places: Vec<[usize; 2]> =
             (0..across.max(down) * side).map(|cell| [cell / side, cell % side]).collect();
         self.across = across;
@@ -45,22 +44,27 @@ impl Heights {
         }
     }
 
+    /// Their heights are measured from `level`.
     pub(super) fn collect(
-        &mut self,
-        terrain: &Terrain,
+        &self,
+        pass: &Pass<'_>,
         key: TileKey,
         faces: &Faces,
         sheets: &Sheets,
-    ) -> Cells {
-        let (lattice, first, level) =
-            (&*terrain.lattice, terrain.first_point(key), sheets.storeys.level());
+        level: f64,
+    ) -> Vec<CellTriangle> {
+        let (lattice, first) = (pass.lattice, pass.first_point(key));
         let [column, row] =
             first.map(|step| (step - lattice.margin as usize * lattice.split) / lattice.steps());
         let origin = Vec2::from(first.map(|step| (step / lattice.split) as f32));
-        self.found.clear();
-        let mut collector =
-            Collector { lattice, storeys: &sheets.storeys, level, found: &mut self.found };
-        for &[triangle, cell] in &self.by_tile[column + self.across * row] {
+        let upward = &self.by_tile[column + self.across * row];
+        let mut collector = Collector {
+            lattice,
+            storeys: &sheets.storeys,
+            level,
+            found: Vec::with_capacity(upward.len()),
+        };
+        for &[triangle, cell] in upward {
             let [a, b, c] = faces.corners(triangle as usize);
             // In `f64`, since a pair of `f32` is multiplied in four lanes, and Intel processors stall
             // if the spare two happen to hold subnormals.
@@ -71,12 +75,7 @@ impl Heights {
                 [a.y, b.y, c.y],
             );
         }
-        Cells::new(
-            terrain.builder.rect(key)[0].extend(level).xzy(),
-            lattice.cell_size,
-            lattice.cells as usize,
-            &self.found,
-        )
+        collector.found
     }
 }
 
@@ -90,13 +89,8 @@ impl Collector<'_> {
                 let corner = |number: usize| {
                     Vec3::new(plan[number].x, (heights[number] - self.level) as f32, plan[number].y)
                 };
-                self.found.push((
-                    cell as u32,
-                    CellTriangle {
-                        corners: [corner(0), corner(2), corner(1)],
-                        sheet: storey.sheet,
-                    },
-                ));
+                let corners = [corner(0), corner(2), corner(1)];
+                self.found.push(CellTriangle { corners, sheet: storey.sheet, cell: cell as u32 });
             }
         }
     }

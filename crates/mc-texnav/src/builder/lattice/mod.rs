@@ -6,7 +6,8 @@
 //! patches. Heights still come from the triangles themselves.
 //!
 //! Neighbouring tiles share a window and its floors, so their margins are done once. In
-//! it x and z count lattice steps from its corner, and y is in metres.
+//! it x and z count lattice steps from its corner, and y is in metres. The sizes of a navmesh share its
+//! triangles, and each has a pass of its own over them.
 
 mod clearance;
 mod faces;
@@ -15,6 +16,7 @@ mod ground;
 mod heights;
 mod outlines;
 mod rays;
+mod scenery;
 mod sheets;
 mod simplify;
 mod sizes;
@@ -23,32 +25,55 @@ mod storeys;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DVec2, IVec2, Vec3Swizzles};
 use mc_chunks::{SampleBox, Snapshot};
 
 use super::Prism;
 use crate::error::Error;
 use crate::geometry::outline;
-use crate::navmesh::{Marks, Surface, Tile, TileBuilder, TileKey};
+use crate::navmesh::{CellTriangle, Layer, Marks, Polygon, Surface, Tile, TileBuilder, TileKey};
 pub(crate) use ground::Ground;
-pub(crate) use sizes::{Lattice, Window};
+pub(crate) use sizes::Lattices;
+use sizes::{Lattice, Window};
 
 /// The part of a world that some tiles are built from.
 #[derive(Debug)]
 pub(crate) struct Terrain {
     pub(crate) keys: Vec<TileKey>,
-    pub(crate) window: Window,
     pub(crate) builder: TileBuilder,
-    pub(crate) lattice: Arc<Lattice>,
+    pub(crate) lattices: Arc<Lattices>,
     /// The window's samples, at every height where there may be a floor.
     pub(crate) slabs: Vec<Snapshot>,
     /// The loaded chunks under the tiles. Floors elsewhere count as ground but get no regions.
     pub(crate) loaded: Vec<SampleBox>,
 }
 
+/// One size's part in a build.
+struct Pass<'a> {
+    builder: &'a TileBuilder,
+    lattice: &'a Lattice,
+    window: Window,
+    loaded: &'a [SampleBox],
+}
+
+/// A tile, with an entry for each size so far.
+#[derive(Default)]
+struct Draft {
+    polygons: Vec<Vec<Polygon>>,
+    triangles: Vec<Vec<CellTriangle>>,
+    /// What their heights are measured from, once there is a floor.
+    level: Option<f64>,
+}
+
 #[derive(Default)]
 struct Work {
     faces: faces::Faces,
+    cropped: faces::Faces,
+    stages: Stages,
+}
+
+#[derive(Default)]
+struct Stages {
     rays: rays::Rays,
     floors: floors::Floors,
     clearance: clearance::Clearance,
@@ -69,17 +94,67 @@ impl Terrain {
         tiles
     }
 
-    fn build_with(&self, prisms: &[Prism], work: &mut Work) -> Result<Vec<Tile>, Error> {
-        let Work { faces, rays, floors, clearance, sheets, outlines, simplifier, heights } = work;
-        let lattice = &*self.lattice;
+    /// The first and the last sample of its window.
+    pub(crate) fn samples(&self) -> [IVec2; 2] {
+        self.lattices.samples(&self.keys)
+    }
+
+    fn build_with(
+        &self,
+        prisms: &[Prism],
+        Work { faces, cropped, stages }: &mut Work,
+    ) -> Result<Vec<Tile>, Error> {
+        let Self { keys, lattices, loaded, .. } = self;
         faces.gather(self)?;
+        let mut drafts: Vec<Draft> = keys.iter().map(|_| Draft::default()).collect();
+        for (builder, lattice) in self.builder.each_size().iter().zip(&lattices.all) {
+            let pass = Pass { builder, lattice, window: lattice.window(keys), loaded };
+            let ([first, last], inset) = (pass.window.samples, lattices.margin - lattice.margin);
+            if inset > 0 {
+                cropped.crop(faces, inset, last - first);
+            }
+            pass.run(keys, if inset > 0 { cropped } else { faces }, prisms, stages, &mut drafts);
+        }
+
+        let mut sceneries = self.sceneries(faces.placed(self), &[], prisms).into_iter();
+        let tile = |(&key, Draft { polygons, triangles, level }): (&TileKey, Draft)| {
+            let corner = self.builder.rect(key)[0].extend(level.unwrap_or(0.0)).xzy();
+            let surfaces =
+                Surface::cells(&triangles, corner, lattices.cell_size, lattices.cells as usize);
+            let layers = polygons.into_iter().zip(surfaces).map(|(polygons, surface)| Layer {
+                polygons,
+                surface,
+                marks: Marks::default(),
+            });
+            Tile {
+                builder: self.builder.clone(),
+                key,
+                layers: layers.collect(),
+                scenery: sceneries.next().flatten(),
+            }
+        };
+        Ok(keys.iter().zip(drafts).map(tile).collect())
+    }
+}
+
+impl Pass<'_> {
+    fn run(
+        &self,
+        keys: &[TileKey],
+        faces: &faces::Faces,
+        prisms: &[Prism],
+        stages: &mut Stages,
+        drafts: &mut [Draft],
+    ) {
+        let Stages { rays, floors, clearance, sheets, outlines, simplifier, heights } = stages;
+        let lattice = self.lattice;
         rays.cast(self, faces);
         floors.find(self, rays);
         let room = clearance.measure(self, faces, floors, prisms);
         sheets.prepare(floors);
         heights.prepare(self, rays);
 
-        let build_tile = |&key: &TileKey| {
+        for (&key, draft) in keys.iter().zip(drafts) {
             let (corner, first, mut polygons) =
                 (self.builder.rect(key)[0], self.first_point(key), Vec::new());
             let metres =
@@ -91,10 +166,16 @@ impl Terrain {
                     .simplify(&mut borders, lattice.tolerance / lattice.spacing * outlines::STEP);
                 polygons.extend(self.builder.regions(&outlines::patches(&borders), sheet, metres));
             }
-            let surface = Surface::Cells(heights.collect(self, key, faces, sheets));
-            Tile { builder: self.builder.clone(), key, polygons, surface, marks: Marks::default() }
-        };
-        Ok(self.keys.iter().map(build_tile).collect())
+            draft.level = draft.level.or(sheets.storeys.level());
+            draft.polygons.push(polygons);
+            draft.triangles.push(heights.collect(
+                self,
+                key,
+                faces,
+                sheets,
+                draft.level.unwrap_or(0.0),
+            ));
+        }
     }
 
     /// The lattice point at a tile's corner.

@@ -3,7 +3,7 @@
 use glam::{DVec2, Vec2, Vec4};
 
 use super::faces::Faces;
-use super::{Lattice, Terrain, Window};
+use super::{Lattice, Pass, Window};
 
 /// Rays fall this many steps from their points, so that each is inside one cell. It is well within
 /// the distance that vertices keep from samples.
@@ -34,9 +34,9 @@ pub(super) struct Rays {
 }
 
 impl Rays {
-    pub(super) fn cast(&mut self, terrain: &Terrain, faces: &Faces) {
-        let lattice = &*terrain.lattice;
-        self.window = terrain.window;
+    pub(super) fn cast(&mut self, pass: &Pass<'_>, faces: &Faces) {
+        let lattice = pass.lattice;
+        self.window = pass.window;
         self.tops.clear();
         self.tops.resize(self.window.width * self.window.depth, 0);
         self.hits.clear();

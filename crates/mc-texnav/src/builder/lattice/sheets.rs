@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use glam::{IVec3, Vec3Swizzles};
 
-use super::Terrain;
+use super::Pass;
 use super::floors::{EAST, Floors, SOUTH, VOID};
 use super::storeys::Storeys;
 
@@ -70,15 +70,15 @@ impl Sheets {
     /// under the open sky and as much more as joins on, so cuts fall across the mouths of tunnels.
     pub(super) fn gather(
         &mut self,
-        terrain: &Terrain,
+        pass: &Pass<'_>,
         first: [usize; 2],
         floors: &Floors,
         room: &[f32],
     ) {
         self.squares.drain(..).for_each(|square| self.of_square[square as usize] = NO_SQUARE);
         self.earlier_sheets += self.ends.drain(..).len() as u32;
-        self.storeys.clear(&terrain.lattice);
-        self.find_squares(terrain, first, floors, room);
+        self.storeys.clear(pass.lattice);
+        self.find_squares(pass, first, floors, room);
 
         let joins_on = |square: &&u32| {
             floors.all[**square as usize]
@@ -87,17 +87,17 @@ impl Sheets {
                 .any(|&next| self.of_square[next as usize] == 0)
         };
         self.queue.extend(self.covered.iter().filter(joins_on));
-        self.flood(terrain, first, floors);
+        self.flood(pass, first, floors);
         for index in 0..self.covered.len() {
             if self.of_square[self.covered[index] as usize] == FREE {
                 self.queue.push_back(self.covered[index]);
-                self.flood(terrain, first, floors);
+                self.flood(pass, first, floors);
             }
         }
     }
 
     /// Finishes a sheet with the squares in the queue, and those that they lead to.
-    fn flood(&mut self, terrain: &Terrain, first: [usize; 2], floors: &Floors) {
+    fn flood(&mut self, pass: &Pass<'_>, first: [usize; 2], floors: &Floors) {
         let sheet = self.count();
         while let Some(square) = self.queue.pop_front() {
             if self.of_square[square as usize] != FREE {
@@ -110,7 +110,7 @@ impl Sheets {
                     other == corner || self.users[other as usize] != self.earlier_sheets + sheet
                 })
             };
-            let gap = terrain.lattice.height / 4.0;
+            let gap = pass.lattice.height / 4.0;
             let ceiling = corners.iter().fold(f64::INFINITY, |least, &corner| {
                 least.min(floors.all[corner as usize].ceiling)
             });
@@ -143,18 +143,12 @@ impl Sheets {
     }
 
     /// Finds the squares of the tile that are loaded and have some ground.
-    fn find_squares(
-        &mut self,
-        terrain: &Terrain,
-        first: [usize; 2],
-        floors: &Floors,
-        room: &[f32],
-    ) {
-        let lattice = &*terrain.lattice;
+    fn find_squares(&mut self, pass: &Pass<'_>, first: [usize; 2], floors: &Floors, room: &[f32]) {
+        let lattice = pass.lattice;
         self.covered.clear();
-        for area in &terrain.loaded {
+        for area in pass.loaded {
             let steps = |sample: IVec3, past: i32| {
-                let cells = sample.xz() + past - terrain.window.samples[0];
+                let cells = sample.xz() + past - pass.window.samples[0];
                 [0, 1].map(|axis| {
                     (cells[axis].max(0) as usize * lattice.split)
                         .clamp(first[axis], first[axis] + lattice.steps())

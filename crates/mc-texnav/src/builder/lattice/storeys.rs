@@ -60,8 +60,8 @@ impl Storeys {
     }
 
     /// The height of some floor.
-    pub(super) fn level(&self) -> f64 {
-        self.all.iter().map(|storey| storey.low).find(|low| low.is_finite()).unwrap_or(0.0)
+    pub(super) fn level(&self) -> Option<f64> {
+        self.all.iter().map(|storey| storey.low).find(|low| low.is_finite())
     }
 
     #[inline]

@@ -14,14 +14,15 @@ use super::member::{Member, walkers};
 use super::planner::Job;
 use super::{AgentId, Crowd, CrowdSettings};
 use crate::error::Error;
-use crate::navmesh::{Envelope, Filter, NavMesh};
+use crate::navmesh::{Envelope, Filter, NavMesh, Region, RegionId};
 use disc::StoredDisc;
 use values::{Amount, Point};
 use walker::StoredWalker;
 
 const ENVELOPE: Envelope = Envelope {
     signature: b"MCCROWD\0",
-    version: 1,
+    // Version 2 added `sizes`, and the last variants of a passage and of a purpose.
+    version: 2,
     name: "a saved crowd",
     advice: "use an earlier save",
 };
@@ -38,6 +39,8 @@ struct Stored {
     /// In the order that decides which place is used next.
     vacant: Vec<u32>,
     job: Option<StoredJob>,
+    /// One for each filter, or none at all.
+    sizes: Vec<Option<String>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,7 +69,8 @@ struct StoredJob {
 /// What agents refer to by its place in a list, since a navmesh that is opened again numbers its parts anew.
 struct Catalogue<'a> {
     mesh: &'a NavMesh,
-    regions: Vec<u32>,
+    /// Size by size.
+    regions: Vec<RegionId>,
     /// In rising order.
     links: Vec<u32>,
     filters: Vec<Arc<Filter>>,
@@ -74,22 +78,24 @@ struct Catalogue<'a> {
 
 impl<'a> Catalogue<'a> {
     fn of(mesh: &'a NavMesh, filters: Vec<Arc<Filter>>) -> Self {
-        let (regions, links) =
-            (mesh.regions().map(|region| region.index), mesh.jumps.keys().copied());
+        let (regions, links) = (
+            mesh.each_size().flat_map(NavMesh::regions).map(Region::id),
+            mesh.jumps.keys().copied(),
+        );
         Self { mesh, regions: regions.collect(), links: links.collect(), filters }
     }
 
     /// Differs if a region or a link does.
     fn fingerprint(&self) -> u64 {
         let mut bytes = Vec::new();
-        for region in self.mesh.regions() {
+        for region in self.mesh.each_size().flat_map(NavMesh::regions) {
             bytes.extend_from_slice(region.group().name().as_bytes());
-            bytes.extend_from_slice(&[self.mesh.slots[region.index as usize].group]);
+            bytes.extend_from_slice(&[region.mesh.slots[region.index as usize].group]);
             // A navmesh that is opened again has the same heights only to within rounding.
             let height =
                 region.vertices().next().map_or(0.0, |corner| (corner.y * 8.0 + 0.37).floor());
             let plan =
-                self.mesh.slots[region.index as usize].points.iter().flat_map(|at| at.to_array());
+                region.mesh.slots[region.index as usize].points.iter().flat_map(|at| at.to_array());
             plan.chain([height]).for_each(|number| bytes.extend_from_slice(&number.to_le_bytes()));
         }
         let ends =
@@ -110,8 +116,9 @@ impl StoredFilter {
         }
     }
 
-    fn restore(self, mesh: &NavMesh) -> Result<Arc<Filter>, Error> {
-        let mut filter = mesh.filter(self.methods)?;
+    fn restore(self, mesh: &NavMesh, size: Option<String>) -> Result<Arc<Filter>, Error> {
+        let mut filter =
+            size.iter().try_fold(mesh.filter(self.methods)?, |filter, size| filter.size(size))?;
         filter.hierarchy = self.has_hierarchy.then(Default::default);
         self.costs
             .iter()
@@ -136,9 +143,9 @@ impl Crowd {
     ///
     /// [`Error::Foreign`] if the agents were added on another navmesh.
     pub fn to_bytes(&self, mesh: &NavMesh) -> Result<Vec<u8>, Error> {
-        self.check(mesh)?;
+        self.check_all(mesh)?;
         let mut catalogue = Catalogue::of(mesh, Vec::new());
-        let places: FxHashMap<u32, u32> = catalogue.regions.iter().copied().zip(0..).collect();
+        let places: FxHashMap<RegionId, u32> = catalogue.regions.iter().copied().zip(0..).collect();
         let mut filters = FxHashMap::default();
         let members = self.members.iter().zip(&self.discs).map(|(member, disc)| {
             let (build, disc) = (disc.build, Box::new(StoredDisc::of(disc)));
@@ -156,7 +163,7 @@ impl Crowd {
                         catalogue.filters.push(walker.mover.filter.clone());
                         catalogue.filters.len() as u32 - 1
                     });
-                    let region = mesh.region(walker.region).map(|region| places[&region.index]);
+                    let region = places.get(&walker.region).copied();
                     let stored = Box::new(StoredWalker::of(walker, filter, region, &catalogue));
                     StoredMember::Walker { generation: walker.id.generation, walker: stored, disc }
                 }
@@ -164,11 +171,20 @@ impl Crowd {
         });
         let stored = Stored {
             members: members.collect(),
-            fingerprint: self.changes.is_current(mesh).then(|| catalogue.fingerprint()),
+            fingerprint: self
+                .changes
+                .get(usize::from(mesh.builder.first_size))
+                .is_some_and(|changes| changes.is_current(mesh))
+                .then(|| catalogue.fingerprint()),
             clock: Amount(self.solver.clock),
             budget: self.settings.budget as u64,
             is_parallel: self.settings.is_parallel,
             filters: catalogue.filters.iter().map(|filter| StoredFilter::of(filter)).collect(),
+            sizes: catalogue
+                .filters
+                .iter()
+                .map(|filter| filter.size_name().map(Into::into))
+                .collect(),
             vacant: self.vacant.clone(),
             job: self.planner.job.map(|Job { agent, start, goal, expanded }| StoredJob {
                 agent,
@@ -185,18 +201,24 @@ impl Crowd {
     ///
     /// # Errors
     ///
-    /// [`Error::SavedCrowd`] if the bytes are damaged or of a later version, or if the navmesh's rules lack a
-    /// method or a group that an agent's filter names.
+    /// [`Error::SavedCrowd`] if the bytes are damaged or of a later version, or if the navmesh lacks a
+    /// method, a group or a size that an agent's filter names.
     pub fn from_bytes(mesh: &NavMesh, bytes: &[u8]) -> Result<Self, Error> {
-        let restored = ENVELOPE.unseal(bytes).and_then(|stored: Stored| stored.restore(mesh));
+        let restored = ENVELOPE
+            .unseal_grown(bytes, |version| usize::from(version < 2))
+            .and_then(|stored: Stored| stored.restore(mesh));
         restored.map_err(|reason| Error::SavedCrowd { reason })
     }
 }
 
 impl Stored {
     fn restore(self, mesh: &NavMesh) -> Result<Crowd, String> {
-        let filters: Result<_, _> =
-            self.filters.into_iter().map(|filter| filter.restore(mesh)).collect();
+        let mut sizes = self.sizes.into_iter();
+        let filters: Result<_, _> = self
+            .filters
+            .into_iter()
+            .map(|filter| filter.restore(mesh, sizes.next().flatten()))
+            .collect();
         let catalogue = Catalogue::of(mesh, filters.map_err(|error| error.to_string())?);
         let is_same = self.fingerprint == Some(catalogue.fingerprint());
         let budget = self.budget.try_into().unwrap_or(usize::MAX);
@@ -234,7 +256,7 @@ impl Stored {
             return Err("its list of vacant places is wrong".into());
         }
 
-        crowd.changes.catch_up(mesh);
+        crowd.catch_up(mesh);
         if !is_same {
             walkers(&mut crowd.members, &mut crowd.discs)
                 .for_each(|(walker, _)| walker.lose_route(self.clock.0));

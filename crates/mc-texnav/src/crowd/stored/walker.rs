@@ -1,14 +1,17 @@
 //! An agent's settings, its route, and how far it has got.
 
+use glam::DVec3;
 use mc_nav::{AgentState, Status};
 use serde::{Deserialize, Serialize};
 
 use super::Catalogue;
 use super::values::{Amount, Bound, Point, Vector};
 use crate::crowd::member::{Footing, Need, Passage, Trip, Walker};
-use crate::crowd::route::Stop;
+use crate::crowd::route::{Hop, Stop};
 use crate::crowd::{AgentId, Mover};
+use crate::navmesh::{Flight, Via};
 use crate::query::{Purpose, Waypoint};
+use crate::rules::Move;
 
 /// These are stored as their places in the lists, which may only be added to.
 const STATUSES: [Status; 6] = [
@@ -86,12 +89,37 @@ enum StoredTrip {
 
 /// A link that is gone has no number.
 #[derive(Serialize, Deserialize)]
+enum StoredVia {
+    Placed(Option<u32>),
+    Jump,
+    Drop,
+    Climb,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredHop {
+    via: StoredVia,
+    from: Point,
+    to: Point,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredFlight {
+    start: Amount,
+    end: Amount,
+    hop: Amount,
+}
+
+/// Only version 1 has `Taking` and `Leaving`.
+#[derive(Serialize, Deserialize)]
 enum StoredPassage {
     None,
     Queueing { seconds: Amount },
     Next { seconds: Amount },
     Taking { link: Option<u32> },
     Leaving { link: Option<u32>, exit: Point, seconds: Amount },
+    Crossing { hop: StoredHop, flight: Option<StoredFlight>, passed: u8 },
+    Clearing { hop: StoredHop, seconds: Amount },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -102,12 +130,14 @@ struct StoredStop {
     is_doubtful: bool,
 }
 
+/// Only version 1 has `Link`.
 #[derive(Serialize, Deserialize)]
 enum StoredPurpose {
     Turn,
     Marker,
     Boundary { beyond: Vector },
     Link { link: Option<u32> },
+    Via(StoredVia),
 }
 
 fn place_in<T: PartialEq>(list: &[T], value: T) -> u8 {
@@ -118,14 +148,38 @@ fn pick<T: Clone>(list: &[T], place: impl Into<u32>, what: &str) -> Result<T, St
     list.get(place.into() as usize).cloned().ok_or_else(|| format!("its {what} is unknown"))
 }
 
-impl Catalogue<'_> {
-    fn place_of_link(&self, link: u32) -> Option<u32> {
-        self.links.binary_search(&link).ok().map(|place| place as u32)
+impl StoredVia {
+    fn of(via: Via, catalogue: &Catalogue<'_>) -> Self {
+        match via {
+            Via::Placed(link) => {
+                Self::Placed(catalogue.links.binary_search(&link).ok().map(|place| place as u32))
+            }
+            Via::Found(Move::Jump) => Self::Jump,
+            Via::Found(Move::Drop) => Self::Drop,
+            Via::Found(Move::Climb) => Self::Climb,
+        }
     }
 
-    /// No link has the number 0.
-    fn link_at(&self, place: Option<u32>) -> u32 {
-        place.and_then(|place| self.links.get(place as usize).copied()).unwrap_or(0)
+    fn restore(self, catalogue: &Catalogue<'_>) -> Via {
+        match self {
+            // No link has the number 0.
+            Self::Placed(place) => Via::Placed(
+                place.and_then(|place| catalogue.links.get(place as usize).copied()).unwrap_or(0),
+            ),
+            Self::Jump => Via::Found(Move::Jump),
+            Self::Drop => Via::Found(Move::Drop),
+            Self::Climb => Via::Found(Move::Climb),
+        }
+    }
+}
+
+impl StoredHop {
+    fn of(Hop { via, from, to }: Hop, catalogue: &Catalogue<'_>) -> Self {
+        Self { via: StoredVia::of(via, catalogue), from: from.into(), to: to.into() }
+    }
+
+    fn restore(self, catalogue: &Catalogue<'_>) -> Hop {
+        Hop { via: self.via.restore(catalogue), from: self.from.into(), to: self.to.into() }
     }
 }
 
@@ -219,6 +273,7 @@ impl StoredWalker {
         } = self.mover;
         let filter = pick(&catalogue.filters, filter, "filter")?;
         let mover = Mover {
+            size: filter.size,
             filter,
             radius,
             height,
@@ -234,6 +289,13 @@ impl StoredWalker {
             .filter(|_| is_same)
             .map(|place| pick(&catalogue.regions, place, "region"))
             .transpose()?;
+        if region.is_some_and(|region| region.size != mover.size) {
+            return Err("its region is of another size".into());
+        }
+        let end = match self.footing {
+            StoredFooting::Carried { to, .. } | StoredFooting::Played { to: Some(to) } => to,
+            _ => self.placed,
+        };
         let mut walker = Walker {
             footing: match self.footing {
                 StoredFooting::Standing if region.is_some() => Footing::Standing,
@@ -259,14 +321,16 @@ impl StoredWalker {
             may_gain: self.may_gain,
             next_look: self.next_look.0,
             has_strayed: self.has_strayed,
-            passage: self.passage.restore(catalogue),
+            passage: self.passage.restore(catalogue, end.into())?,
             is_held: self.is_held,
             is_held_up: self.is_held_up,
             is_newly_placed: self.is_newly_placed,
             fall: self.fall.map(|fall| fall.0),
             ..Walker::new(id, mover, self.placed.into())
         };
-        region.into_iter().for_each(|region| walker.enter(catalogue.mesh, region));
+        region
+            .into_iter()
+            .for_each(|region| walker.enter(walker.own(catalogue.mesh), region.index));
         if is_same {
             if self.route.iter().any(|stop| usize::from(stop.group) >= walker.filter().costs.len())
             {
@@ -286,27 +350,57 @@ impl StoredPassage {
             Passage::None => Self::None,
             Passage::Queueing { seconds } => Self::Queueing { seconds: Amount(seconds) },
             Passage::Next { seconds } => Self::Next { seconds: Amount(seconds) },
-            Passage::Taking { link } => Self::Taking { link: catalogue.place_of_link(link) },
-            Passage::Leaving { link, exit, seconds } => Self::Leaving {
-                link: catalogue.place_of_link(link),
-                exit: exit.into(),
-                seconds: Amount(seconds),
+            Passage::Taking { hop, flight, passed } => Self::Crossing {
+                hop: StoredHop::of(hop, catalogue),
+                flight: flight.map(|Flight { start, end, hop }| StoredFlight {
+                    start: Amount(start),
+                    end: Amount(end),
+                    hop: Amount(hop),
+                }),
+                passed,
             },
+            Passage::Leaving { hop, seconds } => {
+                Self::Clearing { hop: StoredHop::of(hop, catalogue), seconds: Amount(seconds) }
+            }
         }
     }
 
-    fn restore(self, catalogue: &Catalogue<'_>) -> Passage {
-        match self {
+    /// `end` is where the agent is being taken, if it is.
+    fn restore(self, catalogue: &Catalogue<'_>, end: DVec3) -> Result<Passage, String> {
+        // Where a narrow link was left from makes no difference.
+        let narrow = |link: Option<u32>, to: DVec3| Hop {
+            via: StoredVia::Placed(link).restore(catalogue),
+            from: to,
+            to,
+        };
+        Ok(match self {
             Self::None => Passage::None,
             Self::Queueing { seconds } => Passage::Queueing { seconds: seconds.0 },
             Self::Next { seconds } => Passage::Next { seconds: seconds.0 },
-            Self::Taking { link } => Passage::Taking { link: catalogue.link_at(link) },
-            Self::Leaving { link, exit, seconds } => Passage::Leaving {
-                link: catalogue.link_at(link),
-                exit: exit.into(),
-                seconds: seconds.0,
-            },
-        }
+            Self::Taking { link } => {
+                Passage::Taking { hop: narrow(link, end), flight: None, passed: 0 }
+            }
+            Self::Leaving { link, exit, seconds } => {
+                Passage::Leaving { hop: narrow(link, exit.into()), seconds: seconds.0 }
+            }
+            Self::Crossing { hop, flight, passed } => {
+                let hop = hop.restore(catalogue);
+                let flight = flight.map(|StoredFlight { start, end, hop }| Flight {
+                    start: start.0,
+                    end: end.0,
+                    hop: hop.0,
+                });
+                if flight.is_some_and(|flight| {
+                    flight.start.max(flight.end) > 1.0 || flight.hop > 1e3 || passed > Flight::LAST
+                }) {
+                    return Err("its arc is out of range".into());
+                }
+                Passage::Taking { hop, flight, passed }
+            }
+            Self::Clearing { hop, seconds } => {
+                Passage::Leaving { hop: hop.restore(catalogue), seconds: seconds.0 }
+            }
+        })
     }
 }
 
@@ -316,7 +410,7 @@ impl StoredStop {
             Purpose::Turn => StoredPurpose::Turn,
             Purpose::Marker => StoredPurpose::Marker,
             Purpose::Boundary { beyond } => StoredPurpose::Boundary { beyond: beyond.into() },
-            Purpose::Link(link) => StoredPurpose::Link { link: catalogue.place_of_link(link) },
+            Purpose::Link(via) => StoredPurpose::Via(StoredVia::of(via, catalogue)),
         };
         Self { point: waypoint.point.into(), purpose, group: waypoint.group, is_doubtful }
     }
@@ -326,7 +420,10 @@ impl StoredStop {
             StoredPurpose::Turn => Purpose::Turn,
             StoredPurpose::Marker => Purpose::Marker,
             StoredPurpose::Boundary { beyond } => Purpose::Boundary { beyond: beyond.into() },
-            StoredPurpose::Link { link } => Purpose::Link(catalogue.link_at(link)),
+            StoredPurpose::Link { link } => {
+                Purpose::Link(StoredVia::Placed(link).restore(catalogue))
+            }
+            StoredPurpose::Via(via) => Purpose::Link(via.restore(catalogue)),
         };
         let waypoint = Waypoint { point: self.point.into(), purpose, group: self.group };
         Stop { is_doubtful: self.is_doubtful, ..Stop::new(waypoint) }

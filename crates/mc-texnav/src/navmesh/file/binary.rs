@@ -14,7 +14,7 @@ const ENVELOPE: Envelope = Envelope {
 };
 
 pub(super) fn encode(stored: &Stored) -> Result<Vec<u8>, String> {
-    ENVELOPE.seal(stored)
+    Envelope { version: stored.version, ..ENVELOPE }.seal(stored)
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Stored, String> {
@@ -24,6 +24,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Stored, String> {
     // Postcard writes fields end to end, so an earlier version lacks only its tail.
     if version == 1 {
         contents.to_mut().extend(postcard::to_stdvec(&StoredNotes::default()).map_err(unreadable)?);
+    }
+    if version <= 2 {
+        contents.to_mut().push(0);
     }
     let stored: Stored = postcard::from_bytes(&contents).map_err(unreadable)?;
     if stored.version != version {

@@ -1,10 +1,12 @@
 //! What a binary file starts with: a signature, a version, and a checksum of the contents, which are in postcard.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use twox_hash::XxHash3_64;
 
-use crate::navmesh::stored::check_version;
+use crate::versioned::check_version;
 
 /// A kind of file.
 pub(crate) struct Envelope {
@@ -25,7 +27,22 @@ impl Envelope {
 
     /// The contents, of a kind that has had only one version.
     pub(crate) fn unseal<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, String> {
-        postcard::from_bytes(self.open(bytes)?.1)
+        self.unseal_grown(bytes, |_| 0)
+    }
+
+    /// The contents, of a kind that has gained lists and options at its end. `missing` says how many a version lacks.
+    pub(crate) fn unseal_grown<T: DeserializeOwned>(
+        &self,
+        bytes: &[u8],
+        missing: impl Fn(u32) -> usize,
+    ) -> Result<T, String> {
+        let (version, contents) = self.open(bytes)?;
+        // Postcard writes fields end to end, and an empty list or option as one zero.
+        let contents: Cow<'_, [u8]> = match missing(version) {
+            0 => contents.into(),
+            count => [contents, &vec![0; count]].concat().into(),
+        };
+        postcard::from_bytes(&contents)
             .map_err(|error| format!("it is cut short or has a value out of range: {error}"))
     }
 

@@ -1,9 +1,10 @@
-//! Saving and opening navmeshes. Links are not stored: they follow from the regions.
+//! Saving and opening navmeshes. Portals and found links are not read: they follow from the regions and the scenery.
 
 #[cfg(feature = "navmesh")]
 mod binary;
 #[cfg(feature = "navmesh")]
 pub(super) mod envelope;
+mod scenery;
 mod stored;
 
 use std::io::Write;
@@ -64,7 +65,7 @@ impl NavMesh {
         stored.and_then(Stored::restore).map_err(|reason| Error::file(name.as_ref(), reason))
     }
 
-    /// Saves it with its rules, settings and off-mesh links. If that fails, whatever was at `path`
+    /// Saves it with its rules, settings, sizes and links. If that fails, whatever was at `path`
     /// is untouched and nothing else is left behind.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (path, bytes) = (path.as_ref(), self.to_bytes(&path)?);

@@ -6,22 +6,25 @@ use glam::{DVec3, IVec3, Vec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::scenery::{StoredFoundLink, StoredScenery};
 use crate::error::is_in_range;
 use crate::geometry::{area, edges, overlaps, rect_around};
-use crate::navmesh::stored::{StoredLink, StoredSettings, check_version};
+use crate::navmesh::stored::{StoredLink, StoredSettings};
 use crate::navmesh::{
-    Coverage, MarkKind, Marks, NavMesh, Polygon, Surface, Tile, TileBuilder, TileKey, Triangle,
+    Coverage, Layer, MarkKind, Marks, NavMesh, Polygon, Surface, Tile, TileBuilder, TileKey,
+    Triangle,
 };
 use crate::rules::StoredRules;
+use crate::versioned::up_to;
 
-/// Version 2 added `notes`.
-pub(super) const VERSION: u32 = 2;
+/// Version 2 added `notes`, and version 3 `more`. A navmesh with one size and no limits for links is version 2.
+pub(super) const VERSION: u32 = 3;
 /// More than a convex region as wide as the largest tile can have.
 const MAX_CORNERS: usize = 1 << 14;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Stored {
-    #[serde(deserialize_with = "version")]
+    #[serde(deserialize_with = "up_to::<VERSION, _>")]
     pub(super) version: u32,
     settings: StoredSettings,
     rules: StoredRules,
@@ -30,11 +33,33 @@ pub(super) struct Stored {
     off_mesh_links: Vec<StoredLink>,
     #[serde(default)]
     notes: StoredNotes,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    more: Option<StoredMore>,
 }
 
-fn version<'de, D: serde::Deserializer<'de>>(from: D) -> Result<u32, D::Error> {
-    let version = u32::deserialize(from)?;
-    check_version(version, VERSION).map(|()| version).map_err(serde::de::Error::custom)
+#[derive(Default, Serialize, Deserialize)]
+struct StoredMore {
+    /// The sizes after the first, in the settings' order.
+    sizes: Vec<StoredLayer>,
+    scenery: Vec<StoredScenery>,
+    /// For other programs to read.
+    found_links: Vec<StoredFoundLink>,
+}
+
+/// What one size has.
+#[derive(Serialize, Deserialize)]
+struct StoredLayer {
+    regions: Vec<StoredRegion>,
+    tiles: Vec<StoredTile>,
+    marks: Vec<StoredMarks>,
+}
+
+/// What one size has of a tile.
+#[derive(Default)]
+struct Draft {
+    polygons: Vec<Polygon>,
+    triangles: Vec<Triangle>,
+    marks: Marks,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -93,21 +118,24 @@ struct StoredChunks {
 
 impl Stored {
     pub(super) fn of(mesh: &NavMesh) -> Self {
-        let regions = mesh.regions().map(|region| StoredRegion {
-            group: region.group().name().to_owned(),
-            vertices: region.vertices().map(DVec3::into).collect(),
-            tile: region.tile().coords().into(),
-            sheet: mesh.slots[region.index as usize].sheet,
+        let StoredLayer { regions, tiles, marks } = StoredLayer::of(mesh);
+        let more = (!mesh.others.is_empty() || mesh.settings().finds_links()).then(|| StoredMore {
+            sizes: mesh.others.iter().map(StoredLayer::of).collect(),
+            scenery: mesh
+                .known_tiles()
+                .filter_map(|key| Some(StoredScenery::of(key, mesh.sceneries.get(key)?)))
+                .collect(),
+            found_links: mesh.each_size().flat_map(StoredFoundLink::all_of).collect(),
         });
-        let marks = mesh.marks.iter().map(|(&key, marks)| StoredMarks::of(key, marks));
         Self {
-            version: VERSION,
+            version: if more.is_some() { VERSION } else { 2 },
             settings: mesh.settings().clone().into(),
             rules: mesh.rules().clone().into(),
-            regions: regions.collect(),
-            tiles: mesh.tiles().map(|key| StoredTile::of(key, &mesh.tiles[&key].surface)).collect(),
+            regions,
+            tiles,
             off_mesh_links: mesh.jumps.values().map(|jump| jump.link.clone().into()).collect(),
-            notes: StoredNotes { marks: marks.collect(), chunks: StoredChunks::of(&mesh.coverage) },
+            notes: StoredNotes { marks, chunks: StoredChunks::of(&mesh.coverage) },
+            more,
         }
     }
 
@@ -115,33 +143,98 @@ impl Stored {
     pub(super) fn restore(self) -> Result<NavMesh, String> {
         let mut mesh = NavMesh::new(self.rules.into(), self.settings.into())
             .map_err(|error| error.to_string())?;
-        let (mut tiles, mut sheets) = (BTreeMap::new(), BTreeSet::new());
-        for stored in self.tiles {
-            let tile = stored.restore(&mesh.builder)?;
-            sheets.extend(tile.surface.triangles().map(|triangle| (tile.key, triangle.sheet)));
-            tiles.insert(tile.key, tile);
+        let (builder, StoredMore { sizes, scenery, .. }) =
+            (&mesh.builder, self.more.unwrap_or_default());
+        if sizes.len() != mesh.others.len() {
+            return Err(format!(
+                "its settings have {} sizes, but it has the regions of {}",
+                mesh.others.len() + 1,
+                sizes.len() + 1
+            ));
         }
-        for (number, stored) in self.regions.into_iter().enumerate() {
-            let (key, wrong) =
-                (TileKey::new(stored.tile), |reason: &str| format!("region {number}: {reason}"));
-            let polygon = stored.restore(&mesh.builder).map_err(|reason| wrong(&reason))?;
-            let tile = tiles
-                .get_mut(&key)
-                .filter(|_| sheets.contains(&(key, polygon.sheet)))
-                .ok_or_else(|| wrong("its tile has no triangles on its sheet"))?;
-            tile.polygons.push(polygon);
+        let first =
+            StoredLayer { regions: self.regions, tiles: self.tiles, marks: self.notes.marks };
+        let mut layers = vec![first.restore(builder)?];
+        for (stored, name) in sizes.into_iter().zip(mesh.sizes().skip(1)) {
+            layers.push(
+                stored.restore(builder).map_err(|reason| format!("size {name:?}: {reason}"))?,
+            );
         }
-        mesh.insert_tiles(tiles.into_values()).map_err(|error| error.to_string())?;
+        let mut sceneries = scenery
+            .into_iter()
+            .map(StoredScenery::restore)
+            .collect::<Result<BTreeMap<_, _>, _>>()?;
+
+        let keys: BTreeSet<TileKey> =
+            layers.iter().flat_map(BTreeMap::keys).chain(sceneries.keys()).copied().collect();
+        let tile = |key: TileKey| {
+            let mut drafts: Vec<Draft> =
+                layers.iter_mut().map(|layer| layer.remove(&key).unwrap_or_default()).collect();
+            let triangles: Vec<_> =
+                drafts.iter_mut().map(|draft| std::mem::take(&mut draft.triangles)).collect();
+            let layers = drafts.into_iter().zip(Surface::loose(&triangles, builder, key));
+            let layers = layers.map(|(Draft { polygons, marks, .. }, surface)| Layer {
+                polygons,
+                surface,
+                marks,
+            });
+            Tile {
+                builder: builder.clone(),
+                key,
+                layers: layers.collect(),
+                scenery: sceneries.remove(&key),
+            }
+        };
+        let tiles = keys.into_iter().map(tile).collect();
+        mesh.place(tiles, false);
+
         for (number, link) in self.off_mesh_links.into_iter().enumerate() {
             mesh.add_off_mesh_link(link.into())
                 .map_err(|error| format!("off-mesh link {number}: {error}"))?;
         }
-        for stored in self.notes.marks {
-            mesh.marks.insert(TileKey::new(stored.tile), stored.restore()?);
-        }
-        mesh.coverage =
+        let coverage =
             self.notes.chunks.map(StoredChunks::restore).transpose()?.unwrap_or_default();
+        mesh.for_each_size(|mesh| mesh.coverage = coverage.clone());
         Ok(mesh)
+    }
+}
+
+impl StoredLayer {
+    fn of(mesh: &NavMesh) -> Self {
+        let regions = mesh.regions().map(|region| StoredRegion {
+            group: region.group().name().to_owned(),
+            vertices: region.vertices().map(DVec3::into).collect(),
+            tile: region.tile().coords().into(),
+            sheet: mesh.slots[region.index as usize].sheet,
+        });
+        Self {
+            regions: regions.collect(),
+            tiles: mesh.tiles().map(|key| StoredTile::of(key, &mesh.tiles[&key].surface)).collect(),
+            marks: mesh.marks.iter().map(|(&key, marks)| StoredMarks::of(key, marks)).collect(),
+        }
+    }
+
+    fn restore(self, builder: &TileBuilder) -> Result<BTreeMap<TileKey, Draft>, String> {
+        let (mut drafts, mut sheets) = (BTreeMap::<TileKey, Draft>::new(), BTreeSet::new());
+        for stored in self.tiles {
+            let (key, triangles) = (TileKey::new(stored.tile), stored.restore()?);
+            sheets.extend(triangles.iter().map(|triangle| (key, triangle.sheet)));
+            drafts.entry(key).or_default().triangles = triangles;
+        }
+        for (number, stored) in self.regions.into_iter().enumerate() {
+            let (key, wrong) =
+                (TileKey::new(stored.tile), |reason: &str| format!("region {number}: {reason}"));
+            let polygon = stored.restore(builder).map_err(|reason| wrong(&reason))?;
+            if !sheets.contains(&(key, polygon.sheet)) {
+                return Err(wrong("its tile has no triangles on its sheet"));
+            }
+            drafts.entry(key).or_default().polygons.push(polygon);
+        }
+        for stored in self.marks {
+            let key = TileKey::new(stored.tile);
+            drafts.entry(key).or_default().marks = stored.restore()?;
+        }
+        Ok(drafts)
     }
 }
 
@@ -185,8 +278,7 @@ impl StoredTile {
         Self { tile: key.coords().into(), vertices, triangles }
     }
 
-    /// The tile, with no regions yet.
-    fn restore(self, builder: &TileBuilder) -> Result<Tile, String> {
+    fn restore(self) -> Result<Vec<Triangle>, String> {
         let Self { tile, vertices, triangles } = self;
         let corner = |index: u32| {
             Some(DVec3::from(*vertices.get(index as usize)?)).filter(|&corner| is_in_range(corner))
@@ -197,10 +289,7 @@ impl StoredTile {
                 format!("tile {tile:?}, triangle {number}: a vertex is missing or out of range")
             })
         });
-        let key = TileKey::new(tile);
-        let surface = Surface::new(triangles.collect::<Result<_, _>>()?, builder, key);
-        let marks = Marks::default();
-        Ok(Tile { builder: builder.clone(), key, polygons: Vec::new(), surface, marks })
+        triangles.collect()
     }
 }
 

@@ -79,7 +79,7 @@ impl<'a> Explainer<'a> {
     ///
     /// If `filter` was made for another navmesh.
     pub fn new(mesh: &'a NavMesh, filter: &'a Filter) -> Result<Self, Error> {
-        filter.check(mesh)?;
+        let mesh = mesh.sized_for(filter)?;
         let atlas = Atlas::new(mesh);
         Ok(Self { mesh, filter, atlas, zones: None, answers: FxHashMap::default() })
     }

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Reason;
 use super::explanation::group_name;
 use super::tree::Tree;
-use crate::navmesh::{Filter, NavMesh, Spot};
+use crate::navmesh::{Entrance, Filter, NavMesh, Spot, Via};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct ZoneIndex(u32);
@@ -37,8 +37,8 @@ struct Door {
 enum Bar {
     Group,
     Boundary,
-    ForbiddenLink { jump: u32 },
-    OneWayLink { jump: u32 },
+    ForbiddenLink(Via),
+    OneWayLink(Via),
 }
 
 #[derive(Debug)]
@@ -87,16 +87,19 @@ impl<'a> Zones<'a> {
                 });
             }
         }
-        for (&jump, link) in mesh.jumps.iter() {
-            let Some([start, end]) = link.ends() else { continue };
-            for (from, to, is_back) in [(start, end, false), (end, start, true)] {
-                let bar = if !filter.allows(mesh.slots[to.region as usize].group) {
-                    Some(Bar::Group)
-                } else if is_back && link.link.one_way {
-                    Some(Bar::OneWayLink { jump })
-                } else {
-                    (!filter.may_take(mesh, link)).then_some(Bar::ForbiddenLink { jump })
-                };
+        let entrances =
+            mesh.regions().flat_map(|region| &mesh.slots[region.index as usize].entrances);
+        for entrance @ Entrance { bridge, .. } in entrances {
+            let (from, to) = (entrance.near(0.5), entrance.far(0.5));
+            let bar = if !filter.allows(mesh.slots[to.region as usize].group) {
+                Some(Bar::Group)
+            } else if !entrance.leads_out() {
+                Some(Bar::OneWayLink(bridge.via))
+            } else {
+                (!filter.may_cross(mesh, bridge)).then_some(Bar::ForbiddenLink(bridge.via))
+            };
+            // A found link that is not for this agent says less than the gap or the ledge that it crosses.
+            if bar.is_none() || matches!(bridge.via, Via::Placed(_)) {
                 zones.add(Door { from, to, bar });
             }
         }
@@ -182,15 +185,15 @@ impl<'a> Zones<'a> {
 
     fn way(&self, first: Door, last: Door, is_one_door: bool) -> Option<BarredWay> {
         let mesh = self.mesh;
-        let action = |jump: u32| mesh.jumps[&jump].link.action.clone();
+        let action = |via: Via| mesh.action_of(via).to_owned();
         let reason = match first.bar? {
             Bar::Group => Reason::forbidden_at(mesh, first.to.region),
             Bar::Boundary => Reason::ForbiddenBoundary {
                 from: group_name(mesh, first.from.region),
                 to: group_name(mesh, first.to.region),
             },
-            Bar::ForbiddenLink { jump } => Reason::ForbiddenLink { action: action(jump) },
-            Bar::OneWayLink { jump } => Reason::OneWayLink { action: action(jump) },
+            Bar::ForbiddenLink(via) => Reason::ForbiddenLink { action: action(via) },
+            Bar::OneWayLink(via) => Reason::OneWayLink { action: action(via) },
         };
         let [near, far] = [first.from, last.to].map(|end| mesh.land(end).point);
         // A link that joins the very sides is the answer, however long it is.

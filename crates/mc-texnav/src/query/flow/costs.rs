@@ -114,11 +114,13 @@ impl Ground<'_> {
         let slot = &self.mesh.slots[region as usize];
         let way = self.mesh.way(self.filter, slot, point.way as usize, Direction::Backwards);
         let Way { toll, passage, .. } = way.expect("only a way in has points");
-        let spot = match passage {
-            Passage::Portal(portal) => {
-                Spot { region: portal.to, at: slot.points[0] + point.at.as_dvec2() }
+        let at = slot.points[0] + point.at.as_dvec2();
+        let (spot, toll) = match passage {
+            Passage::Portal(portal) => (Spot { region: portal.to, at }, toll),
+            Passage::Bridge(entrance) => {
+                let lane = entrance.lane_at(at);
+                (entrance.far(lane), entrance.bridge.cost(lane))
             }
-            Passage::Jump { exit, .. } => exit,
         };
         (spot.region, Target { at: self.within(spot), toll: toll as f32, onward: point.cost })
     }
@@ -131,17 +133,13 @@ impl Ground<'_> {
                 way: way.number,
                 cost: f32::INFINITY,
             };
-            match way.passage {
-                Passage::Portal(portal) => {
-                    let [left, right] = portal.ends;
-                    let gaps = (left.distance(right) / SPACING).ceil().clamp(GAPS[0], GAPS[1]);
-                    points.extend(
-                        (0..=gaps as u32)
-                            .map(|index| point(left.lerp(right, f64::from(index) / gaps))),
-                    );
-                }
-                Passage::Jump { entry, .. } => points.push(point(entry.at)),
-            }
+            let [left, right] = match way.passage {
+                Passage::Portal(portal) => portal.ends,
+                Passage::Bridge(entrance) => entrance.bridge.stretches[entrance.end],
+            };
+            let gaps = (left.distance(right) / SPACING).ceil().clamp(GAPS[0], GAPS[1]);
+            let last = if left == right { 0 } else { gaps as u32 };
+            points.extend((0..=last).map(|index| point(left.lerp(right, f64::from(index) / gaps))));
         }
         Cell { fingerprint: Some(self.mesh.fingerprint(region)), points: points.into() }
     }

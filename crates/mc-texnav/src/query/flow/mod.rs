@@ -7,10 +7,11 @@ use mc_field::internal::checked_setting;
 use mc_nav::Status;
 
 use super::corridor::{Corridor, Gate};
+use super::ways::lane_to;
 use super::{Path, with_search};
 use crate::error::{Error, check_point};
 use crate::geometry::{convex, nearest_on_segment};
-use crate::navmesh::{Filter, NavMesh, Region, RegionId, Spot, Watch};
+use crate::navmesh::{Filter, NavMesh, Reached, Region, RegionId, Spot, Watch};
 use costs::{Costs, Ground};
 
 /// A heading looks ahead over this many gates, and on until they have led this many metres away.
@@ -92,7 +93,7 @@ impl FlowField {
     ///
     /// [`Error::Foreign`] if the filter was made for another navmesh.
     pub fn update(&mut self, mesh: &NavMesh, filter: &Filter) -> Result<(), Error> {
-        filter.check(mesh)?;
+        let mesh = mesh.sized_for(filter)?;
         self.costs.settled = 0;
         if self.is_current(mesh, filter) {
             return Ok(());
@@ -133,11 +134,12 @@ impl FlowField {
         filter: &Filter,
         from: impl Into<DVec3>,
     ) -> Result<Option<Heading>, Error> {
-        let from = self.check(mesh, filter, from.into())?;
+        let (mesh, from) = (self.check(mesh, filter)?, check_point("the point", from.into())?);
         Ok(with_search(|search| {
             let corridor = &mut search.router.corridor;
             let cost = self.trace(mesh, filter, from, LOOKAHEAD, corridor)?;
             corridor.pull_taut();
+            corridor.choose_lanes(mesh, |region| filter.rate(mesh, region));
             let Corridor { gates, corners, points, .. } = &*corridor;
             let jump_after = |gate: usize| gates.get(gate + 1).filter(|next| next.jump.is_some());
             let is_ahead = |&gate: &usize| {
@@ -169,7 +171,7 @@ impl FlowField {
         from: impl Into<DVec3>,
         path: &mut Path,
     ) -> Result<Status, Error> {
-        let from = self.check(mesh, filter, from.into())?;
+        let (mesh, from) = (self.check(mesh, filter)?, check_point("the point", from.into())?);
         with_search(|search| {
             if self.trace(mesh, filter, from, usize::MAX, &mut search.router.corridor).is_some() {
                 search.router.corridor.polish(mesh, filter, 2);
@@ -180,7 +182,7 @@ impl FlowField {
                     filter,
                     [from, self.goal],
                     mesh.default_snap_radius(),
-                    &mut Vec::new(),
+                    &mut Reached::default(),
                 );
                 path.reset(
                     if verdict.status == Status::Found {
@@ -199,11 +201,9 @@ impl FlowField {
         self.filter == filter.id && self.watch.is_current(mesh)
     }
 
-    fn check(&self, mesh: &NavMesh, filter: &Filter, from: DVec3) -> Result<DVec3, Error> {
-        if !self.is_current(mesh, filter) {
-            return Err(Error::Stale);
-        }
-        check_point("the point", from)
+    /// The navmesh of the filter's size, if the field is that of both.
+    fn check<'a>(&self, mesh: &'a NavMesh, filter: &Filter) -> Result<&'a NavMesh, Error> {
+        mesh.sized_for(filter).ok().filter(|mesh| self.is_current(mesh, filter)).ok_or(Error::Stale)
     }
 
     fn ground<'a>(&self, mesh: &'a NavMesh, filter: &'a Filter) -> Option<Ground<'a>> {
@@ -228,7 +228,7 @@ impl FlowField {
         gates.push(Gate::at(start));
         while let Some(exit) = step.exit {
             let first = gates.len();
-            mesh.push_reversed(here.region, exit.way, gates);
+            mesh.push_reversed(here.region, exit.way, lane_to(exit.beyond.at), gates);
             gates[first..].reverse();
             if let [gate] = &mut gates[first..]
                 && filter.rate(mesh, here.region) != filter.rate(mesh, gate.to)

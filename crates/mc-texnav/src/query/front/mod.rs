@@ -15,12 +15,15 @@ use mc_nav::internal::{OpenList, Outcome};
 
 use super::request::Request;
 use super::ways::{Passage, Way};
+use crate::navmesh::{Entrance, Via};
 pub(super) use effort::Effort;
 use knots::{Knot, Line, Spacing, Stretch};
 
 const NONE: u32 = u32::MAX;
 /// The open list has this many keys in the least that the whole route could cost.
 const KEYS: f32 = 512.0;
+/// A bridge that is narrower than this many metres is a point.
+const NARROWEST: f32 = 1e-3;
 
 /// One of a region's ways out.
 #[derive(Clone, Copy, Debug)]
@@ -30,12 +33,14 @@ struct Exit {
     to: u32,
 }
 
-/// A portal or an off-mesh link that the search has met. With no toll, both directions share its knots.
+/// A portal or a bridge that the search has met. With no toll, both directions share its knots.
 #[derive(Clone, Debug)]
 struct Border {
+    /// Where a route comes to it, and where that is once it has crossed. Only the second has a direction of unit length.
     line: Line,
-    /// Where a route is once it has crossed, which differs for a link.
-    beyond: Vec2,
+    beyond: Line,
+    /// How much the toll grows in a metre along it.
+    toll_gradient: f32,
     /// Its knots, in sets of four.
     sets: Range<u32>,
     sides: [Side; 2],
@@ -205,7 +210,7 @@ impl Front {
 
         self.places.push(Vec4::ZERO);
         let exit = Exit { from: NONE, number: NONE, to: request.start.region };
-        let start = self.add_border(Line::point(Vec2::ZERO), Vec2::ZERO, exit);
+        let start = self.add_border([Line::point(Vec2::ZERO); 2], 0.0, exit);
         self.costs[0] = Vec4::ZERO;
         self.borders[0].sides[0] = Side { exit, first: 0, last: 0, promise: 0.0 };
         self.queue.push(0, start);
@@ -237,7 +242,7 @@ impl Front {
             self.knots[start..].windows(2).map(|pair| Stretch::between(pair[0], pair[1], rate)),
         );
 
-        let source = Line { origin: border.beyond, ..border.line };
+        let source = border.beyond;
         if Some(exit.to) == request.goal_region {
             let cost = self.costs_at(source, Line::point(self.terms.goal), Vec4::ZERO, rate).x;
             if cost < self.terms.best {
@@ -280,8 +285,8 @@ impl Front {
         rate: f32,
     ) {
         let border = &self.borders[index.border()];
-        let (line, beyond, sets) =
-            (border.line, border.beyond, border.sets.start as usize..border.sets.end as usize);
+        let Border { line, beyond, toll_gradient, .. } = *border;
+        let sets = border.sets.start as usize..border.sets.end as usize;
         for set in sets {
             let (places, known) = (self.places[set], self.costs[set]);
             let wanted = known * (1.0 - self.terms.effort.worthwhile);
@@ -289,7 +294,7 @@ impl Front {
             if wanted.cmple(Vec4::splat(self.least)).all() {
                 continue;
             }
-            let costs = self.costs_at(source, line, places, rate) + toll;
+            let costs = self.costs_at(source, line, places, rate) + (places * toll_gradient + toll);
             let gains = costs.cmplt(wanted);
             if !gains.any() {
                 continue;
@@ -297,8 +302,7 @@ impl Front {
             let wave = Vec4::splat(f32::from_bits(self.waves.len() as u32 - 1));
             self.parents[set] = Vec4::select(costs.cmplt(known), wave, self.parents[set]);
             self.costs[set] = costs.min(known);
-            let left = request
-                .least_costs(Line { origin: beyond, ..line }.distances(places, self.terms.goal));
+            let left = request.least_costs(beyond.distances(places, self.terms.goal));
             let promise = Vec4::select(gains, costs + left, Vec4::INFINITY).min_element();
             let side = &mut self.borders[index.border()].sides[index.side()];
             side.first = side.first.min(4 * set as u32 + gains.bitmask().trailing_zeros());
@@ -317,8 +321,10 @@ impl Front {
         if listing.stamp != self.stamp {
             let slot = &request.mesh.slots[region as usize];
             *listing = Listing { stamp: self.stamp, first: self.ways.len() as u32 };
-            self.ways
-                .resize(self.ways.len() + slot.portals.len() + slot.jumps.len(), SideIndex::UNMET);
+            self.ways.resize(
+                self.ways.len() + slot.portals.len() + slot.entrances.len(),
+                SideIndex::UNMET,
+            );
         }
         listing.first as usize
     }
@@ -332,21 +338,16 @@ impl Front {
         }
         let portal = match way.passage {
             Passage::Portal(portal) => portal,
-            Passage::Jump { entry, exit: landing } => {
-                self.places.push(Vec4::ZERO);
-                return self.add_border(
-                    Line::point(request.relative(entry.at)),
-                    request.relative(landing.at),
-                    exit,
-                );
-            }
+            Passage::Bridge(entrance) => return self.meet_bridge(request, exit, entrance),
         };
         let ([left, right], origin) = (portal.ends, request.relative(portal.ends[0]));
         let (direction, length) = (right - left).as_vec2().normalize_and_length();
         let line = Line { origin, direction };
         // Costs bend as much round the end of a link as round the start.
-        let has_links =
-            [from, exit.to].iter().any(|&region| !mesh.slots[region as usize].jumps.is_empty());
+        let has_links = [from, exit.to]
+            .iter()
+            .flat_map(|&region| &mesh.slots[region as usize].entrances)
+            .any(|entrance| matches!(entrance.bridge.via, Via::Placed(_)));
         let Spacing { share, least } = self.terms.effort.spacing;
         Spacing { share: if has_links { share / 6.0 } else { share }, least }.lay(
             line,
@@ -355,7 +356,7 @@ impl Front {
             self.terms.span,
             &mut self.places,
         );
-        let index = self.add_border(line, origin, exit);
+        let index = self.add_border([line; 2], 0.0, exit);
 
         if way.toll == 0.0
             && let Some(number) = mesh.way_back(from, way)
@@ -369,13 +370,47 @@ impl Front {
         index
     }
 
+    /// Its knots are spaced along its far end, where their waves start.
+    #[cold]
+    fn meet_bridge(&mut self, request: &Request<'_>, exit: Exit, entrance: &Entrance) -> SideIndex {
+        let [first, last] = [0.0, 1.0].map(|lane| [entrance.near(lane).at, entrance.far(lane).at]);
+        let origins = first.map(|at| request.relative(at));
+        let (direction, length) = (last[1] - first[1]).as_vec2().normalize_and_length();
+        if length < NARROWEST {
+            self.places.push(Vec4::ZERO);
+            return self.add_border(origins.map(Line::point), 0.0, exit);
+        }
+        let line = Line { origin: origins[0], direction: (last[0] - first[0]).as_vec2() / length };
+        let (beyond, [least, most]) =
+            (Line { origin: origins[1], direction }, entrance.bridge.costs);
+        self.terms.effort.spacing.lay(
+            beyond,
+            length,
+            self.terms.goal,
+            self.terms.span,
+            &mut self.places,
+        );
+        self.add_border([line, beyond], (most - least) as f32 / length, exit)
+    }
+
     /// Adds a border with the places that were added last.
     #[inline]
-    fn add_border(&mut self, line: Line, beyond: Vec2, exit: Exit) -> SideIndex {
+    fn add_border(
+        &mut self,
+        [line, beyond]: [Line; 2],
+        toll_gradient: f32,
+        exit: Exit,
+    ) -> SideIndex {
         let sets = self.costs.len() as u32..self.places.len() as u32;
         self.costs.resize(self.places.len(), Vec4::INFINITY);
         self.parents.resize(self.places.len(), Vec4::ZERO);
-        self.borders.push(Border { line, beyond, sets, sides: [Side::new(exit); 2] });
+        self.borders.push(Border {
+            line,
+            beyond,
+            toll_gradient,
+            sets,
+            sides: [Side::new(exit); 2],
+        });
         SideIndex(2 * (self.borders.len() as u32 - 1))
     }
 }

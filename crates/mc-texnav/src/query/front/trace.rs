@@ -7,6 +7,7 @@ use super::{Exit, Front, NONE};
 use crate::navmesh::Spot;
 use crate::query::corridor::Gate;
 use crate::query::request::Request;
+use crate::query::ways::lane_to;
 
 /// A crossing within this share of a portal's end is at that end.
 const AT_END: f64 = 1e-4;
@@ -43,7 +44,8 @@ impl Front {
                 continue;
             }
             let count = gates.len();
-            request.mesh.push_reversed(exit.from, exit.number, gates);
+            let beyond = request.start.at + border.beyond.at(source.along).as_dvec2();
+            request.mesh.push_reversed(exit.from, exit.number, lane_to(beyond), gates);
             if let [gate] = &mut gates[count..]
                 && request.rate(exit.from) != request.rate(exit.to)
             {
@@ -94,8 +96,7 @@ impl Front {
     fn source(&self, request: &Request<'_>, wave: u32, target: Vec2) -> Source {
         let (own, rate) = (&self.waves[wave as usize], request.rate(self.exit(wave).to) as f32);
         let border = &self.borders[own.side.border()];
-        let targets =
-            Line { origin: border.beyond, ..border.line }.targets(Line::point(target), Vec4::ZERO);
+        let targets = border.beyond.targets(Line::point(target), Vec4::ZERO);
         let sources =
             self.knots[own.knots.start as usize..own.knots.end as usize].windows(2).map(|pair| {
                 let found = Stretch::between(pair[0], pair[1], rate).depart(targets, rate);
