@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use glam::DVec3;
-use mc_texnav::{Explainer, NavMesh, Path, Place, Search, SearchSettings, Status};
+use mc_texnav::{Action, Explainer, NavMesh, Path, Place, Search, SearchSettings, Status};
 use serde_json::json;
 
 use crate::output::say;
@@ -27,6 +27,9 @@ pub(crate) struct Arguments {
     /// The ways in which the agent can move
     #[arg(long, value_name = "A,B", value_delimiter = ',', default_value = "walk")]
     methods: Vec<String>,
+    /// The size of agent, if the navmesh has several [default: its first]
+    #[arg(long, value_name = "NAME")]
+    size: Option<String>,
     /// Find the exact shortest route, ignoring costs
     #[arg(long)]
     shortest: bool,
@@ -38,6 +41,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let mesh = NavMesh::open(&arguments.navmesh)?;
     let filter = mesh.filter(arguments.methods.iter().map(|method| method.trim()))?;
+    let filter = arguments.size.iter().try_fold(filter, |filter, size| filter.size(size))?;
     let queries = match &arguments.queries {
         Some(file) => queries::read(file).with_context(|| file.display().to_string())?,
         None => arguments.from.zip(arguments.to).map(Into::into).into_iter().collect(),
@@ -70,7 +74,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         let (none, path) = (Path::new(), &path);
         let path = if status == "found" { path } else { &none };
         let points: Vec<[f64; 3]> = path.points().iter().map(DVec3::to_array).collect();
-        let actions: Vec<_> = path.actions().iter().map(|action| json!({ "action": action.name, "index": action.index, "at": points[action.index] })).collect();
+        let action = |action: &Action| {
+            let mut json =
+                json!({ "action": action.name, "index": action.index, "at": points[action.index] });
+            action.to.inspect(|to| json["to"] = json!(to.to_array()));
+            json
+        };
+        let actions: Vec<_> = path.actions().iter().map(action).collect();
         say(format_args!(
             r#"{{"status":"{status}","length":{},"cost":{},"points":{},"actions":{}{why}}}"#,
             json!(path.plan_length()),

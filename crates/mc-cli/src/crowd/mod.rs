@@ -23,7 +23,7 @@ const MAX_STEPS: f64 = 1e7;
 pub(crate) struct Arguments {
     /// The navmesh: .navmesh or .json
     navmesh: PathBuf,
-    /// A CSV file whose header has from_x,from_y,from_z,to_x,to_y,to_z, and may have speed and methods
+    /// A CSV file whose header has from_x,from_y,from_z,to_x,to_y,to_z, and may have speed, methods and size
     #[arg(long, value_name = "FILE")]
     agents: PathBuf,
     /// The tracks: .csv, .png or .gif
@@ -68,7 +68,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if extension == "csv" {
         files::replace(output, |file| write_rows(&mut walk, file).map_err(std::io::Error::other))
     } else {
-        let mut tracks = Tracks::new(walk.trips().collect(), arguments.rate, walk.radius());
+        let mut tracks = Tracks::new(walk.trips().collect(), arguments.rate, walk.radii());
         walk.run(|step, places| {
             tracks.record(step, places);
             Ok(())

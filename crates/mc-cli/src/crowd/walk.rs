@@ -1,16 +1,16 @@
 //! The agents of a file, walked to their goals.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use glam::{DVec3, Vec3Swizzles};
 use mc_texnav::{
     AgentId, AgentState, Crowd, CrowdSettings, Error, Explainer, Filter, Mover, NavMesh,
 };
 
 use super::Arguments;
-use crate::output::printable;
+
 use crate::queries::Row;
 
 /// The seconds that nobody has to move for before a walk is over: while some have yet to arrive, and once all have.
@@ -49,13 +49,13 @@ impl<'a> Walk<'a> {
         Ok(walk)
     }
 
-    fn add(&mut self, row: &Row, filters: &mut BTreeMap<String, Arc<Filter>>) -> Result<()> {
-        ensure!(
-            row.size.is_empty(),
-            "there is no size \"{}\"; the navmesh has only its own",
-            printable(&row.size)
-        );
-        if !filters.contains_key(&row.methods) {
+    fn add<'r>(
+        &mut self,
+        row: &'r Row,
+        filters: &mut BTreeMap<[&'r str; 2], Arc<Filter>>,
+    ) -> Result<()> {
+        let kind = [&row.methods[..], &row.size];
+        if let Entry::Vacant(entry) = filters.entry(kind) {
             let names =
                 row.methods.split([',', ';', '|', '+', ' ']).filter(|name| !name.is_empty());
             let filter = if row.methods.is_empty() {
@@ -63,9 +63,13 @@ impl<'a> Walk<'a> {
             } else {
                 self.mesh.filter(names)
             };
-            filters.insert(row.methods.clone(), Arc::new(filter?));
+            entry.insert(Arc::new(if row.size.is_empty() {
+                filter?
+            } else {
+                filter?.size(&row.size)?
+            }));
         }
-        let (filter, [start, goal]) = (filters[&row.methods].clone(), row.trip);
+        let (filter, [start, goal]) = (filters[&kind].clone(), row.trip);
         let mover = Mover::new(filter.clone()).speed(row.speed.unwrap_or(self.arguments.speed));
         let id = match self.crowd.add(self.mesh, start, &mover) {
             Err(error @ Error::OffMesh { .. }) => {
@@ -97,8 +101,10 @@ impl<'a> Walk<'a> {
         self.travellers.iter().filter(|traveller| traveller.has_arrived).count()
     }
 
-    pub(super) fn radius(&self) -> f64 {
-        self.crowd.agents().next().map_or(0.0, |agent| agent.radius())
+    /// That of each agent, before any has left.
+    pub(super) fn radii(&self) -> Vec<f64> {
+        let agents = self.travellers.iter().map(|traveller| self.crowd.agent(traveller.id?));
+        agents.map(|agent| agent.map_or(0.0, |agent| agent.radius())).collect()
     }
 
     pub(super) fn rate(&self) -> f64 {

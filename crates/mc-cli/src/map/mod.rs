@@ -1,6 +1,7 @@
 //! A picture of a world or a navmesh from above, with routes on it.
 
 mod film;
+mod links;
 mod overlay;
 mod regions;
 mod relief;
@@ -11,7 +12,8 @@ use glam::{DVec3, Vec2};
 use mc_chunks::{ChunkMeshes, World};
 use tiny_skia::Pixmap;
 
-pub(crate) use regions::{draw_navmesh, extent_of};
+pub(crate) use links::LINK_COLORS;
+pub(crate) use regions::{draw_panel, each_size, extent_of, stack};
 pub(crate) use tracks::{Tracks, animate_tracks, draw_tracks};
 
 /// Pixels along the picture's longer side.

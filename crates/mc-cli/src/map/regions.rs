@@ -3,10 +3,10 @@
 use anyhow::{Context, Result};
 use glam::{DVec3, Vec3Swizzles};
 use mc_texnav::{NavMesh, Region};
-use tiny_skia::{Color, FillRule, PathBuilder, Pixmap, Stroke, Transform};
+use tiny_skia::{Color, FillRule, PathBuilder, Pixmap, PixmapPaint, Stroke, Transform};
 
 use super::overlay::{self, INK, ROW, ink};
-use super::{Legend, Line, SIZE, View};
+use super::{Legend, Line, SIZE, View, links};
 
 /// Pixels kept clear on the left, for the legend, and on the other three sides.
 const SIDEBAR: f64 = 380.0;
@@ -18,20 +18,60 @@ pub(super) struct Framing {
     pub(super) size: f32,
 }
 
-/// The least and greatest corners of the box around the regions.
+/// The navmesh of each size, with its name if it has one.
+pub(crate) fn each_size(mesh: &NavMesh) -> impl Iterator<Item = (Option<&str>, &NavMesh)> {
+    let named = mesh.sizes().filter_map(|name| Some((Some(name), mesh.size(name).ok()?)));
+    named.chain((mesh.sizes().len() == 0).then_some((None, mesh)))
+}
+
+/// The least and greatest corners of the box around the regions of every size.
 pub(crate) fn extent_of(mesh: &NavMesh) -> [DVec3; 2] {
-    mesh.regions()
+    each_size(mesh)
+        .flat_map(|(_, mesh)| mesh.regions())
         .flat_map(|region| region.vertices())
         .fold([DVec3::MAX, DVec3::MIN], |[low, high], vertex| [low.min(vertex), high.max(vertex)])
 }
 
-/// The picture as a PNG file.
-pub(crate) fn draw_navmesh(mesh: &NavMesh, title: &str, lines: &[Line<'_>]) -> Result<Vec<u8>> {
-    Ok(paint_navmesh(mesh, title, lines, Framing { focus: None, size: SIZE })?.1.encode_png()?)
+/// One size of a navmesh, framed as the `whole` is.
+pub(crate) fn draw_panel(
+    whole: &NavMesh,
+    mesh: &NavMesh,
+    title: &str,
+    lines: &[Line<'_>],
+) -> Result<Pixmap> {
+    Ok(paint_navmesh(whole, mesh, title, lines, Framing { focus: None, size: SIZE })?.1)
+}
+
+/// A PNG file of pictures one under another.
+pub(crate) fn stack(panels: &[Pixmap]) -> Result<Vec<u8>> {
+    let (width, height) = (
+        panels.iter().map(Pixmap::width).fold(0, u32::max),
+        panels.iter().map(Pixmap::height).sum(),
+    );
+    let (mut picture, mut top) =
+        (Pixmap::new(width, height).context("the navmesh has no area")?, 0);
+    picture.fill(background());
+    for panel in panels {
+        picture.draw_pixmap(
+            0,
+            top,
+            panel.as_ref(),
+            &PixmapPaint::default(),
+            Transform::identity(),
+            None,
+        );
+        top += panel.height() as i32;
+    }
+    Ok(picture.encode_png()?)
+}
+
+fn background() -> Color {
+    Color::from_rgba8(44, 49, 56, 255)
 }
 
 /// Upper floors are lighter, and cover those below.
 pub(super) fn paint_navmesh(
+    whole: &NavMesh,
     mesh: &NavMesh,
     title: &str,
     lines: &[Line<'_>],
@@ -48,7 +88,8 @@ pub(super) fn paint_navmesh(
         palette.iter().map(|group| (group.name(), group.color())).collect();
     grounds.retain(|(name, _)| regions.iter().any(|(_, region)| region.group().name() == *name));
 
-    let [low, high] = extent_of(mesh);
+    grounds.extend(links::legend(mesh));
+    let [low, high] = extent_of(whole);
     // The end of a failed route may be off the navmesh. One that is far off is drawn at the edge.
     let room = (high - low).xz().max_element() / 4.0;
     let failures = lines.iter().filter_map(|line| line.failure);
@@ -73,7 +114,7 @@ pub(super) fn paint_navmesh(
     };
     let mut picture =
         Pixmap::new(view.size[0] as u32, view.size[1] as u32).context("the navmesh has no area")?;
-    picture.fill(Color::from_rgba8(44, 49, 56, 255));
+    picture.fill(background());
 
     for &(height, region) in &regions {
         let color = grounds
@@ -111,11 +152,15 @@ pub(super) fn paint_navmesh(
             );
         }
     }
+    links::paint(&view, mesh, &mut picture);
     overlay::paint(&view, &Legend { title, grounds: &grounds, unit: "m" }, lines, &mut picture)?;
     Ok((view, picture))
 }
 
-fn trace(view: &View, points: impl IntoIterator<Item = DVec3>) -> Option<tiny_skia::Path> {
+pub(super) fn trace(
+    view: &View,
+    points: impl IntoIterator<Item = DVec3>,
+) -> Option<tiny_skia::Path> {
     let (mut path, mut pixels) =
         (PathBuilder::new(), points.into_iter().map(|point| view.pixel(point)));
     pixels.next().map(|first| path.move_to(first.x, first.y))?;

@@ -7,7 +7,7 @@ use tiny_skia::{FillRule, PathBuilder, Pixmap, Stroke, Transform};
 
 use super::film::Film;
 use super::overlay::{self, INK, ink};
-use super::regions::{Framing, paint_navmesh};
+use super::regions::{Framing, each_size, paint_navmesh};
 use super::{SIZE, View};
 
 /// Frames a second, until there would be more than the most; then it is sped up.
@@ -25,9 +25,9 @@ const COLORS: [[u8; 3]; 6] = [
     [102, 255, 255],
 ];
 pub(crate) struct Tracks {
-    /// Each agent's start and goal.
+    /// Each agent's start and goal, and its radius.
     trips: Vec<[DVec3; 2]>,
-    radius: f64,
+    radii: Vec<f64>,
     /// Steps a second, and the steps from one frame to the next.
     rate: f64,
     interval: u64,
@@ -37,9 +37,9 @@ pub(crate) struct Tracks {
 }
 
 impl Tracks {
-    pub(crate) fn new(trips: Vec<[DVec3; 2]>, rate: f64, radius: f64) -> Self {
+    pub(crate) fn new(trips: Vec<[DVec3; 2]>, rate: f64, radii: Vec<f64>) -> Self {
         let interval = (rate / FRAME_RATE).round().max(1.0) as u64;
-        Self { ends: vec![None; trips.len()], trips, radius, rate, interval, frames: Vec::new() }
+        Self { ends: vec![None; trips.len()], trips, radii, rate, interval, frames: Vec::new() }
     }
 
     pub(crate) fn record(&mut self, step: u64, places: &[Option<DVec3>]) {
@@ -59,22 +59,32 @@ impl Tracks {
         COLORS[sixths.round().rem_euclid(6.0) as usize % 6]
     }
 
-    /// The navmesh where the agents went.
+    /// The navmesh where the agents went, as the size that has the most ground has it.
     fn backdrop(&self, mesh: &NavMesh, title: &str, size: f32) -> Result<(View, Pixmap)> {
         let places = self.frames.iter().chain([&self.ends]).flatten().flatten();
         let bounds = places
             .map(|&place| [place; 2])
             .reduce(|[low, high], [place, _]| [low.min(place), high.max(place)]);
         let margin = |[low, high]: [DVec3; 2]| {
-            let room = (high - low).xz().max_element() / 20.0 + 4.0 * self.radius.max(0.25);
+            let room = (high - low).xz().max_element() / 20.0
+                + 4.0 * self.radii.iter().copied().fold(0.25, f64::max);
             [low - room, high + room]
         };
-        paint_navmesh(mesh, title, &[], Framing { focus: bounds.map(margin), size })
+        let area = |mesh: &NavMesh| mesh.regions().map(|region| region.area()).sum::<f64>();
+        let roomiest =
+            each_size(mesh).map(|(_, mesh)| mesh).max_by(|a, b| area(a).total_cmp(&area(b)));
+        paint_navmesh(
+            mesh,
+            roomiest.unwrap_or(mesh),
+            title,
+            &[],
+            Framing { focus: bounds.map(margin), size },
+        )
     }
 
     fn paint_agents(&self, view: &View, places: &[Option<DVec3>], picture: &mut Pixmap) {
-        let radius = (self.radius as f32 * view.pixels_per_metre).max(2.5);
         for (agent, place) in places.iter().enumerate() {
+            let radius = (self.radii[agent] as f32 * view.pixels_per_metre).max(2.5);
             let Some(at) = place.map(|place| view.pixel(place)) else { continue };
             for (radius, color) in [(radius, INK), (radius - 1.0, self.color(agent))] {
                 if let Some(disc) = PathBuilder::from_circle(at.x, at.y, radius) {

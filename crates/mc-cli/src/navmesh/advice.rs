@@ -18,7 +18,8 @@ const MAX_TILE: f64 = 16_384.0;
 
 /// Names the option for a setting, which may be out of range only because another was changed.
 pub(super) fn option_of(error: &mc_field::SettingError) -> String {
-    let settings = ["step", "stride", "slope", "tile size", "radius", "height"];
+    let settings =
+        ["step", "stride", "slope", "tile size", "radius", "height", "jump", "drop", "climb"];
     let found = settings.into_iter().find(|setting| error.name.contains(setting));
     found.map_or_else(String::new, |setting| {
         format!("; set it with --{}", setting.replace(' ', "-"))

@@ -3,6 +3,7 @@
 mod advice;
 mod level;
 mod picture;
+mod summary;
 mod world;
 
 use std::io::Write;
@@ -10,11 +11,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use glam::DVec3;
-use mc_field::internal::{Figure, files};
-use mc_texnav::{Classification, Decomposer, NavMesh, NavMeshSettings, Rules};
+use mc_field::internal::files;
+use mc_texnav::{Classification, Decomposer, NavMesh, NavMeshSettings, Rules, Size};
 
 use crate::classify;
-use crate::output::{self, check_folder_of, grouped, printable, say};
+use crate::output::{self, check_folder_of, printable};
 use crate::values::{path_ending_in, point, positive};
 
 #[derive(clap::Args)]
@@ -33,6 +34,9 @@ pub(crate) struct Arguments {
     /// The agent's height, in metres
     #[arg(long, value_name = "H", default_value_t = 2.0, allow_negative_numbers = true)]
     height: f64,
+    /// A size of agent, in place of --radius and --height; may be repeated. A step and a slope of its own may follow
+    #[arg(long, value_name = "NAME:RADIUS,HEIGHT", value_parser = size, conflicts_with_all = ["radius", "height"])]
+    size: Vec<Size>,
     /// The highest step, in metres
     #[arg(long, value_name = "S", default_value_t = 0.9, allow_negative_numbers = true)]
     step: f64,
@@ -42,6 +46,15 @@ pub(crate) struct Arguments {
     /// Gaps narrower than this many metres are floor [default: half the radius]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     stride: Option<f64>,
+    /// Find jumps across gaps of up to this many metres, between the floors' own edges
+    #[arg(long, value_name = "GAP", allow_negative_numbers = true)]
+    jump: Option<f64>,
+    /// Find drops from ledges up to this many metres high
+    #[arg(long, value_name = "DEPTH", allow_negative_numbers = true)]
+    drop: Option<f64>,
+    /// Find climbs onto ledges up to this many metres high
+    #[arg(long, value_name = "HEIGHT", allow_negative_numbers = true)]
+    climb: Option<f64>,
     /// The side of a tile, in metres [default: 64 on a level, and about 8 cells on a world]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tile_size: Option<f64>,
@@ -63,7 +76,7 @@ pub(crate) struct Arguments {
     /// How ground is cut into convex regions
     #[arg(long, value_enum, default_value = "hertel-mehlhorn")]
     decomposer: Cutter,
-    /// A route to draw on a .png; may be repeated
+    /// A route to draw on a .png, for each size; may be repeated. METHOD may be several, as in walk,jump
     #[arg(long, value_name = "METHOD:X,Y,Z:X,Y,Z", value_parser = route)]
     route: Vec<(String, [DVec3; 2])>,
 }
@@ -106,22 +119,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         }
         _ => mesh.save(output)?,
     }
-    say(format_args!("{}: {} regions", output.display(), grouped(mesh.regions().count())));
-    for group in mesh.rules().groups() {
-        let areas: Vec<f64> = mesh
-            .regions()
-            .filter(|region| region.group().name() == group.name())
-            .map(|region| region.area())
-            .collect();
-        if !areas.is_empty() {
-            say(format_args!(
-                "  {}: {}, covering {:.1} m²",
-                printable(group.name()),
-                grouped(areas.len()),
-                Figure(areas.iter().sum())
-            ));
-        }
+    if let Some(first) = mesh.sizes().next().filter(|_| kind == "glb" && mesh.sizes().len() > 1) {
+        eprintln!("note: a .glb shows only the first size, {}", printable(first));
     }
+    summary::print(&mesh, output);
     Ok(())
 }
 
@@ -133,10 +134,20 @@ fn origin_of(mesh: &NavMesh) -> DVec3 {
 
 fn build(arguments: &Arguments) -> Result<NavMesh> {
     let rules = classify::rules(arguments.rules.as_deref())?;
-    if let Err(mc_texnav::Error::Setting(error)) =
-        NavMesh::new(Rules::built_in(), arguments.settings())
-    {
-        bail!("{error}{}", advice::option_of(&error));
+    match NavMesh::new(Rules::built_in(), arguments.settings()) {
+        Err(mc_texnav::Error::Setting(error)) => bail!("{error}{}", advice::option_of(&error)),
+        Err(error) => bail!("{error}; give each as --size NAME:RADIUS,HEIGHT[,STEP[,SLOPE]]"),
+        Ok(_) => {}
+    }
+    for (option, limit) in [("--drop", arguments.drop), ("--climb", arguments.climb)] {
+        if let Some(limit) = limit
+            .filter(|&limit| limit > 0.0 && limit <= arguments.step && arguments.size.is_empty())
+        {
+            eprintln!(
+                "warning: {option} {limit} finds nothing, since the agent steps {} m",
+                arguments.step
+            );
+        }
     }
     if world::is_world(&arguments.level) {
         world::build(arguments, rules)
@@ -152,6 +163,9 @@ impl Arguments {
             .height(self.height)
             .max_step(self.step)
             .max_slope(self.slope)
+            .max_jump(self.jump.unwrap_or(0.0))
+            .max_drop(self.drop.unwrap_or(0.0))
+            .max_climb(self.climb.unwrap_or(0.0))
             .floors_in_solids(self.floors_in_solids)
             .decomposer(match self.decomposer {
                 Cutter::Delaunay => Decomposer::Delaunay,
@@ -164,7 +178,7 @@ impl Arguments {
         if let Some(size) = self.tile_size {
             settings = settings.tile_size(size);
         }
-        settings
+        self.size.iter().cloned().fold(settings, NavMeshSettings::add_size)
     }
 }
 
@@ -178,6 +192,23 @@ fn note_doubt(class: &Classification) {
             printable(&doubt)
         );
     }
+}
+
+fn size(text: &str) -> Result<Size, String> {
+    let parsed = text.rsplit_once(':').and_then(|(name, numbers)| {
+        let numbers: Vec<f64> =
+            numbers.split(',').map(|number| number.trim().parse().ok()).collect::<Option<_>>()?;
+        let size = |radius, height| Size::new(name.trim(), radius, height);
+        match numbers[..] {
+            [radius, height] => Some(size(radius, height)),
+            [radius, height, step] => Some(size(radius, height).max_step(step)),
+            [radius, height, step, slope] => {
+                Some(size(radius, height).max_step(step).max_slope(slope))
+            }
+            _ => None,
+        }
+    });
+    parsed.ok_or_else(|| "expected a name, a radius and a height, as in ogre:1.2,3.5".into())
 }
 
 fn route(text: &str) -> Result<(String, [DVec3; 2]), String> {

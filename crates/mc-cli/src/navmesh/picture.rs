@@ -4,8 +4,10 @@ use anyhow::Result;
 use glam::DVec3;
 use mc_texnav::{Explainer, NavMesh, Path, Place};
 
+use tiny_skia::Pixmap;
+
 use super::Arguments;
-use crate::map::{Failure, Line, draw_navmesh};
+use crate::map::{Failure, Line, draw_panel, each_size, stack};
 use crate::output::printable;
 
 const ROUTE_COLORS: [[u8; 3]; 6] = [
@@ -23,8 +25,17 @@ struct Answer<'a> {
     failure: Option<Failure>,
 }
 
-/// The bytes of a PNG file.
-pub(super) fn draw(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
+/// The bytes of a PNG file, with a panel for each size.
+pub(super) fn draw(whole: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
+    let file = arguments.level.file_name().unwrap_or_default().to_string_lossy();
+    let panels = each_size(whole).map(|(size, mesh)| {
+        let title = size.map_or(file.to_string(), |size| format!("{}: {file}", printable(size)));
+        panel(whole, mesh, &title.chars().take(24).collect::<String>(), arguments)
+    });
+    stack(&panels.collect::<Result<Vec<_>>>()?)
+}
+
+fn panel(whole: &NavMesh, mesh: &NavMesh, title: &str, arguments: &Arguments) -> Result<Pixmap> {
     let answers = arguments.route.iter().map(|(method, ends)| answer(mesh, method, *ends));
     let answers = answers.collect::<Result<Vec<_>>>()?;
     let lines = answers.iter().zip(ROUTE_COLORS.into_iter().cycle()).map(
@@ -40,12 +51,11 @@ pub(super) fn draw(mesh: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
             failure: failure.as_ref(),
         },
     );
-    let name = arguments.level.file_name().unwrap_or_default().to_string_lossy();
-    draw_navmesh(mesh, &name.chars().take(24).collect::<String>(), &lines.collect::<Vec<_>>())
+    draw_panel(whole, mesh, title, &lines.collect::<Vec<_>>())
 }
 
 fn answer<'a>(mesh: &NavMesh, method: &'a str, [start, goal]: [DVec3; 2]) -> Result<Answer<'a>> {
-    let filter = mesh.filter([method])?;
+    let filter = mesh.filter([method]).or_else(|_| mesh.filter(method.split(',')))?;
     let failure = Explainer::new(mesh, &filter)?.route(start, goal)?.map(|why| {
         eprintln!("note: no route for {}. {why}", printable(method));
         let (near, far) = match why.place {

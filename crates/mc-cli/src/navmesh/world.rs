@@ -11,6 +11,7 @@ use mc_texnav::{LiveNavMesh, NavMesh, Rules};
 
 use super::{Arguments, Up, note_doubt};
 use crate::export;
+use crate::map::each_size;
 
 const SIGNATURE: &[u8; 16] = b"SQLite format 3\0";
 
@@ -59,7 +60,7 @@ fn follow(world: &mut World, arguments: &Arguments, rules: Rules) -> Result<NavM
     world.load(export::extent(world, "covering")?)?;
     let mesh = live.marked_navmesh(world)?;
     ensure!(
-        mesh.regions().next().is_some(),
+        each_size(&mesh).any(|(_, mesh)| mesh.regions().next().is_some()),
         "nothing is walkable; check --radius, --height and --slope against its cells of {} m",
         world.cell_size()
     );
