@@ -10,6 +10,7 @@ mod live;
 mod mesh;
 mod nav;
 mod navmesh_build;
+mod navmesh_extras;
 mod navmesh_paths;
 mod navmesh_scaling;
 mod noise;
@@ -27,6 +28,7 @@ pub fn rows() -> Vec<Row> {
         chunks::rows(),
         nav::rows(),
         navmesh_build::rows(),
+        navmesh_extras::rows(),
         navmesh_scaling::rows(),
         navmesh_paths::rows(),
         far::rows(),

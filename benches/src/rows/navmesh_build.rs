@@ -11,20 +11,20 @@ use crate::{Contest, Inputs, Row, levels, megabytes, peak_heap, timed};
 
 /// A level of the data folder.
 #[derive(Clone, Copy)]
-struct Source {
-    name: &'static str,
+pub(super) struct Source {
+    pub(super) name: &'static str,
     file: &'static str,
     scale: f64,
 }
 
 impl Source {
-    fn open(self, inputs: &Inputs) -> Result<Level> {
+    pub(super) fn open(self, inputs: &Inputs) -> Result<Level> {
         levels::open(inputs, self.file, self.scale)
     }
 }
 
 const DUNGEON: Source = Source { name: "dungeon", file: "levels/recast/dungeon.obj", scale: 1.0 };
-const LEVELS: [Source; 7] = [
+pub(super) const LEVELS: [Source; 7] = [
     Source { name: "nav_test", file: "levels/recast/nav_test.obj", scale: 1.0 },
     DUNGEON,
     Source { name: "zdm2", file: "levels/zdm2/zdm2.obj", scale: 0.125 },

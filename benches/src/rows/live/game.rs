@@ -16,10 +16,10 @@ pub(super) const STROKES: u32 = 32;
 const SIDE: f64 = 432.0;
 
 /// With every material in one group.
-pub(super) fn follow(world: &World) -> Result<LiveNavMesh> {
+pub(super) fn follow(world: &World, settings: NavMeshSettings) -> Result<LiveNavMesh> {
     let rules =
         Rules::new().add_group(Group::new("ground").methods(["walk"])).default_group("ground");
-    Ok(LiveNavMesh::new(world, rules, NavMeshSettings::new())?)
+    Ok(LiveNavMesh::new(world, rules, settings)?)
 }
 
 /// A world, all that follows it, and how long each stage of each stroke has taken.
@@ -40,10 +40,18 @@ impl Game {
         Self::of(chunk_world(plan)?, SIDE, agents)
     }
 
+    /// With these settings for its navmesh, and no agents.
+    pub(super) fn with(plan: [i32; 2], settings: NavMeshSettings) -> Result<Self> {
+        let game = Self::new(plan, 0)?;
+        let live = follow(&game.world, settings)?;
+        Ok(Self { filter: live.navmesh().filter(["walk"])?, live, ..game })
+    }
+
     pub(super) fn of(world: World, side: f64, agents: usize) -> Result<Self> {
         let (world, mut meshes) = (loaded(world)?, ChunkMeshes::new());
         meshes.follow(&world)?;
-        let (grid, live) = (NavGrid::new(&world, Profile::new())?, follow(&world)?);
+        let (grid, live) =
+            (NavGrid::new(&world, Profile::new())?, follow(&world, NavMeshSettings::new())?);
         let filter = live.navmesh().filter(["walk"])?;
         let mut game = Self {
             world,
@@ -131,10 +139,12 @@ impl Game {
 
     pub(super) fn verify(&mut self) -> Result<String> {
         let corners = |mesh: &NavMesh| {
-            mesh.regions().flat_map(|region| region.vertices()).collect::<Vec<_>>()
+            let links = mesh.found_links().flat_map(|link| link.ends(0.5));
+            mesh.regions().flat_map(|region| region.vertices()).chain(links).collect::<Vec<_>>()
         };
         ensure!(
-            corners(self.live.navmesh()) == corners(follow(&self.world)?.navmesh()),
+            corners(self.live.navmesh())
+                == corners(follow(&self.world, self.live.navmesh().settings().clone())?.navmesh()),
             "the navmesh is stale"
         );
         self.meshes.verify(&self.world)?;

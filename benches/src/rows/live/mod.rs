@@ -10,9 +10,10 @@ use anyhow::{Result, ensure};
 use glam::IVec3;
 use mc_chunks::{SampleBox, World, WorldSettings};
 use mc_field::Terrain;
+use mc_texnav::NavMeshSettings;
 
 use super::mesh::{Nets, Peer};
-use super::recast;
+use super::{navmesh_extras, recast};
 use crate::workloads::{chunk_world, loaded};
 use crate::{Contest, Row, held_heap, megabytes, timed};
 use game::{Game, STROKES, follow};
@@ -32,6 +33,18 @@ pub(super) fn rows() -> Vec<Row> {
             }))
         })
         .at_least(8.0),
+        Row::new("live/stroke-sizes", "ours with one size", |_| {
+            Laden::with(
+                navmesh_extras::sizes()
+                    .into_iter()
+                    .fold(NavMeshSettings::new(), NavMeshSettings::add_size),
+            )
+        })
+        .untracked(),
+        Row::new("live/stroke-links", "ours with no links", |_| {
+            Laden::with(navmesh_extras::with_links())
+        })
+        .untracked(),
         Row::new("live/tenfold", "ours in the 16×4×16 world", |_| {
             Ok(Box::new(Tenfold([Game::new([64, 40], 0)?, Game::new([16, 16], 0)?], false)))
         })
@@ -158,6 +171,39 @@ impl Contest for Tenfold {
     }
 }
 
+/// The same strokes with more asked of the navmesh, and with the default settings.
+struct Laden([Game; 2]);
+
+impl Laden {
+    fn with(settings: NavMeshSettings) -> Result<Box<dyn Contest>> {
+        Ok(Box::new(Self([Game::with([16, 16], settings)?, Game::new([16, 16], 0)?])))
+    }
+}
+
+impl Contest for Laden {
+    fn ours(&mut self) -> Result<Duration> {
+        self.0[0].digs(|_, _| Ok(()))
+    }
+
+    fn peer(&mut self) -> Result<Duration> {
+        self.0[1].digs(|_, _| Ok(()))
+    }
+
+    fn verify(&mut self) -> Result<String> {
+        let heap = |game: &Game| {
+            held_heap(|| follow(&game.world, game.live.navmesh().settings().clone()))
+                .map(|(_, bytes)| megabytes(bytes))
+        };
+        let links = self.0[0].live.navmesh().found_links().count();
+        Ok(format!(
+            "{links} links; {} against {}; {}",
+            heap(&self.0[0])?,
+            heap(&self.0[1])?,
+            self.0[0].verify()?
+        ))
+    }
+}
+
 /// The navmesh of a whole world, which the peer builds as one tile for the fewest polygons.
 struct Whole {
     world: World,
@@ -180,7 +226,7 @@ impl Whole {
 
 impl Contest for Whole {
     fn ours(&mut self) -> Result<Duration> {
-        timed(|| follow(&self.world))
+        timed(|| follow(&self.world, NavMeshSettings::new()))
     }
 
     fn peer(&mut self) -> Result<Duration> {
@@ -190,7 +236,7 @@ impl Contest for Whole {
     }
 
     fn verify(&mut self) -> Result<String> {
-        let (live, bytes) = held_heap(|| follow(&self.world))?;
+        let (live, bytes) = held_heap(|| follow(&self.world, NavMeshSettings::new()))?;
         let (count, area) = (
             live.navmesh().regions().count(),
             live.navmesh().regions().map(|region| region.area()).sum::<f64>(),
