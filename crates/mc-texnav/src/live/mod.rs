@@ -2,6 +2,7 @@
 
 mod actions;
 mod agent;
+mod backstage;
 mod bedrock;
 mod job;
 mod marked;
@@ -104,7 +105,9 @@ impl LiveNavMesh {
         } else {
             groups.iter().map(build).collect()
         };
-        self.install(built, self.is_parallel(world))
+        let (tiles, result) = self.schedule.unpack(built);
+        self.mesh.update_tiles(tiles, self.is_parallel(world));
+        result
     }
 
     /// The per-frame form of [`update`](Self::update): starts tiles in the background and puts in
@@ -122,9 +125,8 @@ impl LiveNavMesh {
             for group in self.group(keys.iter().copied()) {
                 self.schedule.start(self.survey(world, &group), group, parallel);
             }
-            let finished =
-                self.schedule.finish_one().map(|ready| self.install(ready, false)).transpose()?;
-            if keys.is_empty() && finished.is_none() || start.elapsed() >= budget {
+            let has_advanced = self.schedule.advance(&mut self.mesh, parallel)?;
+            if keys.is_empty() && !has_advanced || start.elapsed() >= budget {
                 return Ok(());
             }
         }
@@ -217,20 +219,5 @@ impl LiveNavMesh {
     fn tiles_of_cells(&self, corners: [IVec2; 2]) -> impl Iterator<Item = TileKey> + use<> {
         let [first, last] = corners.map(|cell| cell.div_euclid(IVec2::splat(self.lattices.cells)));
         TileSpan { first, last }.keys()
-    }
-
-    fn install(&mut self, built: Vec<Built>, parallel: bool) -> Result<(), Error> {
-        let (mut changed, mut result) = (Vec::new(), Ok(()));
-        for Built { keys, tiles } in built {
-            match tiles {
-                Ok(tiles) => changed.extend(tiles),
-                Err(error) => {
-                    keys.into_iter().for_each(|key| self.schedule.mark_streamed(key));
-                    result = result.and(Err(error));
-                }
-            }
-        }
-        self.mesh.update_tiles(changed, parallel);
-        result
     }
 }

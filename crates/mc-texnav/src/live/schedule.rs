@@ -5,9 +5,10 @@ use std::collections::{BTreeSet, VecDeque};
 use mc_chunks::internal::Jobs;
 use rustc_hash::FxHashSet;
 
+use super::backstage::Backstage;
 use super::job::Job;
 use crate::error::Error;
-use crate::navmesh::{Tile, TileKey, TileSpan};
+use crate::navmesh::{NavMesh, Tile, TileKey, TileSpan};
 
 /// About a frame's worth of tiles for one thread. More would delay an edit's.
 const IN_FLIGHT_PER_THREAD: usize = 128;
@@ -33,6 +34,8 @@ pub(super) struct Schedule {
     /// Jobs for the calling thread, if the world allows no other.
     local: VecDeque<Job>,
     jobs: Jobs<Built>,
+    /// Its tiles are still in flight.
+    backstage: Backstage,
 }
 
 impl Schedule {
@@ -97,18 +100,45 @@ impl Schedule {
         }
     }
 
-    /// Takes one result, building it here if need be. Gives the tiles that are now ready to go in,
-    /// which may be none, or `None` if nothing has finished.
-    pub(super) fn finish_one(&mut self) -> Option<Vec<Built>> {
+    /// Takes one result or one step, here if need be, and puts in the tiles that are then ready. Says whether
+    /// there was anything to do.
+    pub(super) fn advance(&mut self, mesh: &mut NavMesh, parallel: bool) -> Result<bool, Error> {
         let run = |job: Job| Built { tiles: job.run(), keys: job.keys() };
-        let built = self.jobs.take().or_else(|| self.local.pop_front().map(run))?;
-        let ready = if built.keys.iter().filter(|key| self.batch.remove(key)).count() > 0 {
+        let Some(built) = self.jobs.take().or_else(|| self.local.pop_front().map(run)) else {
+            let placed = self.backstage.advance(mesh, parallel);
+            placed.iter().flatten().for_each(|key| _ = self.in_flight.remove(key));
+            return Ok(placed.is_some());
+        };
+        let is_edited = built.keys.iter().filter(|key| self.batch.remove(key)).count() > 0;
+        let ready = if is_edited {
             self.held.push(built);
             if self.batch.is_empty() { std::mem::take(&mut self.held) } else { Vec::new() }
         } else {
             vec![built]
         };
-        ready.iter().flat_map(|built| &built.keys).for_each(|key| _ = self.in_flight.remove(key));
-        Some(ready)
+        let (tiles, result) = self.unpack(ready);
+        if mesh.settings().finds_links() {
+            self.in_flight.extend(tiles.iter().map(Tile::key));
+            self.backstage.queue(tiles, is_edited);
+        } else {
+            mesh.update_tiles(tiles, false);
+        }
+        result.map(|()| true)
+    }
+
+    /// Gives the tiles that were built, and the first failure. Those that failed are out of date again.
+    pub(super) fn unpack(&mut self, built: Vec<Built>) -> (Vec<Tile>, Result<(), Error>) {
+        let (mut all, mut result) = (Vec::new(), Ok(()));
+        for Built { keys, tiles } in built {
+            keys.iter().for_each(|key| _ = self.in_flight.remove(key));
+            match tiles {
+                Ok(tiles) => all.extend(tiles),
+                Err(error) => {
+                    keys.into_iter().for_each(|key| self.mark_streamed(key));
+                    result = result.and(Err(error));
+                }
+            }
+        }
+        (all, result)
     }
 }

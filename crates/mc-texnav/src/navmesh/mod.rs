@@ -48,7 +48,7 @@ pub(crate) use file::envelope::Envelope;
 pub use filter::Filter;
 pub use found::FoundLink;
 use found::Sceneries;
-pub(crate) use found::{Flight, Loaded, Scenery};
+pub(crate) use found::{Flight, Loaded, Rehearsal, Rehearsed, Scenery};
 use history::History;
 pub(crate) use locate::{Landing, Spot};
 pub(crate) use marks::{MarkKind, Marks};
@@ -100,7 +100,7 @@ pub struct NavMesh {
     pub(crate) coverage: Coverage,
     sceneries: Sceneries,
     /// For each brink of a region, the tiles that its found links depend on.
-    outlooks: FxHashMap<u32, Box<[TileSpan]>>,
+    outlooks: FxHashMap<u32, Arc<[TileSpan]>>,
     /// Those of its sizes after the first.
     others: Vec<NavMesh>,
 }

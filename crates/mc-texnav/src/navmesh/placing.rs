@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::found::Report;
 use super::{Layer, NavMesh, Placed, Polygon, Scenery, Slot, Tile, TileKey};
 use crate::error::Error;
 use crate::geometry::{Grid, Rect, rect_around};
@@ -34,15 +35,20 @@ impl NavMesh {
     /// Puts in what differs of its own tiles. Regions that have come out the same are left alone, so that paths
     /// over them stay valid.
     pub(crate) fn update_tiles(&mut self, mut tiles: Vec<Tile>, parallel: bool) {
+        self.keep_changes(&mut tiles);
+        if !tiles.is_empty() {
+            self.place(tiles, parallel);
+        }
+    }
+
+    /// Drops the tiles that it already has, and the layers of those that differ only in their scenery.
+    pub(super) fn keep_changes(&self, tiles: &mut Vec<Tile>) {
         tiles.retain_mut(|tile| {
             if self.each_size().zip(&tile.layers).all(|(mesh, layer)| mesh.holds(tile.key, layer)) {
                 tile.layers.clear();
             }
             !tile.layers.is_empty() || self.sceneries.get(tile.key) != tile.scenery.as_ref()
         });
-        if !tiles.is_empty() {
-            self.place(tiles, parallel);
-        }
     }
 
     /// Takes a tile out, if it is there.
@@ -50,7 +56,7 @@ impl NavMesh {
         self.for_each_size(|mesh| {
             mesh.take_out(key);
             mesh.sceneries.set(key, None);
-            mesh.settle(&[key], false);
+            mesh.settle(&[key], |mesh, keys| mesh.find_links(keys, false));
         });
     }
 
@@ -62,21 +68,28 @@ impl NavMesh {
 
     /// A tile with no layers changes only its scenery.
     pub(crate) fn place(&mut self, tiles: Vec<Tile>, parallel: bool) {
+        self.place_with(tiles, |mesh, keys| mesh.find_links(keys, parallel));
+    }
+
+    /// `find_links` is called for each size in turn, once it has its new regions.
+    pub(super) fn place_with(
+        &mut self,
+        tiles: Vec<Tile>,
+        mut find_links: impl FnMut(&Self, &[TileKey]) -> Vec<Report>,
+    ) {
         let keys: Vec<TileKey> = tiles.iter().map(|tile| tile.key).collect();
         let mut tiles: Vec<_> = tiles
             .into_iter()
             .map(|tile| (tile.key, tile.layers.into_iter(), tile.scenery.map(Arc::new)))
             .collect();
         self.for_each_size(|mesh| {
-            let deliver = |(key, layers, scenery): &mut (
-                TileKey,
-                std::vec::IntoIter<Layer>,
-                Option<Arc<Scenery>>,
-            )| {
-                Delivery { key: *key, layer: layers.next(), scenery: scenery.clone() }
-            };
-            mesh.receive(tiles.iter_mut().map(deliver).collect());
-            mesh.settle(&keys, parallel);
+            let deliveries = tiles.iter_mut().map(|(key, layers, scenery)| Delivery {
+                key: *key,
+                layer: layers.next(),
+                scenery: scenery.clone(),
+            });
+            mesh.receive(deliveries.collect());
+            mesh.settle(&keys, &mut find_links);
         });
     }
 
@@ -139,11 +152,15 @@ impl NavMesh {
     }
 
     /// Brings everything that spans tiles up to date after these have changed.
-    fn settle(&mut self, keys: &[TileKey], parallel: bool) {
+    fn settle(
+        &mut self,
+        keys: &[TileKey],
+        find_links: impl FnOnce(&Self, &[TileKey]) -> Vec<Report>,
+    ) {
         self.find_corners(keys);
         let areas: Vec<Rect> = keys.iter().map(|&key| self.builder.rect(key)).collect();
         self.attach_jumps(&areas);
-        self.find_links(keys, parallel);
+        find_links(self, keys).into_iter().for_each(|report| self.accept(report));
         self.history.commit(keys.to_vec());
     }
 

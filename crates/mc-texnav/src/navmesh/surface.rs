@@ -1,12 +1,12 @@
 //! The heights of a tile: the triangles that its regions lie on. The sizes of a navmesh share those, and each
 //! keeps only its own sheet of each.
 
+use std::borrow::Cow;
 use std::hash::Hash;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
 use glam::{DVec2, DVec3, UVec2, Vec3, Vec3Swizzles};
-
 use rustc_hash::FxHashMap;
 
 use super::{TileBuilder, TileKey};
@@ -69,41 +69,38 @@ pub(crate) struct Cells {
 }
 
 /// The triangles of several sizes, once each, and each size's sheet for each.
-struct Pool<T> {
-    triangles: Vec<T>,
+struct Pool<'a, T: Copy> {
+    triangles: Cow<'a, [T]>,
     sheets: Vec<Vec<u32>>,
 }
 
-impl<T: Copy> Pool<T> {
+impl<'a, T: Copy> Pool<'a, T> {
     fn of<K: Hash + Eq>(
-        lists: &[Vec<T>],
+        lists: &'a [Vec<T>],
         sheet: impl Fn(&T) -> u32,
         key: impl Fn(&T) -> K,
     ) -> Self {
         if let [only] = lists {
-            return Self {
-                triangles: only.clone(),
-                sheets: vec![only.iter().map(sheet).collect()],
-            };
+            return Self { triangles: only.into(), sheets: vec![only.iter().map(sheet).collect()] };
         }
         let mut places = FxHashMap::with_capacity_and_hasher(lists[0].len(), Default::default());
-        let mut pool = Self { triangles: Vec::new(), sheets: Vec::new() };
+        let (mut triangles, mut all) = (Vec::new(), Vec::new());
         for list in lists {
-            let mut sheets = vec![UNUSED; pool.triangles.len()];
+            let mut sheets = vec![UNUSED; triangles.len()];
             for triangle in list {
                 // One that is in two sheets of a size is listed twice.
-                match sheets.get_mut(*places.entry(key(triangle)).or_insert(pool.triangles.len())) {
+                match sheets.get_mut(*places.entry(key(triangle)).or_insert(triangles.len())) {
                     Some(own @ &mut UNUSED) => *own = sheet(triangle),
                     _ => {
-                        pool.triangles.push(*triangle);
+                        triangles.push(*triangle);
                         sheets.push(sheet(triangle));
                     }
                 }
             }
-            pool.sheets.push(sheets);
+            all.push(sheets);
         }
-        pool.sheets.iter_mut().for_each(|sheets| sheets.resize(pool.triangles.len(), UNUSED));
-        pool
+        all.iter_mut().for_each(|sheets| sheets.resize(triangles.len(), UNUSED));
+        Self { triangles: triangles.into(), sheets: all }
     }
 }
 

@@ -143,3 +143,23 @@ pub(crate) fn under(
             .then(|| (a.y - normal.xz().dot(at - a.xz()) / normal.y, texture))
     })
 }
+
+pub(crate) fn fixture(name: &str) -> std::path::PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "tests", "fixtures", name].iter().collect()
+}
+
+/// Checks that each size has as many regions and found links in both, in the same places but for rounding.
+#[track_caller]
+pub(crate) fn assert_same_regions_and_links(a: &NavMesh, b: &NavMesh) {
+    assert!(a.sizes().eq(b.sizes()) && a.sizes().len() > 0);
+    for size in a.sizes() {
+        let [a, b] = [a, b].map(|mesh| {
+            let mesh = mesh.size(size).unwrap();
+            let arcs = mesh.found_links().flat_map(|link| link.arc(0.0).chain(link.arc(1.0)));
+            let points: Vec<DVec3> =
+                mesh.regions().flat_map(|region| region.vertices()).chain(arcs).collect();
+            (points.len(), points.iter().sum::<DVec3>())
+        });
+        assert!(a.0 == b.0 && a.1.distance(b.1) < 1e-3, "{size}: {a:?} and {b:?}");
+    }
+}

@@ -1,10 +1,12 @@
 //! Links on a world that is being dug.
 
+use std::time::Duration;
+
 use mc_texnav::glam::DVec3;
 use mc_texnav::mc_chunks::{Brush, Shape, Terrain, World, WorldSettings};
 use mc_texnav::{
-    Agent, AgentState, FlowField, Level, LiveNavMesh, NavMesh, NavMeshSettings, Obstacle, Path,
-    Rules,
+    Agent, AgentState, FlowField, Level, LiveNavMesh, NavMesh, NavMeshSettings, Obstacle,
+    OffMeshLink, Path, Rules, Size,
 };
 
 use crate::common::{random, solid};
@@ -231,4 +233,42 @@ fn a_lone_agent_follows_the_arc_down_a_ledge_and_never_enters_the_rock() {
         assert!(agent.position().y > 0.0 || agent.position().x > 0.5, "{}", agent.position());
     }
     assert_eq!((agent.state(), actions), (AgentState::Arrived, vec!["drop".to_owned()]));
+}
+
+#[test]
+fn every_poll_leaves_whole_links_while_edits_keep_coming_on_any_thread() {
+    for seed in seeds(4) {
+        let (mut world, mut next) =
+            (rough(seed as u32, WorldSettings::new().chunk_size([8; 3])), random(seed));
+        world.set_parallel(seed % 2 == 0);
+        world.unload([[0, -99, -99], [99; 3]]);
+        let sizes = [Size::new("person", 0.6, 2.0), Size::new("ogre", 1.0, 3.0)];
+        let settings = NavMeshSettings::new().max_jump(4.0).max_drop(4.0).max_climb(2.5);
+        let settings = sizes.into_iter().fold(settings, NavMeshSettings::add_size);
+        let mut live = LiveNavMesh::new(&world, Rules::built_in(), settings.clone()).unwrap();
+        world.load(world.bounds()).unwrap();
+        let each = |mesh: &NavMesh| ["person", "ogre"].map(|size| links(mesh.size(size).unwrap()));
+        for frame in 0..60 {
+            if frame % 4 == 0 {
+                world.apply(stroke(&world, &mut next)).unwrap();
+                let at = DVec3::new(next() - 0.5, 0.0, next() - 0.5) * 40.0;
+                live.add_off_mesh_link(OffMeshLink::new(at, at + DVec3::X * 5.0, "zip")).unwrap();
+            }
+            (0..20).for_each(|_| live.poll(&world, Duration::ZERO).unwrap());
+            if frame == 45 {
+                live.update(&world).unwrap();
+            }
+            // Opening a navmesh finds all its links afresh.
+            #[cfg(feature = "navmesh")]
+            if frame % 6 == 0 {
+                let bytes = live.navmesh().to_bytes("a.navmesh").unwrap();
+                let opened = NavMesh::parse("a.navmesh", &bytes).unwrap();
+                crate::common::assert_same_regions_and_links(live.navmesh(), &opened);
+            }
+        }
+        settle(&mut live, &world);
+        let rebuilt = LiveNavMesh::new(&world, Rules::built_in(), settings).unwrap();
+        assert!(each(live.navmesh()) == each(rebuilt.navmesh()), "seed {seed}");
+        assert!(each(live.navmesh()).iter().all(|links| links.len() > 10), "seed {seed}");
+    }
 }

@@ -34,6 +34,7 @@ pub(super) struct Rays {
 }
 
 impl Rays {
+    #[inline(never)]
     pub(super) fn cast(&mut self, pass: &Pass<'_>, faces: &Faces) {
         let lattice = pass.lattice;
         self.window = pass.window;

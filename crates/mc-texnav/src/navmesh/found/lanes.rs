@@ -141,11 +141,6 @@ impl Course<'_> {
         let may_jump = gap.is_some_and(|gap| gap > 0.0 && gap <= limits.jump);
 
         let moves = if is_descent {
-            // A ledge has ground under it all the way out, if only a cliff.
-            let void = profile.void(
-                Span::new(near_edge.x, end.x),
-                Span::new(to - limits.knee, from + limits.knee),
-            );
             // The lower floor may go on under the ledge, or under its slope.
             let run = match gap {
                 Some(gap) => gap,
@@ -155,11 +150,21 @@ impl Course<'_> {
                 }
                 None => f64::INFINITY,
             };
-            let is_ledge = !self.landing.is_off_corner()
-                && void <= limits.radius.max(limits.stride)
-                && run <= limits.run(fall);
+            let (may_jump, is_steep) = (
+                may_jump && fall <= limits.drop,
+                !self.landing.is_off_corner() && run <= limits.run(fall),
+            );
+            if !may_jump && !is_steep {
+                return None;
+            }
+            // A ledge has ground under it all the way out, if only a cliff.
+            let void = profile.void(
+                Span::new(near_edge.x, end.x),
+                Span::new(to - limits.knee, from + limits.knee),
+            );
+            let is_ledge = is_steep && void <= limits.radius.max(limits.stride);
             Moves {
-                jump: may_jump && void > limits.stride && fall <= limits.drop,
+                jump: may_jump && void > limits.stride,
                 jump_back: false,
                 drop: is_ledge && fall <= limits.drop,
                 climb: is_ledge && fall <= limits.climb,

@@ -13,6 +13,7 @@ mod landings;
 mod lanes;
 mod limits;
 mod profile;
+mod rehearsal;
 mod scenery;
 mod scout;
 mod sweep;
@@ -26,44 +27,55 @@ use super::{Bridge, Entrance, NavMesh, TileKey, TileSpan};
 use crate::geometry::{Rect, rect_around};
 pub(crate) use flight::Flight;
 use limits::Limits;
+pub(crate) use rehearsal::{Rehearsal, Rehearsed};
 pub(super) use scenery::Sceneries;
 pub(crate) use scenery::{Loaded, Scenery};
-use scout::{Report, Scout};
+pub(super) use scout::Report;
+use scout::Scout;
 pub use view::FoundLink;
 
 /// Fewer regions than this are not worth another thread.
 const BATCH: usize = 128;
 
 impl NavMesh {
-    /// Brings the found links up to date after these tiles have changed.
-    pub(super) fn find_links(&mut self, changed: &[TileKey], parallel: bool) {
+    /// What has become of the found links, now that these tiles have changed.
+    pub(super) fn find_links(&self, changed: &[TileKey], parallel: bool) -> Vec<Report> {
         if !self.settings().finds_links() {
-            return;
+            return Vec::new();
         }
-        let limits = Limits::of(self.settings(), self.sceneries.grain);
-        let mut regions = Vec::new();
-        for &key in changed {
-            let around = rect_around(self.builder.rect(key), limits.influence());
-            self.for_each_region_near(around, |region| regions.push(region));
+        let (regions, changed) =
+            (self.regions_in_view_of(changed), changed.iter().copied().collect());
+        if parallel && regions.len() > 2 * BATCH {
+            regions
+                .par_chunks(BATCH)
+                .flat_map_iter(|regions| self.review(regions, &changed))
+                .collect()
+        } else {
+            self.review(&regions, &changed)
+        }
+    }
+
+    fn limits(&self) -> Limits {
+        Limits::of(self.settings(), self.sceneries.grain)
+    }
+
+    /// Those whose links may depend on these tiles.
+    fn regions_in_view_of(&self, keys: &[TileKey]) -> Vec<u32> {
+        let (influence, mut regions) = (self.limits().influence(), Vec::new());
+        for &key in keys {
+            self.for_each_region_near(rect_around(self.builder.rect(key), influence), |region| {
+                regions.push(region)
+            });
         }
         regions.sort_unstable();
         regions.dedup();
+        regions
+    }
 
-        let changed: FxHashSet<TileKey> = changed.iter().copied().collect();
+    fn review(&self, regions: &[u32], changed: &FxHashSet<TileKey>) -> Vec<Report> {
         let is_changed = |span: TileSpan| span.keys().any(|key| changed.contains(&key));
-        let look = |regions: &[u32]| {
-            let mut scout = Scout::new(self, limits);
-            regions
-                .iter()
-                .filter_map(|&region| scout.review(region, is_changed))
-                .collect::<Vec<_>>()
-        };
-        let reports = if parallel && regions.len() > 2 * BATCH {
-            regions.par_chunks(BATCH).flat_map_iter(look).collect()
-        } else {
-            look(&regions)
-        };
-        reports.into_iter().for_each(|report| self.accept(report));
+        let mut scout = Scout::new(self, self.limits());
+        regions.iter().filter_map(|&region| scout.review(region, is_changed)).collect()
     }
 
     /// Takes out those that start or end in a region.
@@ -77,7 +89,7 @@ impl NavMesh {
     }
 
     /// Replaces those that were found from some of a region's brinks.
-    fn accept(&mut self, Report { region, outlooks, is_renewed, bridges: new }: Report) {
+    pub(super) fn accept(&mut self, Report { region, outlooks, is_renewed, bridges: new }: Report) {
         if outlooks.is_empty() {
             self.outlooks.remove(&region);
         } else {

@@ -35,6 +35,7 @@ struct Cut {
 pub(super) struct Profile {
     pub(super) faces: Vec<Face>,
     cuts: Vec<Cut>,
+    covers: Vec<Span>,
 }
 
 impl Cut {
@@ -141,21 +142,20 @@ impl Profile {
     }
 
     /// How much of a stretch has nothing under it between these heights.
-    pub(super) fn void(&self, stretch: Span, heights: Span) -> f64 {
+    pub(super) fn void(&mut self, stretch: Span, heights: Span) -> f64 {
+        let Self { cuts, covers, .. } = self;
+        let within = cuts.iter().filter(|cut| cut.heights().gap(heights) <= 0.0);
+        covers.clear();
+        covers.extend(
+            within
+                .map(|cut| Span::new(cut.ends[0].x, cut.ends[1].x))
+                .filter(|cover| cover.gap(stretch) < 0.0),
+        );
+        covers.sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
         let (mut reached, mut void) = (stretch.low, 0.0);
-        while reached < stretch.high {
-            let onwards = self
-                .cuts
-                .iter()
-                .filter(|cut| cut.ends[1].x > reached && cut.heights().gap(heights) <= 0.0);
-            let spans = onwards.map(|cut| (cut.ends[0].x.max(reached), -cut.ends[1].x));
-            let (from, back) =
-                spans.fold(
-                    (stretch.high, -stretch.high),
-                    |best, next| if next < best { next } else { best },
-                );
-            (void, reached) = (void + from - reached, -back);
+        for cover in covers {
+            (void, reached) = (void + (cover.low - reached).max(0.0), reached.max(cover.high));
         }
-        void
+        void + (stretch.high - reached).max(0.0)
     }
 }

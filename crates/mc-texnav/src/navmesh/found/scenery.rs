@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use glam::{DVec3, Vec3, Vec3Swizzles};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frame::{Frame, Zone};
 use crate::geometry::convex::{HalfPlane, Piece, cut_to};
@@ -168,6 +168,12 @@ fn order([a, b, c]: [Vec3; 3], side: f32) -> u32 {
 impl Sceneries {
     pub(crate) fn get(&self, key: TileKey) -> Option<&Scenery> {
         self.tiles.get(&key).map(|scenery| &**scenery)
+    }
+
+    /// With only these tiles.
+    pub(super) fn excerpt(&self, keys: &FxHashSet<TileKey>) -> Self {
+        let tiles = keys.iter().filter_map(|key| Some((*key, self.tiles.get(key)?.clone())));
+        Self { tiles: tiles.collect(), grain: self.grain }
     }
 
     pub(crate) fn keys(&self) -> impl Iterator<Item = TileKey> {

@@ -34,7 +34,8 @@ pub(super) struct Scout<'a> {
 }
 
 /// What has become of a region's brinks.
-pub(super) struct Report {
+#[derive(Debug)]
+pub(in crate::navmesh) struct Report {
     pub(super) region: u32,
     /// For each, the tiles that it depends on, and whether it has looked again.
     pub(super) outlooks: Vec<TileSpan>,
