@@ -3,18 +3,12 @@
 
 mod common;
 
-use std::path::PathBuf;
-
 use common::*;
 use mc_texnav::mc_chunks::{Terrain, World, WorldSettings};
 use mc_texnav::{
     Boundary, Decomposer, Explainer, Group, LiveNavMesh, NavMesh, NavMeshSettings, OffMeshLink,
     Reason, Rules, SearchSettings, Status,
 };
-
-fn fixture(name: &str) -> PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "tests", "fixtures", name].iter().collect()
-}
 
 fn reason_at(mesh: &NavMesh, point: [f64; 3]) -> Reason {
     let walker = mesh.filter(["walk"]).unwrap();
