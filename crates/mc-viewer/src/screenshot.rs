@@ -32,7 +32,7 @@ pub(crate) fn save(scene: Scene, path: &Path) -> Result<()> {
             }
         }
         Scene::Level(level) => {
-            stage.look.overlays.regions = true;
+            (stage.look.overlays.regions, stage.look.overlays.links) = (true, true);
             mark_a_long_route(level)?;
         }
     }
@@ -109,6 +109,8 @@ fn populate(sandbox: &mut Sandbox) -> Result<()> {
         (Kind::Walker, DVec2::new(-22.0, 20.0)),
         (Kind::Scout, DVec2::new(-28.0, 6.0)),
         (Kind::Car, bend(0.0)),
+        (Kind::Dog, DVec2::new(-16.0, 24.0)),
+        (Kind::Ogre, DVec2::new(-14.0, 8.0)),
     ] {
         ground(&sandbox.world, home, offset)?
             .map(|point| sandbox.place(kind, point))

@@ -10,7 +10,7 @@ use mc_field::{Region, Shape};
 use mc_mesh::{GpuMesher, GpuSettings, Mesh, MeshSettings, Mesher};
 
 use crate::camera::Camera;
-use crate::game::{Kind, Overlays, Scene};
+use crate::game::{Kind, Limits, Overlays, Scene};
 use crate::picture::{Color, Sketch};
 use crate::render::{Drawing, Frame, Gpu, Model, Placed, Renderer, Shading};
 
@@ -40,8 +40,8 @@ pub(crate) struct Stage {
     gpu_mesher: Option<GpuMesher>,
     chunks: BTreeMap<DetailKey, Model>,
     level: Option<(Mesh, Model)>,
-    /// A figure and a vehicle.
-    bodies: [Model; 2],
+    /// One for each kind of agent.
+    bodies: Vec<Model>,
     /// The overlays that change only with the ground, and what they were made from.
     ground: Option<(Drawing, GroundStamp)>,
     /// The last frame's time in drawing, and its triangles.
@@ -52,14 +52,13 @@ type GroundStamp = (Overlays, DVec3, Option<(Revision, bool)>);
 
 impl Stage {
     pub(crate) fn new(scene: Scene, renderer: Renderer) -> Result<Self> {
-        let figure = Shape::capsule([0.0, 4.0, 0.0], [0.0, 10.0, 0.0], 4.5)
-            .smooth_union(Shape::sphere([0.0, 17.0, 0.0], 3.5), 1.0);
-        let vehicle = Shape::cylinder([0.0, 1.0, 0.0], [0.0, 7.0, 0.0], 10.0)
-            .smooth_union(Shape::sphere([0.0, 8.0, 0.0], 6.0), 2.0);
         let mut stage = Self {
             camera: first_view(&scene),
             level: level_of(&scene, &renderer.gpu)?,
-            bodies: [body(&figure, &renderer.gpu)?, body(&vehicle, &renderer.gpu)?],
+            bodies: Kind::ALL
+                .into_iter()
+                .map(|kind| body(kind, &renderer.gpu))
+                .collect::<Result<_>>()?,
             scene,
             look: Look::default(),
             renderer,
@@ -79,6 +78,11 @@ impl Stage {
         (self.camera, self.scene, self.ground) = (first_view(&scene), scene, None);
         self.chunks.clear();
         self.use_gpu_mesher(self.uses_gpu_mesher())
+    }
+
+    pub(crate) fn set_limits(&mut self, limits: Limits) -> Result<()> {
+        self.ground = None;
+        self.scene.set_limits(limits)
     }
 
     pub(crate) fn uses_gpu_mesher(&self) -> bool {
@@ -154,10 +158,8 @@ impl Stage {
                     );
                 }
                 for agent in &sandbox.agents.all {
-                    let ([r, g, b], model) = (
-                        agent.kind.color(),
-                        &self.bodies[usize::from(matches!(agent.kind, Kind::Car | Kind::Boat))],
-                    );
+                    let ([r, g, b], model) =
+                        (agent.kind.color(), &self.bodies[agent.kind as usize]);
                     models.push(Placed { model, position: agent.position, tint: [r, g, b, 255] });
                 }
                 sandbox.sketch_moment(
@@ -181,15 +183,17 @@ impl Stage {
                 )
             }
         };
-        self.ground.take_if(|(_, made_from)| *made_from != stamp);
-        let (ground, _) = self.ground.get_or_insert_with(|| {
-            let mut sketch = Sketch::around(stamp.1);
-            match &self.scene {
-                Scene::World(sandbox) => sandbox.sketch_ground(overlays, &mut sketch),
-                Scene::Level(level) => level.sketch_ground(overlays, &mut sketch),
+        let (ground, _) = match self.ground.take().filter(|(_, made_from)| *made_from == stamp) {
+            Some(kept) => self.ground.insert(kept),
+            None => {
+                let mut sketch = Sketch::around(stamp.1);
+                match &self.scene {
+                    Scene::World(sandbox) => sandbox.sketch_ground(overlays, &mut sketch),
+                    Scene::Level(level) => level.sketch_ground(overlays, &mut sketch),
+                }?;
+                self.ground.insert((Drawing::new(gpu, &sketch), stamp))
             }
-            (Drawing::new(gpu, &sketch), stamp)
-        });
+        };
         let moment = Drawing::new(gpu, &moment);
         let triangles = self.renderer.draw(
             target,
@@ -242,13 +246,21 @@ fn level_of(scene: &Scene, gpu: &Gpu) -> Result<Option<(Mesh, Model)>> {
     Ok(Some((mesh, model)))
 }
 
-/// `shape` is in tenths of a metre.
-fn body(shape: &Shape, gpu: &Gpu) -> Result<Model> {
-    let mut mesh = Mesh::new();
+fn body(kind: Kind, gpu: &Gpu) -> Result<Model> {
+    // In twentieths of its height.
+    let shape = match kind {
+        Kind::Car | Kind::Boat => Shape::cylinder([0.0, 1.0, 0.0], [0.0, 7.0, 0.0], 10.0)
+            .smooth_union(Shape::sphere([0.0, 8.0, 0.0], 6.0), 2.0),
+        Kind::Dog => Shape::sphere([0.0, 8.0, 0.0], 9.0)
+            .smooth_union(Shape::sphere([6.0, 15.0, 0.0], 5.0), 1.0),
+        _ => Shape::capsule([0.0, 4.0, 0.0], [0.0, 10.0, 0.0], 4.5)
+            .smooth_union(Shape::sphere([0.0, 17.0, 0.0], 3.5), 1.0),
+    };
+    let (mut mesh, [_, height]) = (Mesh::new(), kind.body().radius_and_height());
     Mesher::new().mesh_field(
-        shape,
+        &shape,
         Region::new([-13, -2, -13], [27; 3])?,
-        &MeshSettings::new().cell_size(0.1),
+        &MeshSettings::new().cell_size(height as f32 / 20.0),
         &mut mesh,
     )?;
     Ok(Model::new(gpu, &mesh, &[]))

@@ -1,4 +1,4 @@
-//! The kinds of agent: one on the walkable graph, and three on the navmesh.
+//! The kinds of agent: one on the walkable graph, and the rest on the navmesh.
 
 use anyhow::Result;
 use glam::DVec3;
@@ -6,6 +6,7 @@ use mc_chunks::World;
 use mc_nav::{Agent, AgentState, Avoidance, NavGrid, SearchSettings};
 use mc_texnav::{AgentId, Crowd, Error, LiveNavMesh, Mover, NavMesh};
 
+use super::Body;
 use crate::picture::Color;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,28 +15,66 @@ pub(crate) enum Kind {
     Scout,
     Car,
     Boat,
+    Dog,
+    Ogre,
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 4] = [Self::Walker, Self::Scout, Self::Car, Self::Boat];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Walker, Self::Scout, Self::Car, Self::Boat, Self::Dog, Self::Ogre];
 
-    /// Its method on the navmesh. A walker uses the graph.
-    pub(super) fn method(self) -> &'static str {
-        ["walk", "walk", "drive", "boat"][self as usize]
+    /// Its methods on the navmesh. A walker uses the graph.
+    fn methods(self) -> &'static [&'static str] {
+        match self {
+            Self::Walker | Self::Ogre => &["walk"],
+            Self::Scout => &["walk", "jump", "drop", "climb"],
+            Self::Car => &["drive"],
+            Self::Boat => &["boat"],
+            Self::Dog => &["walk", "jump", "drop"],
+        }
+    }
+
+    pub(crate) fn body(self) -> Body {
+        match self {
+            Self::Dog => Body::Dog,
+            Self::Ogre => Body::Ogre,
+            _ => Body::Person,
+        }
     }
 
     fn speed(self) -> f64 {
-        [4.0, 5.0, 9.0, 5.0][self as usize]
+        [4.0, 5.0, 9.0, 5.0, 7.0, 3.0][self as usize]
     }
 
     pub(crate) fn about(self) -> &'static str {
-        ["on foot, on the graph", "on foot, on the navmesh", "on road, dirt and rock", "on water"]
-            [self as usize]
+        match self {
+            Self::Walker => "on foot, on the graph",
+            Self::Scout => "jumps, drops and climbs",
+            Self::Car => "on road, dirt and rock",
+            Self::Boat => "on water",
+            Self::Dog => "low; jumps and drops",
+            Self::Ogre => "wide and tall; only walks",
+        }
     }
 
     pub(crate) fn color(self) -> Color {
-        [[240, 70, 50], [235, 110, 240], [255, 208, 50], [110, 235, 255]][self as usize]
+        [
+            [240, 70, 50],
+            [235, 110, 240],
+            [255, 208, 50],
+            [110, 235, 255],
+            [255, 255, 255],
+            [110, 100, 240],
+        ][self as usize]
     }
+}
+
+fn movers(mesh: &NavMesh) -> Result<Vec<Mover>> {
+    let mover = |kind: Kind| {
+        let filter = mesh.filter(kind.methods())?.size(kind.body().name())?;
+        Ok(Mover::new(filter).speed(kind.speed()))
+    };
+    Kind::ALL.into_iter().map(mover).collect()
 }
 
 /// An agent, as the last frame left it.
@@ -63,14 +102,13 @@ pub(crate) struct Travellers {
 
 impl Travellers {
     pub(super) fn new(mesh: &NavMesh) -> Result<Self> {
-        let mover = |kind: Kind| Ok(Mover::new(mesh.filter([kind.method()])?).speed(kind.speed()));
         Ok(Self {
             all: Vec::new(),
             goal: None,
             walkers: Vec::new(),
             avoidance: Avoidance::new(0.45)?,
             crowd: Crowd::new(),
-            movers: Kind::ALL.into_iter().map(mover).collect::<Result<_>>()?,
+            movers: movers(mesh)?,
         })
     }
 
@@ -87,6 +125,13 @@ impl Travellers {
             route: Vec::new(),
             id: None,
         });
+        Ok(())
+    }
+
+    /// The crowd starts afresh on another navmesh, from where it stands.
+    pub(super) fn move_to(&mut self, mesh: &NavMesh) -> Result<()> {
+        (self.movers, self.crowd) = (movers(mesh)?, Crowd::new());
+        self.all.iter_mut().for_each(|traveller| traveller.id = None);
         Ok(())
     }
 
@@ -131,7 +176,7 @@ impl Travellers {
             route.clear();
             if let Some(agent) = id.and_then(|id| self.crowd.agent(id)) {
                 (*position, *state) = (agent.position(), agent.state());
-                drape(mesh, *position, agent.waypoints(), route)?;
+                drape(mesh.size(kind.body().name())?, *position, agent.waypoints(), route)?;
             } else if let Some(agent) = (*kind == Kind::Walker).then(|| walkers.next()).flatten() {
                 (*position, *state) = (agent.position(), agent.state());
                 route.extend(agent.waypoints());

@@ -3,8 +3,9 @@
 use anyhow::Result;
 use glam::DVec3;
 use mc_mesh::{Mesh, MeshParts};
-use mc_texnav::{Level, NavMesh, NavMeshSettings, Path, Rules};
+use mc_texnav::{Level, NavMesh, Path, Rules};
 
+use super::{Body, LEAPS, Limits};
 use crate::picture::Color;
 
 const COLORS: [Color; 6] = [
@@ -19,6 +20,9 @@ const COLORS: [Color; 6] = [
 pub(crate) struct LevelScene {
     level: Level,
     pub(crate) navmesh: NavMesh,
+    pub(super) limits: Limits,
+    /// Whose routes they are.
+    body: Body,
     pub(crate) extent: [DVec3; 2],
     pub(super) ends: Vec<DVec3>,
     /// Each method's name, colour and route.
@@ -27,14 +31,27 @@ pub(crate) struct LevelScene {
 
 impl LevelScene {
     pub(super) fn new(level: Level, rules: Rules) -> Result<Self> {
-        let navmesh = NavMesh::build(&level, rules, NavMeshSettings::new())?;
+        let navmesh = NavMesh::build(&level, rules, Limits::default().settings())?;
         Ok(Self {
             extent: level.extent().unwrap_or_default(),
             level,
             navmesh,
+            limits: Limits::default(),
+            body: Body::default(),
             ends: Vec::new(),
             routes: Vec::new(),
         })
+    }
+
+    pub(super) fn set_limits(&mut self, limits: Limits) -> Result<()> {
+        self.navmesh =
+            NavMesh::build(&self.level, self.navmesh.rules().clone(), limits.settings())?;
+        self.limits = limits;
+        self.find_routes()
+    }
+
+    pub(crate) fn set_body(&mut self, body: Body) -> Result<()> {
+        if std::mem::replace(&mut self.body, body) == body { Ok(()) } else { self.find_routes() }
     }
 
     /// The level's triangles from its lowest corner, each with its group as its material.
@@ -77,16 +94,32 @@ impl LevelScene {
 
     /// Sets the start, or if that is set, the goal.
     pub(crate) fn mark(&mut self, point: DVec3) -> Result<()> {
-        self.routes.clear();
         self.ends.truncate(self.ends.len() % 2);
         self.ends.push(point);
-        if let [start, goal] = self.ends[..] {
-            for (method, color) in self.navmesh.methods().zip(COLORS.into_iter().cycle()) {
-                self.routes.push((
-                    method.to_owned(),
-                    color,
-                    self.navmesh.find_path(&self.navmesh.filter([method])?, start, goal)?,
-                ));
+        self.find_routes()
+    }
+
+    /// One for each method, and a second wherever found links give it a better one.
+    fn find_routes(&mut self) -> Result<()> {
+        self.routes.clear();
+        let [start, goal] = self.ends[..] else { return Ok(()) };
+        let (mesh, mut colors) = (&self.navmesh, COLORS.into_iter().cycle());
+        let route = |methods: &[&str]| {
+            mesh.find_path(&mesh.filter(methods)?.size(self.body.name())?, start, goal)
+        };
+        let [jump, drop, climb] = LEAPS.map(|(method, _)| method);
+        for method in mesh.methods() {
+            let (plain, leaping) = (route(&[method])?, route(&[method, jump, drop, climb])?);
+            let leaps = leaping
+                .actions()
+                .iter()
+                .any(|action| [jump, drop, climb].contains(&action.name.as_str()));
+            let routes = [
+                Some((method.to_owned(), plain)),
+                leaps.then(|| (format!("{method}, leaping"), leaping)),
+            ];
+            for ((name, path), color) in routes.into_iter().flatten().zip(&mut colors) {
+                self.routes.push((name, color, path));
             }
         }
         Ok(())

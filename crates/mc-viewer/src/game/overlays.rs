@@ -6,7 +6,7 @@ use mc_chunks::{DetailKey, SampleBox};
 use mc_texnav::{NavMesh, Region};
 
 use super::sandbox::FLASH;
-use super::{LevelScene, Sandbox};
+use super::{Body, LEAPS, LevelScene, Sandbox};
 use crate::picture::{Color, Sketch};
 
 /// How far from the focus nodes and regions are drawn, in metres, and samples, in cells.
@@ -15,6 +15,8 @@ const SAMPLES: u16 = 6;
 const INK: Color = [20, 24, 28];
 const WHITE: Color = [255; 3];
 const BOUNDARY: Color = [255, 130, 20];
+/// The metres between the arcs that are drawn of one link.
+const ARCS: f64 = 1.5;
 const LIFT: DVec3 = DVec3::new(0.0, 0.12, 0.0);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +26,9 @@ pub(crate) struct Overlays {
     pub(crate) nodes: bool,
     pub(crate) paths: bool,
     pub(crate) regions: bool,
+    pub(crate) links: bool,
+    /// Whose regions and links they are.
+    pub(crate) body: Body,
 }
 
 impl Sandbox {
@@ -33,7 +38,7 @@ impl Sandbox {
     }
 
     /// The overlays that change only with the ground.
-    pub(crate) fn sketch_ground(&self, overlays: Overlays, sketch: &mut Sketch) {
+    pub(crate) fn sketch_ground(&self, overlays: Overlays, sketch: &mut Sketch) -> Result<()> {
         if overlays.nodes {
             let focus = sketch.origin;
             self.grid
@@ -41,9 +46,7 @@ impl Sandbox {
                 .filter(|node| node.point.distance(focus) < REACH)
                 .for_each(|node| sketch.line([node.point + LIFT; 2], [120, 255, 230], 3.5));
         }
-        if overlays.regions {
-            sketch_regions(self.live.navmesh(), REACH, sketch);
-        }
+        sketch_navmesh(self.live.navmesh(), overlays, REACH, sketch)
     }
 
     /// The overlays that change every frame.
@@ -89,10 +92,8 @@ impl Sandbox {
 }
 
 impl LevelScene {
-    pub(crate) fn sketch_ground(&self, overlays: Overlays, sketch: &mut Sketch) {
-        if overlays.regions {
-            sketch_regions(&self.navmesh, f64::INFINITY, sketch);
-        }
+    pub(crate) fn sketch_ground(&self, overlays: Overlays, sketch: &mut Sketch) -> Result<()> {
+        sketch_navmesh(&self.navmesh, overlays, f64::INFINITY, sketch)
     }
 
     pub(crate) fn sketch_moment(&self, sketch: &mut Sketch) {
@@ -110,6 +111,41 @@ fn flag(foot: DVec3, sketch: &mut Sketch) {
     let top = foot + DVec3::Y * 4.0;
     sketch.line([foot, top], WHITE, 3.0);
     sketch.line([top; 2], WHITE, 12.0);
+}
+
+fn sketch_navmesh(
+    mesh: &NavMesh,
+    overlays: Overlays,
+    reach: f64,
+    sketch: &mut Sketch,
+) -> Result<()> {
+    let mesh = mesh.size(overlays.body.name())?;
+    if overlays.regions {
+        sketch_regions(mesh, reach, sketch);
+    }
+    if overlays.links {
+        sketch_links(mesh, reach, sketch);
+    }
+    Ok(())
+}
+
+/// Arcs across each found link, each with a dot where it lands.
+fn sketch_links(mesh: &NavMesh, reach: f64, sketch: &mut Sketch) {
+    let focus = sketch.origin.xz();
+    // A drop and a climb share their lanes, so each kind has its own place among them.
+    for ((action, color), shift) in LEAPS.into_iter().zip([0.5, 0.25, 0.75]) {
+        for link in mesh.found_links().filter(|link| link.action() == action) {
+            let [first, last] = [0.0, 1.0].map(|across| link.ends(across)[0]);
+            let count = (first.distance(last) / ARCS).ceil().max(1.0);
+            for across in (0..count as u32).map(|arc| (f64::from(arc) + shift) / count) {
+                let [from, to] = link.ends(across);
+                if from.xz().distance(focus) < reach {
+                    sketch.path(link.arc(across).map(|point| point + LIFT), color, 1.5);
+                    sketch.line([to + LIFT; 2], color, 5.0);
+                }
+            }
+        }
+    }
 }
 
 /// Regions in their groups' colours, with walls dark, gateways white and boundaries orange.

@@ -7,10 +7,10 @@ use anyhow::Result;
 use glam::DVec3;
 use mc_chunks::{DetailKey, DetailMeshes, DetailSettings, MeshEvent, ViewerId, World};
 use mc_nav::{NavGrid, Profile};
-use mc_texnav::{LiveNavMesh, NavMeshSettings, Rules};
+use mc_texnav::{LiveNavMesh, Rules};
 
 use super::agents::Travellers;
-use super::{Kind, Tool};
+use super::{Kind, Limits, Tool};
 
 /// What each follower may take of a frame.
 const BUDGET: Duration = Duration::from_millis(3);
@@ -24,6 +24,7 @@ pub(crate) struct Sandbox {
     pub(crate) meshes: DetailMeshes,
     pub(super) grid: NavGrid,
     pub(super) live: LiveNavMesh,
+    pub(super) limits: Limits,
     pub(crate) agents: Travellers,
     eyes: Vec<ViewerId>,
 
@@ -55,13 +56,14 @@ impl Sandbox {
             ground.map_or(middle.with_y(f64::from(low + high) / 2.0) * cell, |hit| hit.point);
         world.unload(column);
 
-        let live = LiveNavMesh::new(&world, Rules::built_in(), NavMeshSettings::new())?;
+        let live = LiveNavMesh::new(&world, Rules::built_in(), Limits::default().settings())?;
         Ok(Self {
             viewer: world.add_viewer(home, 0.0)?,
             meshes: DetailMeshes::default(),
             grid: NavGrid::new(&world, Profile::new())?,
             agents: Travellers::new(live.navmesh())?,
             live,
+            limits: Limits::default(),
             world,
 
             eyes: Vec::new(),
@@ -120,6 +122,12 @@ impl Sandbox {
         }
         self.times[2] = lap();
         meshed.and(Ok(streamed?))
+    }
+
+    pub(super) fn set_limits(&mut self, limits: Limits) -> Result<()> {
+        self.live = LiveNavMesh::new(&self.world, Rules::built_in(), limits.settings())?;
+        self.limits = limits;
+        self.agents.move_to(self.live.navmesh())
     }
 
     /// Goes on with a stroke at `point`, or begins one.

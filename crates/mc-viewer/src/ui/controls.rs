@@ -99,7 +99,9 @@ impl Panels {
         if pressed(Key::G, false) {
             sandbox.agents.goal = Some(point);
         }
-        let mut keys = [Key::Num1, Key::Num2, Key::Num3, Key::Num4].into_iter().zip(Kind::ALL);
+        let mut keys = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6]
+            .into_iter()
+            .zip(Kind::ALL);
         keys.find(|&(key, _)| pressed(key, false))
             .map_or(Ok(()), |(_, kind)| sandbox.place(kind, point))
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::game::{Import, Recipe, Scene, Tool};
+use crate::game::{Import, Limits, Recipe, Scene, Tool};
 use crate::stage::Stage;
 use files::Departure;
 
@@ -17,7 +17,7 @@ const HELP: [(&str, &str); 8] = [
     ("Arrows, middle drag", "look"),
     ("Left, right button", "add, remove ground"),
     ("Wheel", "brush size"),
-    ("1 2 3 4", "place an agent"),
+    ("1 to 6", "place an agent"),
     ("G", "set the goal"),
     ("Ctrl Z, Y, S", "undo, redo, save"),
     ("M, H", "switch mesher, hide panels"),
@@ -28,6 +28,8 @@ pub(crate) struct Panels {
     tool: Tool,
     recipe: Recipe,
     import: Import,
+    /// While a slider of them is held.
+    limits: Option<Limits>,
     /// The name in the file box, and the file that this world is kept in.
     file: String,
     kept_in: Option<String>,
@@ -49,6 +51,7 @@ impl Panels {
             tool: Tool::default(),
             recipe,
             import,
+            limits: None,
             file: kept_in.clone().unwrap_or("world.db".into()),
             kept_in,
             departure: None,

@@ -6,7 +6,7 @@ use egui::{Color32, DragValue, Slider, Ui};
 
 use super::Panels;
 use super::files::Departure;
-use crate::game::{Effect, Kind, Preset, Sandbox, Scene};
+use crate::game::{Body, Effect, Kind, LEAPS, Preset, Sandbox, Scene};
 use crate::picture::Color;
 use crate::render::Shading;
 use crate::stage::Stage;
@@ -58,6 +58,7 @@ impl Panels {
             }),
         };
         scene
+            .and(section(ui, "Navmesh", true, |ui| self.navmesh(ui, stage)))
             .and(section(ui, "View", true, |ui| view(ui, stage)))
             .and(section(ui, "File", true, |ui| self.files(ui, stage)))
             .and(section(ui, "New world", false, |ui| self.recipe(ui, stage)))
@@ -83,6 +84,28 @@ impl Panels {
             _ => None,
         };
         Ok(())
+    }
+
+    fn navmesh(&mut self, ui: &mut Ui, stage: &mut Stage) -> Result<()> {
+        let overlays = &mut stage.look.overlays;
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut overlays.regions, "Regions")
+                .on_hover_text("By group. Gateways are white, and boundaries orange.");
+            ui.checkbox(&mut overlays.links, "Links")
+                .on_hover_text("Each has a dot where it lands.");
+        });
+        choice(ui, &mut overlays.body, &Body::ALL);
+        if let Scene::Level(level) = &mut stage.scene {
+            level.set_body(overlays.body)?;
+        }
+        let (mut limits, mut is_held) = (self.limits.unwrap_or(stage.scene.limits()), false);
+        for (limit, (name, [r, g, b])) in limits.0.iter_mut().zip(LEAPS) {
+            let name = egui::RichText::new(name).color(Color32::from_rgb(r, g, b));
+            is_held |= ui.add(Slider::new(limit, 0.0..=12.0).max_decimals(1).text(name)).dragged();
+        }
+        // A new limit builds the whole navmesh again, so it waits until the slider is let go.
+        self.limits = is_held.then_some(limits);
+        if is_held || limits == stage.scene.limits() { Ok(()) } else { stage.set_limits(limits) }
     }
 
     fn files(&mut self, ui: &mut Ui, stage: &mut Stage) -> Result<()> {
@@ -151,8 +174,7 @@ fn agents(ui: &mut Ui, sandbox: &mut Sandbox) -> Result<()> {
 fn view(ui: &mut Ui, stage: &mut Stage) -> Result<()> {
     let (mut on_gpu, look) = (stage.uses_gpu_mesher(), &mut stage.look);
     choice(ui, &mut look.shading, &[Shading::Smooth, Shading::Flat, Shading::Wireframe]);
-    ui.checkbox(&mut look.overlays.regions, "Navmesh")
-        .on_hover_text("Regions by group. Gateways are white, and boundaries orange.");
+
     let Scene::World(sandbox) = &mut stage.scene else { return Ok(()) };
     let (overlays, cell) = (&mut look.overlays, sandbox.world.cell_size());
     let boxes = [
