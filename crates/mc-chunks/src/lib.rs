@@ -48,8 +48,9 @@ pub use snapshot::Snapshot;
 pub use stream::{Progress, ViewerId};
 pub use world::World;
 
-/// What `mc-texnav` shares with this crate. It is not API, and may change in any release.
+/// What this crate shares with `mc-nav` and `mc-texnav`. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::jobs::Jobs;
+    pub use crate::world::excerpt;
 }

@@ -276,6 +276,20 @@ impl World {
     }
 }
 
+/// A world to try edits in, which has the chunks of `world` that `areas` meet and shares their memory. It runs on
+/// the calling thread, keeps no undo history, and must not be saved.
+pub fn excerpt(world: &World, areas: impl Iterator<Item = SampleBox>) -> World {
+    let mut copy =
+        World::assemble(world.generator.clone(), world.settings.clone(), *world.layout());
+    (copy.sources, copy.parallel) = (world.sources.clone(), false);
+    copy.set_undo_limit(0);
+    let keys = areas.flat_map(|area| world.layout().span(area).points()).map(ChunkKey::new);
+    for (key, chunk) in keys.filter_map(|key| Some((key, world.chunks.get(&key)?))) {
+        copy.chunks.entry(key).or_insert_with(|| chunk.clone());
+    }
+    copy
+}
+
 impl std::fmt::Debug for World {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (loaded, edited) = (self.loaded_chunks().count(), self.edited_chunks().count());

@@ -21,6 +21,9 @@ pub enum Error {
     /// The world could not be read.
     #[error(transparent)]
     World(#[from] mc_chunks::Error),
+    /// The world has changed since the graph's last update.
+    #[error("the graph is behind the world; call its `update` first")]
+    Behind,
 }
 
 pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<DVec3, Error> {

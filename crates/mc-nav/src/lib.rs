@@ -4,6 +4,8 @@
 //!
 //! A [`NavGrid`] follows a world for one [`Profile`]. It gives a [`Path`], or a [`Search`] does with other
 //! settings, and an [`Agent`] walks it. An [`Avoidance`] keeps agents apart.
+//!
+//! Where there is no way yet, a [`Planner`] finds one that digs and builds, and a [`Miner`] makes it.
 
 mod agent;
 mod avoidance;
@@ -19,6 +21,7 @@ mod overlay;
 mod path;
 mod profile;
 mod search;
+mod tunnel;
 
 pub use glam;
 pub use mc_chunks::{self, mc_mesh};
@@ -32,8 +35,9 @@ pub use grid::{Link, NavGrid, Node};
 pub use path::{Path, Status};
 pub use profile::Profile;
 pub use search::{Heuristic, Search, SearchSettings};
+pub use tunnel::{Miner, MinerState, Plan, PlanSettings, Planner, Step};
 
-/// What `mc-texnav` shares with this crate. It is not API, and may change in any release.
+/// What this crate shares with `mc-texnav` and the benchmarks. It is not API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::agent::Feet;
@@ -44,4 +48,5 @@ pub mod internal {
     pub use crate::overlay::{
         Cluster, Direction, Gate, GateSearch, Outcome, Overlay, Terminus, runs,
     };
+    pub use crate::tunnel::plan_by_dijkstra;
 }

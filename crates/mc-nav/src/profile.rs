@@ -82,6 +82,10 @@ impl Profile {
         self
     }
 
+    pub(crate) fn body(&self) -> Body {
+        Body { height: self.height, radius: self.radius, slope: self.max_slope.unwrap_or(90.0) }
+    }
+
     pub(crate) fn rules(&self, cell_size: f64) -> Result<Rules, Error> {
         let cells = |name, metres: Option<f64>, default: f64, most: f64| {
             Ok::<f64, Error>(
@@ -137,6 +141,13 @@ impl Profile {
     }
 }
 
+/// A profile's size as it was given, before it is rounded to samples.
+pub(crate) struct Body {
+    pub(crate) height: Option<f64>,
+    pub(crate) radius: f64,
+    pub(crate) slope: f64,
+}
+
 /// A checked profile, in samples and integer costs.
 #[derive(Clone, Debug)]
 pub(crate) struct Rules {
@@ -155,6 +166,11 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
+    /// What a metre on the cheapest material costs.
+    pub(crate) fn least_cost(&self) -> f64 {
+        self.metres_per_unit * f64::from(STRAIGHT) / self.cell_size
+    }
+
     /// The greatest rise or fall of any move.
     pub(crate) fn span(&self) -> i32 {
         self.climb.max(self.drop)

@@ -80,6 +80,19 @@ impl NavGrid {
         Ok(grid)
     }
 
+    /// The graph of only these boxes of the chunks that are loaded.
+    pub(crate) fn within(
+        world: &World,
+        profile: Profile,
+        areas: impl Iterator<Item = SampleBox>,
+    ) -> Result<Self, Error> {
+        let mut grid = Self::empty(world, profile)?;
+        grid.graph.loaded.extend(world.loaded_chunks().map(|key| key.coords()));
+        (grid.seen, grid.pending) = (world.revision(), areas.collect());
+        grid.update(world)?;
+        Ok(grid)
+    }
+
     fn empty(world: &World, profile: Profile) -> Result<Self, Error> {
         static GRAPHS: AtomicU64 = AtomicU64::new(1);
         Ok(Self {

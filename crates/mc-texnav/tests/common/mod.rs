@@ -27,6 +27,11 @@ pub(crate) fn real_level(name: &str) -> Level {
     Level::open(folder.join("levels").join(name)).unwrap().scaled(scale).unwrap()
 }
 
+/// The seeds to try. `MARCHLAND_SEEDS` asks for another number of them.
+pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..std::env::var("MARCHLAND_SEEDS").map_or(count, |count| count.parse().unwrap())
+}
+
 /// Numbers from 0 to 1.
 pub(crate) fn random(mut state: u64) -> impl FnMut() -> f64 {
     move || {

@@ -4,12 +4,8 @@ use mc_texnav::glam::{DAffine3, DQuat, DVec3};
 use mc_texnav::{Level, NavMesh, NavMeshSettings, Path, Rules};
 
 use crate::common::random;
+pub(crate) use crate::common::seeds;
 use crate::sweep::Body;
-
-/// The seeds to try. `MARCHLAND_SEEDS` asks for another number of them.
-pub(crate) fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..std::env::var("MARCHLAND_SEEDS").map_or(count, |count| count.parse().unwrap())
-}
 
 pub(crate) struct Yard {
     pub(crate) seed: u64,

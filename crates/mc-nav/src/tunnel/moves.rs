@@ -1,0 +1,202 @@
+//! The graph that plans are searched on.
+//!
+//! On the ground its moves are the grid's own, between sound nodes. Anywhere else they are runs between the nodes
+//! of a coarse lattice. Runs join the ground at *portals*, of which each block has at most one, and at the ends.
+//! Every move can be made both ways.
+
+use glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
+use mc_chunks::SampleBox;
+
+use super::footing::Stand;
+use super::gauge::{Gauge, MAX_LEVELS};
+use super::run::Run;
+use super::survey::{Price, Survey, point_of};
+
+/// The shortest and longest runs between the lattice and a portal or an end, in pitches.
+const SPUR: [f64; 2] = [0.7, 1.5];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Place {
+    /// The grid's node on this sample.
+    Ground(IVec3),
+    Lattice(IVec3),
+    /// The start or the goal, where that is in rock or in the air.
+    Start,
+    Goal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Site {
+    pub(super) place: Place,
+    pub(super) point: DVec3,
+    /// That of the ground, if the site is a sound node.
+    pub(super) gradient: Option<DVec2>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Ends {
+    pub(super) start: Site,
+    pub(super) goal: Site,
+}
+
+impl Place {
+    /// The radius of the floor that a route needs here.
+    pub(super) fn radius(self, gauge: &Gauge) -> f64 {
+        if matches!(self, Self::Ground(_)) {
+            f64::from(gauge.clearance) + 0.5
+        } else {
+            gauge.half_width
+        }
+    }
+}
+
+impl Site {
+    pub(super) fn on(stand: &Stand) -> Self {
+        let gradient = Some(stand.gradient());
+        Self { place: Place::Ground(stand.sample), point: point_of(stand), gradient }
+    }
+
+    pub(super) fn is_on_ground(&self) -> bool {
+        matches!(self.place, Place::Ground(_))
+    }
+
+    pub(super) fn is_loose_end(&self) -> bool {
+        matches!(self.place, Place::Start | Place::Goal)
+    }
+
+    /// How far a run's brushes extend past it.
+    pub(super) fn margin(&self, gauge: &Gauge) -> f64 {
+        if self.is_loose_end() { gauge.landing() } else { gauge.overlap }
+    }
+
+    /// The run from here to `to`, if its grade and its ends allow one.
+    pub(super) fn run_to(&self, to: &Self, gauge: &Gauge) -> Option<Run> {
+        let run = Run::new(self.point, to.point);
+        let suits = |site: &Self| {
+            site.gradient.map_or(!site.is_on_ground(), |ground| run.meets(ground, gauge))
+        };
+        (run.grade.abs() <= gauge.grade && suits(self) && suits(to)).then_some(run)
+    }
+}
+
+impl Ends {
+    fn contains(&self, place: Place) -> bool {
+        place == self.start.place || place == self.goal.place
+    }
+}
+
+impl Survey<'_> {
+    /// The site on the grid's node at `sample`, if a plan may walk there.
+    pub(super) fn ground(&mut self, sample: IVec3) -> Option<Site> {
+        self.stand(sample).map(|stand| Site::on(&stand)).or_else(|| {
+            let id = self.settings.grid_only.then(|| self.graph.find(sample))??;
+            let point = self.graph.point(id) / self.gauge.cell_size;
+            Some(Site { place: Place::Ground(sample), point, gradient: None })
+        })
+    }
+
+    pub(super) fn site(&mut self, place: Place, ends: &Ends) -> Option<Site> {
+        match place {
+            Place::Ground(sample) => self.ground(sample),
+            Place::Lattice(node) => Some(self.lattice_site(node)),
+            Place::Start => Some(ends.start),
+            Place::Goal => Some(ends.goal),
+        }
+    }
+
+    fn lattice_site(&self, node: IVec3) -> Site {
+        Site { place: Place::Lattice(node), point: self.gauge.lattice_point(node), gradient: None }
+    }
+
+    /// Visits the nodes that a plan may walk to from the one on `sample`, each with the move's cost.
+    #[inline]
+    pub(super) fn for_each_walk(
+        &mut self,
+        sample: IVec3,
+        mut visit: impl FnMut(&mut Self, IVec3, f64),
+    ) {
+        let graph = self.graph;
+        let Some(id) = graph.find(sample) else { return };
+        self.notes.met_unloaded |= graph.grounds[id as usize].is_frontier();
+        graph.for_each_move::<false>(id, |step| {
+            if step.offset.y.abs() <= graph.rules.two_way()
+                && self.can_walk_on(sample + step.offset)
+            {
+                visit(
+                    self,
+                    sample + step.offset,
+                    f64::from(step.cost) * graph.rules.metres_per_unit,
+                );
+            }
+        });
+    }
+
+    /// Whether any run may begin at `site`.
+    pub(super) fn is_junction(&mut self, site: &Site, ends: &Ends) -> bool {
+        let Place::Ground(sample) = site.place else { return true };
+        ends.contains(site.place)
+            || self
+                .portal(self.gauge.block_of(site.point))
+                .is_some_and(|portal| portal.sample == sample)
+    }
+
+    /// Lists the runs from a junction that can follow `arrival`. They have yet to be priced.
+    pub(super) fn list_runs(
+        &mut self,
+        from: &Site,
+        arrival: Option<&Run>,
+        ends: &Ends,
+        runs: &mut Vec<(Site, Run)>,
+    ) {
+        let (gauge, pitch) = (self.gauge, f64::from(self.gauge.pitch));
+        let [shortest, longest] = SPUR.map(|pitches| pitches * pitch);
+        // With no lattice between them, an end and the ground may be as near as they like.
+        let is_end = ends.contains(from.place);
+        runs.clear();
+        let mut offer = |to: Site, shortest: f64| {
+            let fits = |run: &Run| {
+                (shortest..=longest).contains(&run.length)
+                    && arrival.is_none_or(|arrival| arrival.leads_into(run, gauge))
+            };
+            runs.extend(from.run_to(&to, gauge).filter(fits).map(|run| (to, run)));
+        };
+        for end in [ends.start, ends.goal].into_iter().filter(|end| end.place != from.place) {
+            offer(end, if matches!(from.place, Place::Lattice(_)) { shortest } else { 0.0 });
+        }
+
+        let extent = DVec3::new(longest, longest * gauge.grade, longest);
+        let [low, high] = [from.point - extent, from.point + extent];
+        // Going a little way off, since a portal may be anywhere in its block.
+        let is_ahead = |column: IVec2| {
+            let offset = (column * gauge.pitch).as_dvec2() - from.point.xz();
+            arrival.is_none_or(|arrival| arrival.heading.dot(offset) > -0.3 * pitch)
+        };
+        let is_on_lattice = matches!(from.place, Place::Lattice(_));
+        if (is_on_lattice || is_end)
+            && self.may_have_stands(SampleBox::new(low.floor().as_ivec3(), high.floor().as_ivec3()))
+        {
+            let blocks = SampleBox::new(gauge.block_of(low), gauge.block_of(high)).points();
+            for block in blocks.filter(|block| is_ahead(block.xz())) {
+                let portal = self.portal(block).map(|portal| Site::on(&portal));
+                if let Some(portal) = portal.filter(|portal| !ends.contains(portal.place)) {
+                    offer(portal, if is_end { 1.0 } else { shortest });
+                }
+            }
+        }
+
+        let nodes = if let Place::Lattice(node) = from.place {
+            SampleBox::new(node - IVec3::new(1, MAX_LEVELS, 1), node + IVec3::new(1, MAX_LEVELS, 1))
+        } else {
+            let [low, high] = [low, high]
+                .map(|point| (point - DVec3::Y / 2.0) / DVec3::new(pitch, gauge.rise, pitch));
+            SampleBox::new(low.ceil().as_ivec3(), high.floor().as_ivec3())
+        };
+        for node in nodes.points().filter(|node| is_ahead(node.xz())) {
+            offer(self.lattice_site(node), shortest);
+        }
+    }
+
+    pub(super) fn price_between(&mut self, from: &Site, to: &Site, run: &Run) -> Option<Price> {
+        self.price(run, [from.margin(self.gauge), to.margin(self.gauge)])
+    }
+}
