@@ -17,6 +17,12 @@ const RANGE: f32 = 24.0;
 const PLACE: f32 = 2.5;
 /// Links with no more than this many radii between them are taken as one. Two who met between them could not pass.
 const CHAIN: f32 = 12.0;
+/// Up to this many radii between two links, the floor there can fill up, so an agent waits before the first
+/// while the second has a queue. That is of those bound for within `BAY` radii of its own lane.
+const PLATFORM: f32 = 64.0;
+const BAY: f32 = 8.0;
+/// Such a queue may have two, or one for each of this many radii between the links.
+const BERTH: f32 = 8.0;
 /// The seconds that an agent may keep a link after landing, and that it waits for someone in its way.
 const PATIENCE: f32 = 2.0;
 /// How many times as long it may keep one while it walks to the next of a chain.
@@ -52,6 +58,14 @@ impl Queues {
         events: &mut Vec<Event>,
     ) {
         self.clear(tick.mesh, members.len());
+        for (walker, disc) in walkers(members, discs) {
+            let is_near = approach(walker, disc)
+                .is_some_and(|distance| distance <= PLATFORM * disc.build.radius);
+            // One that is on a link counts as already there.
+            if is_near || matches!(walker.passage, Passage::Taking { .. }) {
+                self.entries.extend(walker.route.chain(0.0).next().map(|hop| hop.from));
+            }
+        }
         walkers(members, discs).for_each(|(walker, disc)| self.join(tick, walker, disc));
         self.sort();
         for (walker, disc) in walkers(members, discs) {
@@ -75,6 +89,19 @@ impl Queues {
                 discs.push(Disc { position: to, build, role: Role::Reserved, ..Disc::default() });
             }
         }
+    }
+
+    /// Whether so many are bound for the link after an agent's next that it should not join them yet.
+    fn is_full_ahead(&self, walker: &Walker, radius: f32) -> bool {
+        let chain = walker.route.chain(CHAIN * radius);
+        let later = walker.route.chain(PLATFORM * radius).nth(chain.clone().count());
+        let Some((last, later)) = chain.last().zip(later) else { return false };
+        let room = (last.to.distance(later.from) as f32 / (BERTH * radius)).max(2.0);
+        let is_alongside = |entry: &&DVec3| {
+            let offset = **entry - later.from;
+            offset.xz().length() <= f64::from(BAY * radius) && offset.y.abs() <= f64::from(radius)
+        };
+        self.entries.iter().filter(is_alongside).count() >= room as usize
     }
 
     fn join(&mut self, tick: Tick<'_>, walker: &mut Walker, disc: &Disc) {
@@ -107,7 +134,8 @@ impl Queues {
             Passage::Queueing { seconds } => distance - speed * seconds,
             _ => distance,
         } - f32::from(disc.build.priority) * RANGE * radius;
-        let is_in_range = distance <= RANGE * radius + reach(tick, disc);
+        let is_in_range =
+            distance <= RANGE * radius + reach(tick, disc) && !self.is_full_ahead(walker, radius);
         let queue =
             Queue { user: None, length: 1, first: is_in_range.then_some((claim, walker.id.index)) };
         chain.for_each(|hop| self.add(tick.mesh, walker.ticket(disc, hop, queue)));
@@ -160,12 +188,15 @@ impl Walker {
             is_clear &= queue.user.iter().flatten().all(is_far);
             length = length.max(queue.length);
         }
+        let is_held = distance <= (RANGE + PLACE * length as f32) * radius + reach(tick, disc)
+            && queues.is_full_ahead(self, radius);
+        is_first &= !is_held;
         let is_at_line = distance < (LINE + 1.0) * radius + reach(tick, disc);
         let seconds = if is_at_line { waited + tick.seconds as f32 } else { waited };
         if is_first && is_free {
             self.passage = Passage::Next { seconds };
             self.go_up(tick, disc, distance, events);
-        } else if distance <= RANGE * radius && self.change_lane(tick, disc, queues) {
+        } else if !is_held && distance <= RANGE * radius && self.change_lane(tick, disc, queues) {
             self.passage = Passage::None;
         } else if distance <= (RANGE + PLACE * length as f32) * radius + reach(tick, disc) {
             let line = if is_first && is_clear { 0.0 } else { LINE * radius };

@@ -36,6 +36,8 @@ pub(super) struct Queues {
     /// Once they are [sorted](Self::sort), in the order of their places along a line.
     lanes: Vec<Ticket>,
     widest: f64,
+    /// Where each agent that is near its next link, or on the one before, is to enter it.
+    pub(super) entries: Vec<DVec3>,
 }
 
 impl Queue {
@@ -80,6 +82,8 @@ impl Queues {
         self.narrow.reserve(mesh.jumps.len().min(agents));
         self.lanes.clear();
         self.lanes.reserve(agents);
+        self.entries.clear();
+        self.entries.reserve(agents);
         self.widest = 0.0;
     }
 

@@ -180,3 +180,32 @@ fn a_crowd_that_is_saved_in_the_air_goes_on_as_it_would_have() {
         );
     }
 }
+
+#[test]
+fn two_streams_get_over_a_block_without_filling_its_top() {
+    for seed in seeds(6) {
+        let (mut level, length) = (Level::new(), [4.5, 6.0, 9.0][seed as usize % 3]);
+        floor(&mut level, [-16.0, 0.0], [-8.0, 8.0], 0.0, "grass");
+        floor(&mut level, [length, length + 16.0], [-8.0, 8.0], 0.0, "grass");
+        solid(&mut level, [0.0, length], [-9.0, 1.8], [-1.1, 1.1]);
+        let (built, mut crowd, mut events) = (build(seed, &level), Crowd::new(), Vec::new());
+        for (row, column) in
+            (0..20).map(|number| (f64::from(number / 5), f64::from(number % 5) - 2.0))
+        {
+            let ends = [[-5.0 - row, 0.0, column], [length + 14.0 - row, 0.0, column]];
+            let mirrored = ends.map(|[x, y, z]| [length - x, y, z]);
+            for [from, to] in [ends, mirrored] {
+                send(&mut crowd, &built, &athlete(&built), from, to);
+            }
+        }
+        let mut seconds = 0.0;
+        while !crowd.is_empty() && seconds < 300.0 {
+            crowd.update(&built.mesh, FRAME, &mut events).unwrap();
+            let arrivals = events.iter().filter(|event| event.kind == EventKind::Arrived);
+            arrivals.for_each(|event| _ = crowd.remove(event.agent));
+            seconds += FRAME;
+        }
+        println!("seed {seed}: {seconds:.0} s");
+        assert!(crowd.is_empty(), "seed {seed}: {} are left", crowd.agents().count());
+    }
+}
