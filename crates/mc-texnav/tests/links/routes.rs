@@ -273,3 +273,22 @@ fn every_search_keeps_its_bound_over_the_links_of_broken_ground() {
     }
     assert!(links > 15, "{links}");
 }
+
+#[test]
+fn an_explainer_names_the_link_that_an_agent_may_not_take_or_the_limit_to_raise() {
+    for seed in seeds(4) {
+        for (limit, expected) in
+            [(2.5, "may not take the link \"jump\""), (1.5, "or raise max_jump")]
+        {
+            let mut yard = Yard::new(seed);
+            let built = yard.build(&trench(), yard.settings().max_jump(limit));
+            let walker = built.mesh.filter(["walk"]).unwrap();
+            let mut explainer = mc_texnav::Explainer::new(&built.mesh, &walker).unwrap();
+            let why = explainer
+                .route(built.at([-4.0, 0.0, 0.0]), built.at([6.0, 0.0, 0.0]))
+                .unwrap()
+                .unwrap();
+            assert!(why.to_string().contains(expected), "seed {seed}: {why}");
+        }
+    }
+}

@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::{Explanation, Place, Reason};
 use crate::navmesh::NavMeshSettings;
+use crate::rules::Move;
 
 /// A passage this many radii wide is open however it is turned, with the default tolerance.
 const RADII_TO_PASS: f64 = 2.4;
@@ -41,6 +42,15 @@ impl Display for Explanation {
             Place::Between { near, far } => write!(f, "Between {} and {}, ", At(near), At(far)),
         }?;
         describe(&self.reason, &self.settings, f)
+    }
+}
+
+/// What there is to say of found links over something of this `size`, if the navmesh finds them up to `limit`.
+fn leap(agent: &NavMeshSettings, size: f64, limit: f64, names: &str) -> String {
+    match agent.finds_links() {
+        false => String::new(),
+        true if size > limit => format!(", or raise {names}"),
+        true => ", as there is no room to find one".into(),
     }
 }
 
@@ -92,15 +102,15 @@ Reason::NearWall { distance } | Reason::NearDrop { distance } => write!(
         ),
         Reason::HighStep { height } => write!(
             f,
-            "there is a step {} m high and the agent manages {step} m; {}add an off-mesh link.",
+            "there is a step {} m high and the agent manages {step} m; {}add an off-mesh link{}.",
             Short(*height),
-            if *height < agent.height { "raise its step, or " } else { "" }
+            if *height < agent.height { "raise its step, or " } else { "" }, leap(agent, *height, agent.limit(Move::Climb).min(agent.limit(Move::Drop)), "max_climb and max_drop")
         ),
         Reason::Gap { width } => write!(
             f,
-            "there is a gap {} m wide and the agent's stride is {stride} m; {}add an off-mesh link.",
+            "there is a gap {} m wide and the agent's stride is {stride} m; {}add an off-mesh link{}.",
             Short(*width),
-            if *width < agent.height { "raise its stride, or " } else { "" }
+            if *width < agent.height { "raise its stride, or " } else { "" }, leap(agent, *width, agent.limit(Move::Jump), "max_jump")
         ),
         Reason::NotLoaded => f.write_str("the world is not all loaded; load more of it."),
         Reason::Unknown => f.write_str(

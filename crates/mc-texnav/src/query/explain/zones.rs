@@ -25,7 +25,7 @@ struct Zone {
     tree: OnceCell<Tree>,
 }
 
-/// A portal or an off-mesh link, in one direction.
+/// A portal or a link, in one direction.
 #[derive(Clone, Copy, Debug)]
 struct Door {
     from: Spot,
@@ -98,8 +98,8 @@ impl<'a> Zones<'a> {
             } else {
                 (!filter.may_cross(mesh, bridge)).then_some(Bar::ForbiddenLink(bridge.via))
             };
-            // A found link that is not for this agent says less than the gap or the ledge that it crosses.
-            if bar.is_none() || matches!(bridge.via, Via::Placed(_)) {
+            // A found link that goes the other way says less than the ledge that it crosses.
+            if entrance.leads_out() || matches!(bridge.via, Via::Placed(_)) {
                 zones.add(Door { from, to, bar });
             }
         }
