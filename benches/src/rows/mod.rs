@@ -16,6 +16,7 @@ mod navmesh_scaling;
 mod noise;
 mod recast;
 mod recast_cpp;
+mod tunnel;
 mod vtk;
 
 use crate::Row;
@@ -27,6 +28,7 @@ pub fn rows() -> Vec<Row> {
         mesh::rows(),
         chunks::rows(),
         nav::rows(),
+        tunnel::rows(),
         navmesh_build::rows(),
         navmesh_extras::rows(),
         navmesh_scaling::rows(),

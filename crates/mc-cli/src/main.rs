@@ -11,6 +11,7 @@ mod navmesh;
 mod output;
 mod path;
 mod queries;
+mod tunnel;
 mod values;
 mod why;
 
@@ -43,6 +44,8 @@ enum Command {
     Path(path::Arguments),
     /// Walk many agents over a saved navmesh at once, and write their tracks
     Crowd(crowd::Arguments),
+    /// Plan a way through a saved world that may dig and build
+    Tunnel(tunnel::Arguments),
     /// Show which group each texture name falls in
     Classify(classify::Arguments),
 }
@@ -55,6 +58,7 @@ fn main() -> ExitCode {
         Command::Navmesh(arguments) => navmesh::run(&arguments),
         Command::Path(arguments) => path::run(&arguments),
         Command::Crowd(arguments) => crowd::run(&arguments),
+        Command::Tunnel(arguments) => tunnel::run(&arguments),
         Command::Classify(arguments) => classify::run(&arguments),
     };
     match result {

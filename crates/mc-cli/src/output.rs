@@ -45,6 +45,11 @@ pub(crate) fn check_folder_of(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Whether two paths lead to one file that exists.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
 /// Writes a mesh whose positions are measured from `origin`.
 pub(crate) fn save(mesh: &Mesh, palette: &[Material], origin: DVec3, path: &Path) -> Result<()> {
     Export::new(mesh).with_palette(palette).origin(origin).save(path)?;

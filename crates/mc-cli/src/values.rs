@@ -31,6 +31,15 @@ pub(crate) fn positive(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "expected a number above 0".into())
 }
 
+/// A price, which `inf` makes prohibitive.
+pub(crate) fn cost(text: &str) -> Result<f64, String> {
+    let is_allowed = |number: &f64| (0.0..=1e9).contains(number) || *number == f64::INFINITY;
+    text.parse()
+        .ok()
+        .filter(is_allowed)
+        .ok_or_else(|| "expected a number from 0 to 1e9, or inf".into())
+}
+
 pub(crate) fn finite(text: &str) -> Result<f32, String> {
     text.parse()
         .ok()

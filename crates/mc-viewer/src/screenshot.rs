@@ -206,4 +206,33 @@ mod on_an_adapter {
             again.1
         );
     }
+
+    #[test]
+    fn a_miner_digs_to_a_goal_in_the_rock_and_the_picture_shows_it() {
+        let mut stage =
+            headless(Scene::generate(&Recipe { size: 160, ..Recipe::default() }).unwrap()).unwrap();
+        stage.step(0.0, true).unwrap();
+        let (home, before) = (sandbox(&mut stage).home, pixels(&mut stage).unwrap());
+        let goal = home + DVec3::new(0.0, -9.0, -26.0);
+        assert!(sandbox(&mut stage).world.is_solid_at(goal).unwrap());
+        sandbox(&mut stage).place(Kind::Miner, home).unwrap();
+        sandbox(&mut stage).agents.goal = Some(goal);
+        for _ in 0..400 {
+            stage.step(0.25, true).unwrap();
+        }
+        let miner = &sandbox(&mut stage).agents.all[0];
+        assert!(
+            miner.state == "Arrived" && miner.position.distance(goal) < 1.5,
+            "{} at {}",
+            miner.state,
+            miner.position
+        );
+        let after = pixels(&mut stage).unwrap();
+        if let Some(path) = std::env::var_os("SHOT") {
+            let mut e = png::Encoder::new(std::fs::File::create(path).unwrap(), SIZE[0], SIZE[1]);
+            e.set_color(png::ColorType::Rgb);
+            e.write_header().unwrap().write_image_data(after.as_flattened()).unwrap();
+        } //DBG
+        assert!(before.iter().zip(&after).filter(|(a, b)| a[1].abs_diff(b[1]) > 12).count() > 500);
+    }
 }

@@ -55,9 +55,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     ensure!(arguments.speed <= 1000.0, "--speed must be at most 1,000");
     ensure!(arguments.steps() <= MAX_STEPS, "--seconds and --rate come to over ten million steps");
     check_folder_of(output)?;
-    let is_input = output
-        .canonicalize()
-        .is_ok_and(|output| agents.canonicalize().is_ok_and(|agents| agents == output));
+    let is_input = crate::output::is_same_file(output, agents);
     ensure!(!is_input, "{} is the file of agents; write the tracks to another", output.display());
     let mesh = NavMesh::open(&arguments.navmesh)?;
     let mut walk = queries::read_agents(agents)

@@ -3,16 +3,18 @@
 mod film;
 mod links;
 mod overlay;
+mod plan;
 mod regions;
 mod relief;
 mod tracks;
 
 use anyhow::{Context, Result};
 use glam::{DVec3, Vec2};
-use mc_chunks::{ChunkMeshes, World};
+use mc_chunks::{ChunkMeshes, SampleBox, World};
 use tiny_skia::Pixmap;
 
 pub(crate) use links::LINK_COLORS;
+pub(crate) use plan::draw_plan;
 pub(crate) use regions::{draw_panel, each_size, extent_of, stack};
 pub(crate) use tracks::{Tracks, animate_tracks, draw_tracks};
 
@@ -56,9 +58,9 @@ struct View {
 }
 
 impl View {
-    fn of(world: &World) -> Self {
-        let [corner, far] = [world.bounds().min(), world.bounds().max()]
-            .map(|sample| sample.as_dvec3() * world.cell_size());
+    fn of(world: &World, area: SampleBox) -> Self {
+        let [corner, far] =
+            [area.min(), area.max()].map(|sample| sample.as_dvec3() * world.cell_size());
         let extent = [far.x - corner.x, far.z - corner.z].map(|side| side as f32);
         let pixels_per_metre = SIZE / extent[0].max(extent[1]);
         Self {
@@ -82,7 +84,7 @@ pub(crate) fn draw(
     grounds: &[(&str, [u8; 3])],
     lines: &[Line<'_>],
 ) -> Result<Vec<u8>> {
-    let view = View::of(world);
+    let view = View::of(world, world.bounds());
     let mut picture =
         Pixmap::new(view.size[0] as u32, view.size[1] as u32).context("the map has no area")?;
     relief::paint(&view, world, meshes, picture.data_mut());

@@ -59,6 +59,17 @@ pub(super) fn caption(picture: &mut Pixmap, corner: Vec2, text: &str) -> Result<
     Ok(())
 }
 
+/// A plain line through pixels.
+pub(super) fn stroke(
+    picture: &mut Pixmap,
+    points: impl Iterator<Item = Vec2>,
+    paint: &Paint<'_>,
+    width: f32,
+) -> Result<()> {
+    Canvas { picture, font: font()? }.stroke(points, paint, width, false);
+    Ok(())
+}
+
 fn font() -> Result<FontRef<'static>> {
     Ok(FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)?)
 }

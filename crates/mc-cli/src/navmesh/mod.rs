@@ -102,7 +102,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         "--route draws on a .png; `marchland path` prints routes"
     );
     ensure!(
-        !output.exists() || output.canonicalize().ok() != arguments.level.canonicalize().ok(),
+        !crate::output::is_same_file(output, &arguments.level),
         "cannot write {}: it is the level itself",
         output.display()
     );

@@ -30,13 +30,18 @@ pub(super) fn draw(whole: &NavMesh, arguments: &Arguments) -> Result<Vec<u8>> {
     let file = arguments.level.file_name().unwrap_or_default().to_string_lossy();
     let panels = each_size(whole).map(|(size, mesh)| {
         let title = size.map_or(file.to_string(), |size| format!("{}: {file}", printable(size)));
-        panel(whole, mesh, &title.chars().take(24).collect::<String>(), arguments)
+        panel(whole, (size, mesh), &title.chars().take(24).collect::<String>(), arguments)
     });
     stack(&panels.collect::<Result<Vec<_>>>()?)
 }
 
-fn panel(whole: &NavMesh, mesh: &NavMesh, title: &str, arguments: &Arguments) -> Result<Pixmap> {
-    let answers = arguments.route.iter().map(|(method, ends)| answer(mesh, method, *ends));
+fn panel(
+    whole: &NavMesh,
+    (size, mesh): (Option<&str>, &NavMesh),
+    title: &str,
+    arguments: &Arguments,
+) -> Result<Pixmap> {
+    let answers = arguments.route.iter().map(|(method, ends)| answer(mesh, size, method, *ends));
     let answers = answers.collect::<Result<Vec<_>>>()?;
     let lines = answers.iter().zip(ROUTE_COLORS.into_iter().cycle()).map(
         |(Answer { method, path, failure }, color)| Line {
@@ -54,10 +59,16 @@ fn panel(whole: &NavMesh, mesh: &NavMesh, title: &str, arguments: &Arguments) ->
     draw_panel(whole, mesh, title, &lines.collect::<Vec<_>>())
 }
 
-fn answer<'a>(mesh: &NavMesh, method: &'a str, [start, goal]: [DVec3; 2]) -> Result<Answer<'a>> {
+fn answer<'a>(
+    mesh: &NavMesh,
+    size: Option<&str>,
+    method: &'a str,
+    [start, goal]: [DVec3; 2],
+) -> Result<Answer<'a>> {
     let filter = mesh.filter([method]).or_else(|_| mesh.filter(method.split(',')))?;
     let failure = Explainer::new(mesh, &filter)?.route(start, goal)?.map(|why| {
-        eprintln!("note: no route for {}. {why}", printable(method));
+        let size = size.map_or(String::new(), |size| format!(", at the size {}", printable(size)));
+        eprintln!("note: no route for {}{size}. {why}", printable(method));
         let (near, far) = match why.place {
             Place::Between { near, far, .. } => (near, far),
             Place::Goal(_) => (goal, goal),

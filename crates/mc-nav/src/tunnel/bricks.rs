@@ -1,6 +1,6 @@
-//! A sparse map of cubes of samples, each made when it is first asked for.
+//! Sparse maps of space, in cubes that are made when they are first asked for.
 
-use glam::IVec3;
+use glam::{DVec3, IVec3};
 use mc_chunks::SampleBox;
 use rustc_hash::FxHashMap;
 
@@ -71,4 +71,37 @@ impl<T: Default> Bricks<T> {
         self.recent.fill((IVec3::MAX, 0));
         self.numbers.len() < count
     }
+}
+
+/// A number for each point of a lattice, which is 0 until it is set.
+#[derive(Debug, Default)]
+pub(super) struct Numbers(Bricks<Vec<u32>>);
+
+impl Numbers {
+    const BITS: i32 = 3;
+
+    #[inline]
+    pub(super) fn at(&mut self, point: IVec3) -> &mut u32 {
+        let page = self.0.get(point >> Self::BITS, || vec![0; 1 << (3 * Self::BITS)]);
+        let IVec3 { x, y, z } = point & ((1 << Self::BITS) - 1);
+        &mut page[((z << Self::BITS | x) << Self::BITS | y) as usize]
+    }
+}
+
+/// `value.floor()`, which on the default x86-64 target is a call into the C library.
+#[inline]
+pub(super) fn floor(value: f64) -> i32 {
+    let truncated = value as i32;
+    truncated - i32::from(f64::from(truncated) > value)
+}
+
+#[inline]
+pub(super) fn ceil(value: f64) -> i32 {
+    -floor(-value)
+}
+
+/// The samples between two corners, or the nearest if there are none.
+#[inline]
+pub(super) fn samples_between(low: DVec3, high: DVec3) -> SampleBox {
+    SampleBox::new(low.to_array().map(ceil), high.to_array().map(floor))
 }

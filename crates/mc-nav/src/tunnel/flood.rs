@@ -70,7 +70,7 @@ impl Flood {
             survey.list_runs(&from, None, ends, &mut self.runs);
             for (to, run) in &self.runs {
                 if !side.reached.contains(&to.place)
-                    && survey.price_between(&from, to, run).is_some()
+                    && survey.cost_between(&from, to, run).is_some()
                 {
                     side.reach(to.place, to.point.distance(target));
                 }

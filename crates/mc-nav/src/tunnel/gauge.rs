@@ -2,10 +2,12 @@
 //!
 //! Lengths are in cells, here and throughout the planner.
 
-use glam::{DVec3, IVec3, Vec3Swizzles};
+use glam::{DVec3, IVec3};
+use mc_chunks::SampleBox;
 use mc_field::internal::{check_setting, checked_setting};
 
 use super::PlanSettings;
+use super::bricks::{floor, samples_between};
 use crate::{Error, NavGrid};
 
 /// A navmesh's default slope, in degrees, which is also the most that steps of one cell can keep up.
@@ -17,6 +19,8 @@ const GENTLEST: f64 = 15.0;
 /// The cosine of the sharpest turn between two runs, 55°, and the tangent of half that angle.
 pub(super) const TURN_COSINE: f64 = 0.573;
 const HALF_TURN_TANGENT: f64 = 0.521;
+/// The samples in a slab's depth. With fewer, one that slopes has holes.
+pub(super) const THICKNESS: usize = 2;
 /// How many levels of the lattice one move may rise or fall.
 pub(super) const MAX_LEVELS: i32 = 2;
 
@@ -81,7 +85,7 @@ impl Gauge {
             twist: 0.42 * steepness / (clearance + 0.4),
             half_width,
             height: f64::from(rules.height) + 1.1,
-            thickness: 2.0,
+            thickness: THICKNESS as f64,
             overlap,
             stride: (reach * reach - half_width * half_width).sqrt() - overlap,
             pitch: pitch as i32,
@@ -96,8 +100,15 @@ impl Gauge {
 
     /// A block is the space that is nearest to a node on an even level: one move across, and one move's rise high.
     pub(super) fn block_of(&self, point: DVec3) -> IVec3 {
-        let plan = (point.xz() / f64::from(self.pitch) + 0.5 + 1e-6).floor().as_ivec2();
-        IVec3::new(plan.x, ((point.y - 0.5) / self.block_height() + 0.5).floor() as i32, plan.y)
+        let size = DVec3::splat(self.pitch.into()).with_y(self.block_height());
+        ((point - DVec3::Y / 2.0) / size + 0.5 + 1e-6).to_array().map(floor).into()
+    }
+
+    /// The samples of the nodes that may be in a block.
+    pub(super) fn block_box(&self, block: IVec3) -> SampleBox {
+        let half = DVec3::splat(self.pitch.into()).with_y(self.block_height()) / 2.0;
+        let middle = self.block_point(block);
+        samples_between(middle - half - DVec3::Y, middle + half - 1e-4)
     }
 
     pub(super) fn block_point(&self, block: IVec3) -> DVec3 {

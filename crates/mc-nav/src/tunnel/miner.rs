@@ -187,6 +187,12 @@ impl Miner {
         &self.plan.steps[self.next..]
     }
 
+    /// The points of its way that it has yet to reach, through what is not yet dug or built too.
+    pub fn waypoints(&self) -> impl Iterator<Item = DVec3> {
+        let later = self.steps().iter().skip(1).flat_map(Step::points);
+        self.agent.waypoints().iter().chain(later).copied()
+    }
+
     /// The brushes that the last update applied, each with its report: to send to other copies of the world,
     /// or to count the ore in.
     pub fn edits(&self) -> &[(Brush, EditReport)] {

@@ -4,11 +4,12 @@
 //! |---|---|---|
 //! | Place the ends | `ends` | Snaps each to sound ground, or leaves it in rock or air |
 //! | Flood | `flood` | Finds out cheaply if there is no way |
-//! | Search | `search`, `guide` | Finds a route over the `moves`, at the prices of the `survey` |
+//! | Search | `search`, `guide` | Finds a route over the `moves`, at the `price` of what the `survey` reads |
 //! | Straighten | `route` | Joins runs into long ones |
 //! | Rehearse | `piece`, `rehearsal` | Makes the brushes, applies them to a copy, and walks it. A failure bans a place and searches again |
 
 mod bricks;
+mod congestion;
 mod ends;
 mod flood;
 mod footing;
@@ -18,6 +19,7 @@ mod miner;
 mod moves;
 mod piece;
 mod plan;
+mod price;
 mod query;
 mod queue;
 mod rehearsal;
@@ -27,6 +29,8 @@ mod run;
 mod search;
 mod settings;
 mod survey;
+mod tree;
+mod wave;
 
 use glam::DVec3;
 use mc_chunks::World;

@@ -7,10 +7,13 @@
 use glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
 use mc_chunks::SampleBox;
 
+use super::bricks::samples_between;
 use super::footing::Stand;
 use super::gauge::{Gauge, MAX_LEVELS};
+use super::price::Price;
 use super::run::Run;
-use super::survey::{Price, Survey, point_of};
+use super::survey::{Survey, point_of};
+use crate::graph::{Id, Move};
 
 /// The shortest and longest runs between the lattice and a portal or an end, in pitches.
 const SPUR: [f64; 2] = [0.7, 1.5];
@@ -119,9 +122,7 @@ impl Survey<'_> {
         let Some(id) = graph.find(sample) else { return };
         self.notes.met_unloaded |= graph.grounds[id as usize].is_frontier();
         graph.for_each_move::<false>(id, |step| {
-            if step.offset.y.abs() <= graph.rules.two_way()
-                && self.can_walk_on(sample + step.offset)
-            {
+            if self.allows(sample, step) {
                 visit(
                     self,
                     sample + step.offset,
@@ -129,6 +130,43 @@ impl Survey<'_> {
                 );
             }
         });
+    }
+
+    /// The cost of walking one cell in a block, if it has ground that a plan may walk on.
+    pub(super) fn walk_cost_in(&mut self, block: IVec3) -> Option<f64> {
+        let (gauge, graph) = (self.gauge, self.graph);
+        let mut node = self.portal(block).and_then(|portal| graph.find(portal.sample));
+        if node.is_none() && self.settings.grid_only {
+            graph.for_each_in(gauge.block_box(block), |id, _| {
+                node = node.or(Some(id).filter(|&id| self.block_of(id) == block));
+            });
+        }
+        node.map(|id| self.tariff.walk[usize::from(graph.grounds[id as usize].material)])
+    }
+
+    fn block_of(&self, node: Id) -> IVec3 {
+        self.gauge.block_of(self.graph.point(node) / self.gauge.cell_size)
+    }
+
+    /// Which of the 27 blocks around this one a plan can walk into from it, as bits in the order of
+    /// [`SampleBox::points`].
+    pub(super) fn ways_out(&mut self, block: IVec3) -> u32 {
+        let (gauge, graph, mut ways) = (self.gauge, self.graph, 0);
+        graph.for_each_in(gauge.block_box(block), |id, sample| {
+            if self.block_of(id) == block && self.can_walk_on(sample) {
+                graph.for_each_move::<false>(id, |step| {
+                    let way =
+                        (self.block_of(step.to) - block).clamp(IVec3::NEG_ONE, IVec3::ONE) + 1;
+                    let bit = 1 << (way.x + 3 * way.y + 9 * way.z);
+                    ways |= if ways & bit == 0 && self.allows(sample, step) { bit } else { 0 };
+                });
+            }
+        });
+        ways
+    }
+
+    fn allows(&mut self, from: IVec3, step: Move) -> bool {
+        step.offset.y.abs() <= self.graph.rules.two_way() && self.can_walk_on(from + step.offset)
     }
 
     /// Whether any run may begin at `site`.
@@ -172,8 +210,7 @@ impl Survey<'_> {
             arrival.is_none_or(|arrival| arrival.heading.dot(offset) > -0.3 * pitch)
         };
         let is_on_lattice = matches!(from.place, Place::Lattice(_));
-        if (is_on_lattice || is_end)
-            && self.may_have_stands(SampleBox::new(low.floor().as_ivec3(), high.floor().as_ivec3()))
+        if (is_on_lattice || is_end) && self.may_have_stands(samples_between(low - DVec3::Y, high))
         {
             let blocks = SampleBox::new(gauge.block_of(low), gauge.block_of(high)).points();
             for block in blocks.filter(|block| is_ahead(block.xz())) {
@@ -189,14 +226,36 @@ impl Survey<'_> {
         } else {
             let [low, high] = [low, high]
                 .map(|point| (point - DVec3::Y / 2.0) / DVec3::new(pitch, gauge.rise, pitch));
-            SampleBox::new(low.ceil().as_ivec3(), high.floor().as_ivec3())
+            samples_between(low, high)
         };
         for node in nodes.points().filter(|node| is_ahead(node.xz())) {
             offer(self.lattice_site(node), shortest);
         }
     }
 
-    pub(super) fn price_between(&mut self, from: &Site, to: &Site, run: &Run) -> Option<Price> {
-        self.price(run, [from.margin(self.gauge), to.margin(self.gauge)])
+    /// The cost of the run between two sites, if it may be made.
+    pub(super) fn cost_between(&mut self, from: &Site, to: &Site, run: &Run) -> Option<f64> {
+        let margins = [from.margin(self.gauge), to.margin(self.gauge)];
+        let Some(key) = lattice_move(from.place, to.place) else {
+            return self.price(run, margins).map(Price::total);
+        };
+        // Several states share each move. One that is refused is priced again, which tells why.
+        if *self.notes.prices.at(key) == 0 {
+            *self.notes.prices.at(key) = (self.price(run, margins)?.total() as f32).to_bits();
+        }
+        Some(f32::from_bits(*self.notes.prices.at(key)).into())
     }
+}
+
+/// A name for the move between two neighbouring nodes of the lattice, which is the same both ways.
+fn lattice_move(from: Place, to: Place) -> Option<IVec3> {
+    let (Place::Lattice(from), Place::Lattice(to)) = (from, to) else { return None };
+    let (node, offset) =
+        if (from.z, from.x) < (to.z, to.x) { (from, to - from) } else { (to, from - to) };
+    let (heading, levels) = (offset.x + 3 * offset.z - 1, 2 * MAX_LEVELS + 1);
+    (offset.xz().abs().max_element() == 1 && offset.y.abs() <= MAX_LEVELS).then(|| {
+        node.with_y(
+            node.y.wrapping_mul(4 * levels).wrapping_add(heading * levels + offset.y + MAX_LEVELS),
+        )
+    })
 }

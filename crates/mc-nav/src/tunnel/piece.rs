@@ -95,11 +95,7 @@ impl Piece {
     }
 
     fn extent(&self, gauge: &Gauge) -> SampleBox {
-        let [first, last] = self.span(gauge).map(|along| self.run.point(along));
-        let side = self.run.heading.perp().abs() * gauge.half_width;
-        let low = first.min(last) - DVec3::new(side.x, gauge.thickness, side.y);
-        let high = first.max(last) + DVec3::new(side.x, gauge.height, side.y);
-        SampleBox::new(low.floor().as_ivec3(), high.ceil().as_ivec3())
+        self.run.extent(self.span(gauge), gauge).grown(1)
     }
 
     /// The planes that bound a part at the floor, each as a distance along the run and a grade. A bore is above

@@ -64,8 +64,8 @@ impl Step {
         *cost
     }
 
-    /// The points that the agent is at during it.
-    pub(super) fn points(&self) -> &[DVec3] {
+    /// Where the agent is during it: the points of a walk, or the one that it works from.
+    pub fn points(&self) -> &[DVec3] {
         match self {
             Self::Walk { points, .. } => points,
             Self::Dig { from, .. } | Self::Build { from, .. } => std::slice::from_ref(from),

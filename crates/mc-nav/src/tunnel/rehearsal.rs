@@ -178,8 +178,7 @@ impl Rehearsal {
             self.end_walk(false);
             self.plan.push(Step::Dig { brush, from, volume, labour, cost }, self.next);
         }
-        let rate =
-            survey.rate_at(stand.midpoint(onward).round().with_y(stand.y.midpoint(onward.y)));
+        let rate = survey.rate_at(stand.midpoint(onward));
         self.walk_to(survey, stand, 0.0);
         self.walk_to(
             survey,

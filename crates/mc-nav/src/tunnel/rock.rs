@@ -6,6 +6,7 @@ use mc_field::{Block, Field, Region, Shape};
 
 use super::PlanSettings;
 use super::bricks::{SIDE, brick_box, column_of};
+use super::gauge::Gauge;
 use crate::Error;
 use crate::graph::split;
 use crate::profile::{Rules, UNIT_WEIGHT};
@@ -20,9 +21,12 @@ const CODES: usize = 260;
 
 /// Samples this near a protected area are protected too, so that no edge into it changes.
 const GUARD: f32 = 1.0;
-/// Each cell of a run costs at least the cheaper work on this much of its section, so that none is free.
-const LEAST_SECTION: f64 = 0.5;
-const VOLUME: usize = (SIDE * SIDE * SIDE) as usize;
+/// A run is priced as if the cheaper work were done to at least this depth, in cells. That is about what
+/// levelling the ground takes, and it keeps the search from laying roads where it could walk.
+const LEAST_DEPTH: f64 = 0.5;
+
+type Column = [Code; SIDE as usize];
+type Codes = [Column; (SIDE * SIDE) as usize];
 
 /// The settings as tables, by [`Code`]. What may not be done is infinite.
 #[derive(Debug)]
@@ -37,12 +41,14 @@ pub(super) struct Tariff {
     pub(super) least_work: f64,
     /// Whether materials differ in anything, and so must be read.
     has_kinds: bool,
+    /// Whether air or any material [`limits`](Self::limits) a run.
+    has_limits: bool,
     /// In cells.
     protected: Vec<Shape>,
 }
 
 impl Tariff {
-    pub(super) fn new(settings: &PlanSettings, rules: &Rules) -> Self {
+    pub(super) fn new(settings: &PlanSettings, rules: &Rules, gauge: &Gauge) -> Self {
         let (volume, least_walk) = (rules.cell_size.powi(3), rules.least_cost() * rules.cell_size);
         let [mut bore, mut slab, mut walk] = [[f64::INFINITY; CODES]; 3];
         for (material, &weight) in (0..=u8::MAX).zip(&rules.weights) {
@@ -64,38 +70,53 @@ impl Tariff {
             slab,
             walk,
             least_walk,
-            least_work: LEAST_SECTION * cheapest,
+            least_work: 2.0 * gauge.half_width * LEAST_DEPTH * cheapest,
             has_kinds,
+            has_limits: (0..=air).any(|code| (bore[code] + slab[code]).is_infinite()),
             protected: settings.protected.iter().map(in_cells).collect(),
         }
+    }
+
+    /// Whether there is a part of a run that a sample with this code may not be in.
+    pub(super) fn limits(&self, code: Code) -> bool {
+        (self.bore[usize::from(code)] + self.slab[usize::from(code)]).is_infinite()
     }
 }
 
 /// One brick's codes.
 #[derive(Debug)]
 pub(super) enum Rock {
-    Uniform(Code),
-    /// Column by column, upwards.
-    Mixed(Box<[Code; VOLUME]>),
+    Uniform(Column),
+    Mixed {
+        codes: Box<Codes>,
+        /// Whether some of it may not be dug or built in.
+        has_limits: bool,
+    },
 }
 
 impl Default for Rock {
     fn default() -> Self {
-        Self::Uniform(UNLOADED)
+        Self::uniform(UNLOADED)
     }
 }
 
-fn index(sample: IVec3) -> usize {
-    column_of(sample) * SIDE as usize + (sample.y & (SIDE - 1)) as usize
+fn slot(codes: &mut Codes, sample: IVec3) -> &mut Code {
+    &mut codes[column_of(sample)][(sample.y & (SIDE - 1)) as usize]
 }
 
 impl Rock {
+    /// A column's codes, from `sample` up to the top of the brick.
     #[inline]
-    pub(super) fn code(&self, sample: IVec3) -> Code {
-        match self {
-            Self::Uniform(code) => *code,
-            Self::Mixed(codes) => codes[index(sample)],
-        }
+    pub(super) fn column(&self, sample: IVec3) -> &[Code] {
+        let column = match self {
+            Self::Uniform(codes) => codes,
+            Self::Mixed { codes, .. } => &codes[column_of(sample)],
+        };
+        &column[(sample.y & (SIDE - 1)) as usize..]
+    }
+
+    fn uniform(code: Code) -> Self {
+        Self::Uniform([code; SIDE as usize])
     }
 
     pub(super) fn read(
@@ -106,9 +127,9 @@ impl Rock {
     ) -> Result<Self, Error> {
         let whole = brick_box(coords);
         let Some(area) = whole.intersection(world.bounds()) else {
-            return Ok(Self::Uniform(OUTSIDE));
+            return Ok(Self::uniform(OUTSIDE));
         };
-        let mut codes = Box::new([OUTSIDE; VOLUME]);
+        let mut codes = Box::new([[OUTSIDE; _]; _]);
         for (chunk, part) in split(area, world.chunk_size()) {
             let code = match world.chunk_contents(ChunkKey::new(chunk)) {
                 None => UNLOADED,
@@ -120,14 +141,20 @@ impl Rock {
                 }
             };
             if part == whole {
-                codes.fill(code);
+                codes.fill([code; _]);
             } else {
-                part.points().for_each(|sample| codes[index(sample)] = code);
+                part.points().for_each(|sample| *slot(&mut codes, sample) = code);
             }
         }
         protect(&tariff.protected, whole, &mut codes).map_err(mc_chunks::Error::from)?;
-        let is_uniform = codes.iter().fold(true, |same, &code| same & (code == codes[0]));
-        Ok(if is_uniform { Self::Uniform(codes[0]) } else { Self::Mixed(codes) })
+        let all = codes.as_flattened();
+        if all.iter().fold(true, |same, &code| same & (code == all[0])) {
+            return Ok(Self::uniform(all[0]));
+        }
+        let highest = all.iter().fold(0, |highest, &code| code.max(highest));
+        let has_limits =
+            highest > AIR || tariff.has_limits && all.iter().any(|&code| tariff.limits(code));
+        Ok(Self::Mixed { codes, has_limits })
     }
 }
 
@@ -136,7 +163,7 @@ fn copy_codes(
     part: SampleBox,
     has_kinds: bool,
     buffer: &mut ReadBuffer,
-    codes: &mut [Code; VOLUME],
+    codes: &mut Codes,
 ) -> Result<(), Error> {
     let (grid, width) = (world.read(part, buffer)?, part.dims()[0]);
     let materials = grid.materials().filter(|_| has_kinds);
@@ -144,25 +171,20 @@ fn copy_codes(
     for ((row, values), first) in
         rows.zip(grid.samples().chunks_exact(width)).zip((0..).step_by(width))
     {
-        let slots = codes[index(row)..].iter_mut().step_by(SIDE as usize);
-        for (x, (code, &value)) in slots.zip(values).enumerate() {
+        for (x, (column, &value)) in codes[column_of(row)..].iter_mut().zip(values).enumerate() {
             let material = materials.map_or(0, |materials| materials[first + x].into());
-            *code = if value < 0.0 { material } else { AIR };
+            column[(row.y & (SIDE - 1)) as usize] = if value < 0.0 { material } else { AIR };
         }
     }
     Ok(())
 }
 
-fn protect(
-    areas: &[Shape],
-    brick: SampleBox,
-    codes: &mut [Code; VOLUME],
-) -> Result<(), mc_field::Error> {
+fn protect(areas: &[Shape], brick: SampleBox, codes: &mut Codes) -> Result<(), mc_field::Error> {
     let (region, mut block) = (Region::new(brick.min(), brick.dims())?, Block::new());
     for area in areas.iter().filter(|area| *area.bounds(region).start() <= GUARD) {
         for (sample, &distance) in brick.points().zip(block.sample(area, region)?.samples()) {
             if distance <= GUARD {
-                codes[index(sample)] = PROTECTED;
+                *slot(codes, sample) = PROTECTED;
             }
         }
     }

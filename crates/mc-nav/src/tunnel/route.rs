@@ -84,7 +84,7 @@ impl Route {
                 .chain(last + 1..self.stops.len())
                 .all(|stop| self.is_clear_of(stop, &run, gauge));
         survey.notes.effort += last - first;
-        fits.then(|| survey.price_between(from, to, &run))?.map(|price| price.total())
+        fits.then(|| survey.cost_between(from, to, &run))?
     }
 
     /// Whether `run` and the move into a stop leave each other alone.

@@ -9,7 +9,9 @@
 //! ```
 
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
+use mc_chunks::SampleBox;
 
+use super::bricks::{ceil, floor, samples_between};
 use super::gauge::{Gauge, TURN_COSINE};
 
 /// The cosine of half the angle of the cones, before and behind a run, in which its route goes on.
@@ -41,6 +43,16 @@ impl Run {
 
     pub(super) fn point(&self, along: f64) -> DVec3 {
         self.from + DVec3::new(self.heading.x, self.grade, self.heading.y) * along
+    }
+
+    /// The samples of its bore and its slab, between two distances along it.
+    pub(super) fn extent(&self, span: [f64; 2], gauge: &Gauge) -> SampleBox {
+        let ([first, last], side) =
+            (span.map(|along| self.point(along)), self.heading.perp().abs() * gauge.half_width);
+        samples_between(
+            first.min(last) - DVec3::new(side.x, gauge.thickness, side.y),
+            first.max(last) + DVec3::new(side.x, gauge.height, side.y),
+        )
     }
 
     /// Whether `next` can go on from its end. On a turn two sloping floors are askew, and meet in a step
@@ -90,12 +102,12 @@ impl Run {
                 [0.0, -1.0]
             }
         };
-        for z in (origin.y + rows[0]).ceil() as i32..=(origin.y + rows[1]).floor() as i32 {
+        for z in ceil(origin.y + rows[0])..floor(origin.y + rows[1]) + 1 {
             let offset = f64::from(z) - origin.y;
             let ahead = span(dx, offset * dz, [first, last]);
             let aside = span(-dz, offset * dx, [-half_width, half_width]);
             let [low, high] = [ahead[0].max(aside[0]), ahead[1].min(aside[1])];
-            for x in (origin.x + low).ceil() as i32..=(origin.x + high).floor() as i32 {
+            for x in ceil(origin.x + low)..floor(origin.x + high) + 1 {
                 let along = (f64::from(x) - origin.x) * dx + offset * dz;
                 visit(Column { at: IVec2::new(x, z), along })?;
             }

@@ -4,50 +4,34 @@
 //! undermine or bury its own route depends on all that came before, so each is checked against its ancestors.
 
 use glam::{DVec3, IVec3};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::congestion::Congestion;
 use super::gauge::MAX_LEVELS;
 use super::guide::{Estimate, Guide, octile};
 use super::moves::{Ends, Place, Site};
+use super::price::Price;
 use super::queue::Queue;
-use super::route::{Route, Stop};
+use super::route::Route;
 use super::run::Run;
-use super::survey::{Price, Survey};
+use super::survey::Survey;
+use super::tree::{NONE, Tree, Wake};
 
 /// How much more than its estimate the work still to do is taken to cost.
-const WEIGHT: f64 = 1.25;
+const WEIGHT: f64 = 1.4;
 /// A run that turns costs this much more, so that of equal ways the straightest wins.
 const TURN_COST: f64 = 1.08;
 /// Favours the deeper of two states that would tie.
-const TIE_BREAK: f64 = 1.0 + 1e-7;
+const TIE_BREAK: f64 = 1.0 + 1e-5;
 /// A state whose estimate is not settled moves the guide's frontier on by this factor, in up to this many blocks.
 const GUIDE_STRIDE: f64 = 1.02;
 const GUIDE_BLOCKS: usize = 64;
-/// About how many cells of route one leap over ancestors passes.
-const LEAP: f32 = 12.0;
+/// The effort of pricing the runs from one state.
+const RUN_EFFORT: usize = 4;
 
-const NONE: u32 = u32::MAX;
 /// Marks an entry of the queue that stands for the runs from a node that has been expanded, which are
 /// dear to list and seldom needed.
 const RUNS: u32 = 1 << 31;
-
-#[derive(Clone, Copy, Debug)]
-struct Label {
-    place: Place,
-    /// On the ground, how far above its sample the floor is.
-    lift: f32,
-    cost: f64,
-    /// Its estimate, or the one that it has inherited.
-    ahead: f32,
-    parent: u32,
-    /// The nearest of itself and its ancestors that was reached by a run.
-    last_run: u32,
-    /// An ancestor some way back, and the length of the route between them.
-    leap: u32,
-    leap_length: f32,
-    is_settled: bool,
-    is_expanded: bool,
-}
 
 pub(super) enum Progress {
     Searching,
@@ -62,23 +46,14 @@ pub(super) struct Search {
     guide: Option<Guide>,
     /// Whether the guide's way takes no work. Walks then have the grid's own estimate, and are optimal.
     expects_no_work: bool,
-    /// Places where works have failed in rehearsal.
+    /// Places where works have failed in rehearsal, and whether one run from end to end has not.
     banned: FxHashSet<Place>,
     has_direct_run: bool,
-    labels: Vec<Label>,
-    numbers: FxHashMap<(Place, u8), u32>,
+    tree: Tree,
     open: Queue,
+    congestion: Congestion,
     runs: Vec<(Site, Run)>,
-    /// What the moves of one expansion must leave alone: runs, and points with the radii of their floors.
-    earlier_runs: Vec<Run>,
-    earlier_points: Vec<(DVec3, f64)>,
-}
-
-/// Which of eight ways a run heads, and whether it is too steep to turn freely.
-fn bearing(run: &Run, twist: f64) -> u8 {
-    let [x, z] =
-        run.heading.to_array().map(|part| u8::from(part > 0.383) + 2 * u8::from(part < -0.383));
-    x + 3 * z + 9 * u8::from(run.grade.abs() > 1.2 * twist)
+    wake: Wake,
 }
 
 impl Search {
@@ -89,12 +64,11 @@ impl Search {
             expects_no_work: false,
             banned: FxHashSet::default(),
             has_direct_run: true,
-            labels: Vec::new(),
-            numbers: FxHashMap::default(),
+            tree: Tree::new(ends, survey.gauge),
             open: Queue::default(),
+            congestion: Congestion::new(0.0),
             runs: Vec::new(),
-            earlier_runs: Vec::new(),
-            earlier_points: Vec::new(),
+            wake: Wake::default(),
         };
         search.restart(survey);
         search
@@ -110,7 +84,7 @@ impl Search {
     }
 
     fn restart(&mut self, survey: &mut Survey<'_>) {
-        (self.labels, self.numbers, self.open) = Default::default();
+        (self.tree, self.open) = (Tree::new(self.ends, survey.gauge), Queue::default());
         let start = self.ends.start;
         self.relax(survey, NONE, &start, None, 0.0);
     }
@@ -130,7 +104,7 @@ impl Search {
     fn advance(&mut self, survey: &mut Survey<'_>) -> Progress {
         let Some((key, entry)) = self.open.pop() else { return Progress::Exhausted };
         let (number, is_for_runs) = (entry & !RUNS, entry & RUNS != 0);
-        let label = self.labels[number as usize];
+        let label = self.tree.labels[number as usize];
         if label.is_expanded && !is_for_runs {
             return Progress::Searching;
         }
@@ -138,12 +112,18 @@ impl Search {
             self.consult_guide(survey, number);
             return Progress::Searching;
         }
-        survey.notes.effort += 1;
-        self.labels[number as usize].is_expanded = true;
+        let effort =
+            if matches!(label.place, Place::Ground(_)) && !is_for_runs { 1 } else { RUN_EFFORT };
+        survey.notes.effort += effort;
+        if label.parent == NONE {
+            self.congestion = Congestion::new(label.ahead.into());
+        }
+        self.congestion.add(label.ahead.into(), effort);
+        self.tree.labels[number as usize].is_expanded = true;
         let Some(site) = survey.site(label.place, &self.ends) else { return Progress::Searching };
         match label.place {
             place if place == self.ends.goal.place => {
-                return Progress::Arrived(self.trace(survey, number));
+                return Progress::Arrived(self.tree.trace(survey, number));
             }
             Place::Ground(sample) if !is_for_runs => {
                 self.expand_walks(survey, number, sample);
@@ -161,9 +141,9 @@ impl Search {
 
     /// Takes the guide on until it has settled a label's estimate or raised it, and queues the label again.
     fn consult_guide(&mut self, survey: &mut Survey<'_>, number: u32) {
-        let before = self.labels[number as usize].ahead;
+        let before = self.tree.labels[number as usize].ahead;
         self.estimate(survey, number);
-        let label = self.labels[number as usize];
+        let label = self.tree.labels[number as usize];
         if let Some(guide) =
             self.guide.as_mut().filter(|_| !label.is_settled && label.ahead <= before)
         {
@@ -180,19 +160,20 @@ impl Search {
     }
 
     fn enqueue(&mut self, number: u32) {
-        let label = &self.labels[number as usize];
-        self.open.push(label.cost + f64::from(label.ahead), number);
+        let label = &self.tree.labels[number as usize];
+        let is_exempt = self.expects_no_work && matches!(label.place, Place::Ground(_));
+        let toll = if is_exempt { 0.0 } else { self.congestion.toll(label.ahead.into()) };
+        self.open.push(label.cost + f64::from(label.ahead) + toll, number);
     }
 
     fn estimate(&mut self, survey: &mut Survey<'_>, number: u32) {
-        let (label, point) = (self.labels[number as usize], self.point(survey, number));
+        let (label, point) = (self.tree.labels[number as usize], self.tree.point(number));
         let Some(guide) = &mut self.guide else { return };
-        let line = survey.tariff.least_walk
-            * TIE_BREAK
-            * match (label.place, self.ends.goal.place) {
-                (Place::Ground(own), Place::Ground(goal)) => octile((own - goal).as_dvec3()),
-                _ => point.distance(self.ends.goal.point),
-            };
+        let distance = match (label.place, self.ends.goal.place) {
+            (Place::Ground(own), Place::Ground(goal)) => octile((own - goal).as_dvec3()),
+            _ => point.distance(self.ends.goal.point),
+        };
+        let line = survey.tariff.least_walk * distance * TIE_BREAK;
         let estimate = match label.place {
             place if place == self.ends.goal.place => Estimate::Settled(Price::default()),
             Place::Ground(_) if self.expects_no_work => Estimate::Settled(Price::default()),
@@ -211,47 +192,17 @@ impl Search {
                 line
             }
             Estimate::Settled(price) | Estimate::AtLeast(price) => price.walk + WEIGHT * price.work,
-            Estimate::Unknown => {
-                self.labels.get(label.parent as usize).map_or(0.0, |parent| parent.ahead.into())
-            }
+            Estimate::Unknown => self
+                .tree
+                .labels
+                .get(label.parent as usize)
+                .map_or(0.0, |parent| parent.ahead.into()),
         };
-        let label = &mut self.labels[number as usize];
+        let label = &mut self.tree.labels[number as usize];
         (label.ahead, label.is_settled) =
             (ahead.max(line) as f32, !matches!(estimate, Estimate::AtLeast(_)));
     }
 
-    fn point(&self, survey: &Survey<'_>, number: u32) -> DVec3 {
-        let label = &self.labels[number as usize];
-        match label.place {
-            Place::Ground(sample) => sample.as_dvec3() + DVec3::Y * f64::from(label.lift),
-            Place::Lattice(node) => survey.gauge.lattice_point(node),
-            Place::Start => self.ends.start.point,
-            Place::Goal => self.ends.goal.point,
-        }
-    }
-
-    /// The run by which a label was reached, if it was by one.
-    fn arrival(&self, survey: &Survey<'_>, number: u32) -> Option<Run> {
-        let label = &self.labels[number as usize];
-        (label.last_run == number)
-            .then(|| Run::new(self.point(survey, label.parent), self.point(survey, number)))
-    }
-
-    fn state(survey: &Survey<'_>, place: Place, run: Option<&Run>) -> (Place, u8) {
-        let run = run.filter(|_| matches!(place, Place::Lattice(_)));
-        (place, run.map_or(0, |run| bearing(run, survey.gauge.twist)))
-    }
-
-    /// What a way to a state must cost less than, to be of use.
-    #[inline]
-    fn cost_to_beat(&self, state: (Place, u8)) -> f64 {
-        self.numbers.get(&state).map_or(f64::INFINITY, |&number| {
-            let label = &self.labels[number as usize];
-            if label.is_expanded { 0.0 } else { label.cost }
-        })
-    }
-
-    /// Records a way to `to` that is cheaper than any before it.
     fn relax(
         &mut self,
         survey: &mut Survey<'_>,
@@ -260,90 +211,18 @@ impl Search {
         run: Option<&Run>,
         cost: f64,
     ) {
-        let number = *self
-            .numbers
-            .entry(Self::state(survey, to.place, run))
-            .or_insert(self.labels.len() as u32);
-        let mut label = Label {
-            place: to.place,
-            lift: if let Place::Ground(sample) = to.place {
-                (to.point.y - f64::from(sample.y)) as f32
-            } else {
-                0.0
-            },
-            cost,
-            ahead: 0.0,
-            parent,
-            last_run: NONE,
-            leap: parent,
-            leap_length: 0.0,
-            is_settled: true,
-            is_expanded: false,
-        };
-        if let Some(before) = self.labels.get(parent as usize) {
-            label.last_run = if run.is_some() { number } else { before.last_run };
-            label.leap_length = self.point(survey, parent).distance(to.point) as f32;
-            if before.leap != NONE && before.leap_length < LEAP {
-                (label.leap, label.leap_length) =
-                    (before.leap, before.leap_length + label.leap_length);
-            }
-        }
-        match self.labels.get_mut(number as usize) {
-            Some(old) => *old = label,
-            None => self.labels.push(label),
-        }
+        let number = self.tree.reach(parent, to, run, cost);
         self.estimate(survey, number);
         self.enqueue(number);
     }
 
-    /// Finds the earlier runs that a move of up to `reach` from a label could come near.
-    fn gather_runs(&mut self, survey: &Survey<'_>, number: u32, reach: f64) {
-        let (gauge, point) = (survey.gauge, self.point(survey, number));
-        let near = reach + 2.0 * gauge.half_width + gauge.height + gauge.thickness;
-        self.earlier_runs.clear();
-        let mut next = self.labels[number as usize].last_run;
-        while let Some(label) = self.labels.get(next as usize) {
-            if self.point(survey, next).distance_squared(point)
-                < (near + f64::from(gauge.pitch)).powi(2)
-            {
-                self.earlier_runs.extend(self.arrival(survey, next));
-            }
-            next = self.labels[label.parent as usize].last_run;
-        }
-    }
-
-    /// Finds the earlier points that a run of up to `reach` from a label could disturb.
-    fn gather_points(&mut self, survey: &Survey<'_>, number: u32, reach: f64) {
-        let (gauge, point) = (survey.gauge, self.point(survey, number));
-        let near = reach + (2.0 * gauge.half_width).hypot(gauge.height + gauge.thickness);
-        self.earlier_points.clear();
-        let mut next = self.labels[number as usize].parent;
-        while let Some(label) = self.labels.get(next as usize) {
-            let other = self.point(survey, next);
-            let distance = other.distance(point);
-            if distance < near {
-                self.earlier_points.push((other, label.place.radius(gauge)));
-            }
-            next = if distance - f64::from(label.leap_length) > near {
-                label.leap
-            } else {
-                label.parent
-            };
-        }
-    }
-
-    fn is_undisturbed(&self, survey: &Survey<'_>, site: &Site) -> bool {
-        let radius = site.place.radius(survey.gauge);
-        !self.earlier_runs.iter().any(|run| run.disturbs(site.point, radius, survey.gauge))
-    }
-
     fn expand_walks(&mut self, survey: &mut Survey<'_>, number: u32, sample: IVec3) {
-        self.gather_runs(survey, number, 2.0);
-        let so_far = self.labels[number as usize].cost;
+        self.tree.gather_runs(number, 2.0, &mut self.wake);
+        let so_far = self.tree.labels[number as usize].cost;
         survey.for_each_walk(sample, |survey, to, cost| {
-            if so_far + cost < self.cost_to_beat((Place::Ground(to), 0))
+            if so_far + cost < self.tree.cost_to_beat(Place::Ground(to), None)
                 && let Some(to) = survey.ground(to)
-                && self.is_undisturbed(survey, &to)
+                && self.wake.spares(&to, survey.gauge)
             {
                 self.relax(survey, number, &to, None, so_far + cost);
             }
@@ -352,7 +231,7 @@ impl Search {
 
     fn expand_runs(&mut self, survey: &mut Survey<'_>, number: u32, from: &Site) {
         let (gauge, arrival, mut runs) =
-            (survey.gauge, self.arrival(survey, number), std::mem::take(&mut self.runs));
+            (survey.gauge, self.tree.arrival(number), std::mem::take(&mut self.runs));
         survey.list_runs(from, arrival.as_ref(), &self.ends, &mut runs);
         let is_direct =
             |to: &Site| from.place == self.ends.start.place && to.place == self.ends.goal.place;
@@ -362,42 +241,25 @@ impl Search {
                 && (self.has_direct_run || !is_direct(to))
         });
         let reach = runs.iter().map(|(_, run)| run.from.distance(run.to)).fold(0.0, f64::max);
-        self.gather_runs(survey, number, reach);
-        self.gather_points(survey, number, reach);
+        self.tree.gather_runs(number, reach, &mut self.wake);
+        self.tree.gather_points(number, reach, &mut self.wake);
         let (so_far, least) = (
-            self.labels[number as usize].cost,
+            self.tree.labels[number as usize].cost,
             survey.tariff.least_walk + survey.tariff.least_work,
         );
         for (to, run) in &runs {
-            let to_beat = self.cost_to_beat(Self::state(survey, to.place, Some(run))) - so_far;
+            let to_beat = self.tree.cost_to_beat(to.place, Some(run)) - so_far;
             let turns = arrival.is_some_and(|arrival| arrival.heading.dot(run.heading) < 0.9);
             if least * run.length < to_beat
-                && let Some(price) = survey.price_between(from, to, run)
-                && let cost = price.total() * if turns { TURN_COST } else { 1.0 }
+                && let Some(price) = survey.cost_between(from, to, run)
+                && let cost = price * if turns { TURN_COST } else { 1.0 }
                 && cost < to_beat
-                && self.is_undisturbed(survey, to)
-                && !self
-                    .earlier_points
-                    .iter()
-                    .any(|&(point, radius)| run.disturbs(point, radius, gauge))
+                && self.wake.spares(to, gauge)
+                && self.wake.is_spared_by(run, gauge)
             {
                 self.relax(survey, number, to, Some(run), so_far + cost);
             }
         }
         self.runs = runs;
-    }
-
-    fn trace(&self, survey: &mut Survey<'_>, mut number: u32) -> Route {
-        let mut stops = Vec::new();
-        while let Some(label) = self.labels.get(number as usize) {
-            let gradient = survey.site(label.place, &self.ends).and_then(|site| site.gradient);
-            let site = Site { place: label.place, point: self.point(survey, number), gradient };
-            let cost = label.cost
-                - self.labels.get(label.parent as usize).map_or(0.0, |parent| parent.cost);
-            stops.push(Stop { site, is_by_run: label.last_run == number, cost });
-            number = label.parent;
-        }
-        stops.reverse();
-        Route { stops }
     }
 }

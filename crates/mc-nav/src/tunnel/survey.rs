@@ -1,20 +1,20 @@
-//! The planner's view of a world: its rock, its sound ground, and the price of any run.
+//! The planner's view of a world: its rock and its sound ground, read a brick at a time.
 
-use glam::{DVec3, IVec2, IVec3, Vec3Swizzles};
+use glam::{DVec3, IVec3, Vec3Swizzles};
 use mc_chunks::{ReadBuffer, SampleBox, World};
-use rustc_hash::FxHashMap;
 
 use super::PlanSettings;
-use super::bricks::{BITS, Bricks, SIDE, bricks_in};
+use super::bricks::{BITS, Bricks, Numbers, SIDE, bricks_in};
 use super::footing::{Footing, Stand};
 use super::gauge::Gauge;
-use super::rock::{Code, Rock, Tariff, UNLOADED};
-use super::run::Run;
+use super::rock::{Rock, Tariff};
+
 use crate::graph::{Graph, split};
 use crate::{Error, NavGrid};
 
 /// The effort of reading one brick, where expanding one state is 1.
 const BRICK_EFFORT: usize = 20;
+const NO_PORTAL: u32 = u32::MAX;
 
 /// What holds for the whole of a query.
 #[derive(Debug)]
@@ -26,9 +26,10 @@ pub(super) struct Terms {
 
 impl Terms {
     pub(super) fn new(nav: &NavGrid, settings: &PlanSettings) -> Result<Self, Error> {
+        let gauge = Gauge::new(nav, settings)?;
         Ok(Self {
-            gauge: Gauge::new(nav, settings)?,
-            tariff: Tariff::new(settings, &nav.graph.rules),
+            tariff: Tariff::new(settings, &nav.graph.rules, &gauge),
+            gauge,
             settings: settings.clone(),
         })
     }
@@ -39,7 +40,11 @@ impl Terms {
 pub(super) struct Notes {
     rock: Bricks<Rock>,
     footing: Bricks<Footing>,
-    portals: FxHashMap<IVec3, Option<Stand>>,
+    /// One more than the number in `portals` of each block that has been looked at.
+    blocks: Numbers,
+    portals: Vec<Stand>,
+    /// The bits of the price of each move on the lattice that has been priced.
+    pub(super) prices: Numbers,
     buffer: ReadBuffer,
     /// The first read that failed. Its brick counts as not loaded until the caller is told.
     pub(super) failure: Option<Error>,
@@ -54,33 +59,14 @@ impl Notes {
         let margin = Footing::support(SampleBox::new([0; 3], [0; 3]), gauge).max().y + 8;
         let had_footing = self.footing.forget(area.grown(margin as u16));
         if had_footing {
-            self.portals.clear();
+            (self.blocks, self.portals) = Default::default();
         }
-        self.rock.forget(area) | had_footing
+        let had_rock = self.rock.forget(area);
+        if had_rock {
+            self.prices = Numbers::default();
+        }
+        had_rock || had_footing
     }
-}
-
-/// What a run costs.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Price {
-    pub(super) walk: f64,
-    pub(super) work: f64,
-}
-
-impl Price {
-    pub(super) fn total(self) -> f64 {
-        self.walk + self.work
-    }
-}
-
-/// Sums over some columns of a run.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    columns: f64,
-    walk: f64,
-    /// For each column, the mean price of its bore's samples, and of its slab's.
-    bore: f64,
-    slab: f64,
 }
 
 pub(super) struct Survey<'a> {
@@ -121,7 +107,7 @@ impl<'a> Survey<'a> {
     }
 
     #[inline]
-    fn rock(&mut self, coords: IVec3) -> &Rock {
+    pub(super) fn rock(&mut self, coords: IVec3) -> &Rock {
         let Notes { rock, buffer, failure, effort, .. } = &mut *self.notes;
         rock.get(coords, || {
             or_blank(Rock::read(self.world, self.tariff, coords, buffer), failure, effort)
@@ -170,19 +156,19 @@ impl<'a> Survey<'a> {
     }
 
     /// Where runs leave and join the ground in a block: its sound node that is nearest to the lattice in plan.
+    #[inline]
     pub(super) fn portal(&mut self, block: IVec3) -> Option<Stand> {
-        let (gauge, middle) = (self.gauge, self.gauge.block_point(block));
-        let half = DVec3::splat(f64::from(gauge.pitch) / 2.0).with_y(gauge.block_height() / 2.0);
-        let area =
-            SampleBox::new((middle - half).floor().as_ivec3(), (middle + half).floor().as_ivec3());
-        if !self.may_have_stands(area) {
-            return None;
+        match *self.notes.blocks.at(block) {
+            0 => self.find_portal(block),
+            NO_PORTAL => None,
+            number => Some(self.notes.portals[number as usize - 1]),
         }
-        if let Some(&known) = self.notes.portals.get(&block) {
-            return known;
-        }
-        let mut best = None::<(f64, Stand)>;
-        self.for_each_stand(area, |stand| {
+    }
+
+    fn find_portal(&mut self, block: IVec3) -> Option<Stand> {
+        let (gauge, middle, mut best) =
+            (self.gauge, self.gauge.block_point(block), None::<(f64, Stand)>);
+        self.for_each_stand(gauge.block_box(block), |stand| {
             let distance = (point_of(stand) - middle).xz().length_squared();
             if best.is_none_or(|(least, _)| distance < least)
                 && gauge.block_of(point_of(stand)) == block
@@ -190,106 +176,10 @@ impl<'a> Survey<'a> {
                 best = Some((distance, *stand));
             }
         });
-        *self.notes.portals.entry(block).or_insert(best.map(|(_, stand)| stand))
-    }
-
-    /// The mean of `prices` over a column's samples from `first` to `last`.
-    #[inline]
-    fn mean(&mut self, prices: &[f64], at: IVec2, [first, last]: [i32; 2]) -> f64 {
-        let (mut sum, mut y) = (0.0, first);
-        while y <= last {
-            let (sample, top) = (IVec3::new(at.x, y, at.y), last.min(y | (SIDE - 1)));
-            let (rock, mut highest) = (self.rock(sample >> BITS), 0);
-            for code in (y..=top).map(|y| rock.code(sample.with_y(y))) {
-                (sum, highest) = (sum + prices[usize::from(code)], code.max(highest));
-            }
-            self.notes.met_unloaded |= highest == UNLOADED;
-            y = top + 1;
-        }
-        sum / f64::from((last - first + 1).max(1))
-    }
-
-    /// One column, with its floor at height `floor`.
-    #[inline]
-    fn tally(&mut self, at: IVec2, floor: f64) -> Tally {
-        let (gauge, tariff, top) = (self.gauge, self.tariff, floor.floor() as i32);
-        let (bottom, roof) =
-            ((floor - gauge.thickness).floor() as i32 + 1, (floor + gauge.height).floor() as i32);
-        Tally {
-            columns: 1.0,
-            bore: self.mean(&tariff.bore, at, [top + 1, roof]),
-            slab: self.mean(&tariff.slab, at, [bottom, top]),
-            walk: self.mean(&tariff.walk, at, [top, top]),
-        }
-    }
-
-    /// What one cell's length of a run costs, if its columns are like these.
-    fn rate(&self, tally: Tally) -> Option<Price> {
-        let Gauge { half_width, height, thickness, .. } = *self.gauge;
-        let work =
-            2.0 * half_width * (height * tally.bore + thickness * tally.slab) / tally.columns;
-        let price =
-            Price { walk: tally.walk / tally.columns, work: work.max(self.tariff.least_work) };
-        price.total().is_finite().then_some(price)
-    }
-
-    /// What one cell's length of a run costs at `point`, judged by that column alone.
-    pub(super) fn rate_at(&mut self, point: DVec3) -> Option<Price> {
-        let tally = self.tally(point.xz().as_ivec2(), point.y);
-        self.rate(tally)
-    }
-
-    /// What `run` costs, if it may be made. Its brushes extend by `margins` before and beyond it, which is not
-    /// charged, since neighbours overlap there.
-    pub(super) fn price(&mut self, run: &Run, margins: [f64; 2]) -> Option<Price> {
-        let tally = match self.uniform_code(run, margins) {
-            Some(code) => {
-                self.notes.met_unloaded |= code == UNLOADED;
-                let (Tariff { bore, slab, walk, .. }, code) = (self.tariff, usize::from(code));
-                Tally { columns: 1.0, walk: walk[code], bore: bore[code], slab: slab[code] }
-            }
-            None => self.tally_run(run, margins)?,
-        };
-        let Price { walk, work } = self.rate(tally)?;
-        Some(Price { walk: walk * run.from.distance(run.to), work: work * run.length })
-    }
-
-    fn tally_run(&mut self, run: &Run, margins: [f64; 2]) -> Option<Tally> {
-        let (mut sum, charged) = (Tally::default(), -0.5..=run.length + 0.5);
-        run.try_columns([-margins[0], run.length + margins[1]], self.gauge.half_width, |column| {
-            // Past the lower end, what comes next decides whether the floor goes on down.
-            let floor = run.point(column.along).y.max(run.from.y.min(run.to.y));
-            let own = self.tally(column.at, floor);
-            if charged.contains(&column.along) {
-                sum = Tally {
-                    columns: sum.columns + 1.0,
-                    walk: sum.walk + own.walk,
-                    bore: sum.bore + own.bore,
-                    slab: sum.slab + own.slab,
-                };
-            }
-            (own.bore + own.slab).is_finite().then_some(())
-        })?;
-        Some(sum)
-    }
-
-    /// The code of all that a short run touches, if its bricks show at a glance that there is only one.
-    fn uniform_code(&mut self, run: &Run, margins: [f64; 2]) -> Option<Code> {
-        let (gauge, ends) =
-            (self.gauge, [run.point(-margins[0]), run.point(run.length + margins[1])]);
-        if run.length > f64::from(SIDE) {
-            return None;
-        }
-        let side = run.heading.perp().abs() * gauge.half_width;
-        let low = ends[0].min(ends[1]) - DVec3::new(side.x, gauge.thickness, side.y);
-        let high = ends[0].max(ends[1]) + DVec3::new(side.x, gauge.height, side.y);
-        let mut found = None;
-        for coords in bricks_in(SampleBox::new(low.ceil().as_ivec3(), high.floor().as_ivec3())) {
-            match *self.rock(coords) {
-                Rock::Uniform(code) if *found.get_or_insert(code) == code => {}
-                _ => return None,
-            }
-        }
-        found
+        let portal = best.map(|(_, stand)| stand);
+        self.notes.portals.extend(portal);
+        *self.notes.blocks.at(block) =
+            portal.map_or(NO_PORTAL, |_| self.notes.portals.len() as u32);
+        portal
     }
 }

@@ -187,10 +187,12 @@ impl Compiled {
     pub(crate) fn classify(&self, texture: &Texture) -> Classification {
         let (matches, name) =
             (self.matches(texture), |group: usize| self.groups[group].name.clone());
-        let group = name(matches.first().copied().unwrap_or(self.default));
+        let group = &self.groups[matches.first().copied().unwrap_or(self.default)];
         Classification {
             texture: texture.clone(),
-            group,
+            group: group.name.clone(),
+            methods: group.methods.clone(),
+            cost: group.cost,
             matches: matches.into_iter().map(name).collect(),
         }
     }

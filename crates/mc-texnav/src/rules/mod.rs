@@ -99,6 +99,10 @@ pub struct Classification {
     pub group: String,
     /// The groups that claim it, in the rules' order. None means unmatched; several, ambiguous.
     pub matches: Vec<String>,
+    /// The methods that its group names.
+    pub methods: Vec<String>,
+    /// What a metre on its group costs.
+    pub cost: f64,
 }
 
 impl Rules {

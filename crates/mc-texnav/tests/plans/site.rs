@@ -1,7 +1,7 @@
 //! A world and an agent to plan for, and the checks that every plan must pass.
 
 use mc_texnav::glam::{DVec3, Vec3Swizzles};
-use mc_texnav::mc_chunks::{EditReport, Generator, World, WorldSettings};
+use mc_texnav::mc_chunks::{EditReport, Generator, SampleBox, World, WorldSettings};
 use mc_texnav::mc_nav::{NavGrid, Plan, PlanSettings, Planner, Profile, Step};
 use mc_texnav::{LiveNavMesh, NavMeshSettings, Rules};
 
@@ -21,6 +21,8 @@ pub(crate) struct Site {
     pub(crate) world: World,
     pub(crate) nav: NavGrid,
     pub(crate) body: Body,
+    /// That of every plan.
+    reach: f64,
 }
 
 impl Site {
@@ -32,7 +34,12 @@ impl Site {
         let mut world = World::with_settings(generator, settings).unwrap();
         world.load(world.bounds()).unwrap();
         let profile = Profile::new().radius(body.radius).height(body.height).max_slope(body.slope);
-        Self { nav: NavGrid::new(&world, profile).unwrap(), world, body }
+        Self {
+            nav: NavGrid::new(&world, profile).unwrap(),
+            reach: 1.5 * body.radius + 3.6 * world.cell_size(),
+            world,
+            body,
+        }
     }
 
     pub(crate) fn plan(
@@ -43,7 +50,16 @@ impl Site {
     ) -> Plan {
         let mut plan = Plan::new();
         self.nav.update(&self.world).unwrap();
-        Planner::new().find(&self.world, &self.nav, start, goal, settings, &mut plan).unwrap();
+        Planner::new()
+            .find(
+                &self.world,
+                &self.nav,
+                start,
+                goal,
+                &settings.clone().reach(self.reach),
+                &mut plan,
+            )
+            .unwrap();
         plan
     }
 
@@ -124,10 +140,7 @@ impl Site {
         };
         assert!(from.distance(*at) < 1e-6, "a brush is applied from {from}, and not from {at}");
         let (cell, near) = (self.world.cell_size(), (*from / self.world.cell_size()).as_ivec3());
-        let area = mc_texnav::mc_chunks::SampleBox::new(near, near)
-            .grown(20)
-            .intersection(self.world.bounds())
-            .unwrap();
+        let area = SampleBox::new(near, near).grown(20).intersection(self.world.bounds()).unwrap();
         let before = self.world.copy(area).unwrap();
         let report = self.world.apply(brush.clone()).unwrap();
         let after = self.world.copy(area).unwrap();
@@ -141,8 +154,7 @@ impl Site {
         let changed = pairs.filter(|(_, (old, new))| (**old < 0.0) != (**new < 0.0));
         let distances: Vec<f64> =
             changed.map(|(sample, _)| (sample.as_dvec3() * cell - *from).xz().length()).collect();
-        // The tunnel's width, at the most that the manual allows it.
-        let reach = 2.0 * (self.body.radius + 3.45 * cell);
+        let reach = self.reach;
         assert!(
             distances.len() as u64 == count && distances.iter().all(|&distance| distance <= reach)
         );

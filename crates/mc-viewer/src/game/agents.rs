@@ -1,13 +1,16 @@
-//! The kinds of agent: one on the walkable graph, and the rest on the navmesh.
+//! The kinds of agent: a walker and a miner on the walkable graph, and the rest on the navmesh.
 
 use anyhow::Result;
 use glam::DVec3;
 use mc_chunks::World;
-use mc_nav::{Agent, AgentState, Avoidance, NavGrid, SearchSettings};
+use mc_nav::{Agent, AgentState, Avoidance, Miner, NavGrid, SearchSettings};
 use mc_texnav::{AgentId, Crowd, Error, LiveNavMesh, Mover, NavMesh};
 
 use super::Body;
 use crate::picture::Color;
+
+/// The cubic metres that a miner moves in a second.
+const WORK_SPEED: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -17,16 +20,21 @@ pub(crate) enum Kind {
     Boat,
     Dog,
     Ogre,
+    Miner,
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Walker, Self::Scout, Self::Car, Self::Boat, Self::Dog, Self::Ogre];
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Walker, Self::Scout, Self::Car, Self::Boat, Self::Dog, Self::Ogre, Self::Miner];
 
-    /// Its methods on the navmesh. A walker uses the graph.
+    fn is_on_navmesh(self) -> bool {
+        !matches!(self, Self::Walker | Self::Miner)
+    }
+
+    /// Its methods, if it is on the navmesh.
     fn methods(self) -> &'static [&'static str] {
         match self {
-            Self::Walker | Self::Ogre => &["walk"],
+            Self::Walker | Self::Ogre | Self::Miner => &["walk"],
             Self::Scout => &["walk", "jump", "drop", "climb"],
             Self::Car => &["drive"],
             Self::Boat => &["boat"],
@@ -43,7 +51,7 @@ impl Kind {
     }
 
     fn speed(self) -> f64 {
-        [4.0, 5.0, 9.0, 5.0, 7.0, 3.0][self as usize]
+        [4.0, 5.0, 9.0, 5.0, 7.0, 3.0, 4.0][self as usize]
     }
 
     pub(crate) fn about(self) -> &'static str {
@@ -54,6 +62,7 @@ impl Kind {
             Self::Boat => "on water",
             Self::Dog => "low; jumps and drops",
             Self::Ogre => "wide and tall; only walks",
+            Self::Miner => "digs and builds its way",
         }
     }
 
@@ -65,6 +74,7 @@ impl Kind {
             [110, 235, 255],
             [255, 255, 255],
             [110, 100, 240],
+            [255, 140, 40],
         ][self as usize]
     }
 }
@@ -81,7 +91,8 @@ fn movers(mesh: &NavMesh) -> Result<Vec<Mover>> {
 pub(crate) struct Traveller {
     pub(crate) kind: Kind,
     pub(crate) position: DVec3,
-    pub(crate) state: AgentState,
+    /// In a word or two.
+    pub(crate) state: String,
     /// The points of its route ahead, along the ground.
     pub(crate) route: Vec<DVec3>,
     /// One of the crowd has none until there is ground for it where it was put.
@@ -94,6 +105,7 @@ pub(crate) struct Travellers {
     pub(crate) goal: Option<DVec3>,
     /// In the order of `all`.
     walkers: Vec<Agent>,
+    miners: Vec<Miner>,
     avoidance: Avoidance,
     crowd: Crowd,
     /// One for each kind.
@@ -106,6 +118,7 @@ impl Travellers {
             all: Vec::new(),
             goal: None,
             walkers: Vec::new(),
+            miners: Vec::new(),
             avoidance: Avoidance::new(0.45)?,
             crowd: Crowd::new(),
             movers: movers(mesh)?,
@@ -118,10 +131,13 @@ impl Travellers {
             agent.set_search_settings(SearchSettings::new().smooth(true));
             self.walkers.push(agent);
         }
+        if kind == Kind::Miner {
+            self.miners.push(Miner::new(position, kind.speed(), WORK_SPEED)?);
+        }
         self.all.push(Traveller {
             kind,
             position,
-            state: AgentState::Stranded,
+            state: format!("{:?}", AgentState::Stranded),
             route: Vec::new(),
             id: None,
         });
@@ -136,7 +152,21 @@ impl Travellers {
     }
 
     pub(super) fn clear(&mut self) {
-        (self.all, self.walkers, self.crowd) = Default::default();
+        (self.all, self.walkers, self.miners, self.crowd) = Default::default();
+    }
+
+    /// Miners edit the world, so they go before all that follows it.
+    pub(super) fn mine(
+        &mut self,
+        world: &mut World,
+        grid: &mut NavGrid,
+        seconds: f64,
+    ) -> Result<()> {
+        for miner in &mut self.miners {
+            self.goal.map_or(Ok(()), |goal| miner.set_goal(goal))?;
+            miner.update(world, grid, seconds)?;
+        }
+        Ok(())
     }
 
     pub(super) fn update(
@@ -150,7 +180,7 @@ impl Travellers {
         for traveller in self
             .all
             .iter_mut()
-            .filter(|traveller| traveller.kind != Kind::Walker && traveller.id.is_none())
+            .filter(|traveller| traveller.kind.is_on_navmesh() && traveller.id.is_none())
         {
             traveller.id = match self.crowd.add(
                 mesh,
@@ -171,15 +201,18 @@ impl Travellers {
         self.avoidance.update(&mut self.walkers, world, grid, seconds)?;
         self.crowd.update_live(world, live, seconds, &mut Vec::new())?;
 
-        let mut walkers = self.walkers.iter();
+        let (mut walkers, mut miners) = (self.walkers.iter(), self.miners.iter());
         for Traveller { kind, position, state, route, id } in &mut self.all {
             route.clear();
             if let Some(agent) = id.and_then(|id| self.crowd.agent(id)) {
-                (*position, *state) = (agent.position(), agent.state());
+                (*position, *state) = (agent.position(), format!("{:?}", agent.state()));
                 drape(mesh.size(kind.body().name())?, *position, agent.waypoints(), route)?;
             } else if let Some(agent) = (*kind == Kind::Walker).then(|| walkers.next()).flatten() {
-                (*position, *state) = (agent.position(), agent.state());
+                (*position, *state) = (agent.position(), format!("{:?}", agent.state()));
                 route.extend(agent.waypoints());
+            } else if let Some(miner) = (*kind == Kind::Miner).then(|| miners.next()).flatten() {
+                (*position, *state) = (miner.position(), format!("{:?}", miner.state()));
+                route.extend(miner.waypoints());
             }
         }
         Ok(())

@@ -93,6 +93,9 @@ impl Sandbox {
             if wait { self.world.stream_all(|_| {}) } else { self.world.stream(BUDGET).map(drop) };
         self.times[0] = lap();
 
+        self.agents.mine(&mut self.world, &mut self.grid, seconds)?;
+        let mining = lap();
+
         self.meshes.set_settings(DetailSettings::new().distance(self.far))?;
         self.flashes.values_mut().for_each(|age| *age += seconds);
         self.flashes.retain(|_, age| *age < FLASH);
@@ -120,7 +123,7 @@ impl Sandbox {
         for (agent, &eye) in self.agents.all.iter().zip(&self.eyes) {
             self.world.move_viewer(eye, agent.position, AGENT_SIGHT)?;
         }
-        self.times[2] = lap();
+        self.times[2] = mining + lap();
         meshed.and(Ok(streamed?))
     }
 

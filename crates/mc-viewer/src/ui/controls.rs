@@ -92,6 +92,14 @@ impl Panels {
             sandbox.world.redo()?;
         }
         let Some(point) = point else { return Ok(()) };
+        if input.modifiers.alt {
+            if let Some(ray) = ray.filter(|_| input.pointer.any_pressed()) {
+                // The left button is for the surface, and the right for the far side of the brush.
+                sandbox.agents.goal =
+                    Some(point + ray * if removes { self.tool.radius } else { 0.0 });
+            }
+            return Ok(());
+        }
         // A held button would otherwise build up to the camera and swallow it.
         if removes || adds && point.distance(stage.camera.position) > 2.0 * self.tool.radius {
             sandbox.sculpt(&self.tool, point, adds, seconds)?;
@@ -99,9 +107,10 @@ impl Panels {
         if pressed(Key::G, false) {
             sandbox.agents.goal = Some(point);
         }
-        let mut keys = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6]
-            .into_iter()
-            .zip(Kind::ALL);
+        let mut keys =
+            [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7]
+                .into_iter()
+                .zip(Kind::ALL);
         keys.find(|&(key, _)| pressed(key, false))
             .map_or(Ok(()), |(_, kind)| sandbox.place(kind, point))
     }

@@ -12,13 +12,14 @@ use crate::game::{Import, Limits, Recipe, Scene, Tool};
 use crate::stage::Stage;
 use files::Departure;
 
-const HELP: [(&str, &str); 8] = [
+const HELP: [(&str, &str); 9] = [
     ("W A S D, Q E", "fly; Shift is faster"),
     ("Arrows, middle drag", "look"),
     ("Left, right button", "add, remove ground"),
     ("Wheel", "brush size"),
-    ("1 to 6", "place an agent"),
+    ("1 to 7", "place an agent"),
     ("G", "set the goal"),
+    ("Alt left, right", "set it on, in the ground"),
     ("Ctrl Z, Y, S", "undo, redo, save"),
     ("M, H", "switch mesher, hide panels"),
 ];

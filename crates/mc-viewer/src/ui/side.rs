@@ -155,7 +155,7 @@ fn agents(ui: &mut Ui, sandbox: &mut Sandbox) -> Result<()> {
             kind.color(),
             format!(
                 "{key} {kind:?}: {}",
-                last.map_or(kind.about().into(), |agent| format!("{:?}", agent.state))
+                last.map_or(kind.about().into(), |agent| agent.state.clone())
             ),
         );
     }
