@@ -13,8 +13,10 @@ use crate::{Agent, AgentState, Error, NavGrid, SearchSettings, Status};
 
 /// A new plan replaces one that still works if it costs less than this share of what is left.
 const MUCH_CHEAPER: f64 = 0.8;
-/// The least time between searches that only hope for something, in seconds.
+/// The least time between two searches that nothing has forced, in seconds.
 const PATIENCE: f64 = 1.0;
+/// After a search it also waits this many times as long as that took, so that edits all round cannot keep it planning.
+const REST: f64 = 10.0;
 /// How far from where a step has it stand, in cells, one that cannot walk may still do the work.
 const SLACK: f64 = 2.5;
 /// The effort that it spends on planning in one update.
@@ -50,8 +52,8 @@ enum Request {
     Search,
     /// Whether the rest of its plan still works, after an edit that has touched it.
     Review,
-    /// A plan that is much cheaper than its own, or any if it is blocked.
-    Chance,
+    /// Whether there is a plan that costs less than this, for which it does not stop work.
+ Chance(f64),
 }
 
 /// An agent that makes its own way to a goal: it plans, walks, and digs and builds at a given speed.
@@ -74,7 +76,7 @@ enum Request {
 /// ```
 ///
 /// When someone else's edit touches the rest of its plan, it checks the plan, and searches again only if that
-/// is spoilt. When an edit is near enough to offer a way that is a fifth cheaper, it looks, at most once a second.
+/// is spoilt. When an edit is near enough to offer a way that is a fifth cheaper, it looks for one as it works, at most once a second and in a tenth of its updates.
 #[derive(Debug)]
 pub struct Miner {
     agent: Agent,
@@ -94,7 +96,8 @@ pub struct Miner {
     /// Whether an edit may have opened a way, and the seconds until it may next look for one.
     has_chance: bool,
     wait: f64,
-    searches: u64,
+ /// The seconds since its last search began.
+ age: f64, searches: u64,
     seen: Revision,
 }
 
@@ -122,7 +125,7 @@ impl Miner {
             due: None,
             asked: None,
             has_chance: false,
-            wait: 0.0,
+            wait: 0.0, age: 0.0,
             searches: 0,
             seen: Revision::default(),
         };
@@ -218,7 +221,7 @@ impl Miner {
     ) -> Result<MinerState, Error> {
         check_setting("the time step", seconds, 0.0..=1e9)?;
         self.edits.clear();
-        self.wait -= seconds;
+        (self.wait, self.age) = (self.wait - seconds, self.age + seconds);
         if !nav.is_current(world) {
             nav.update(world)?;
         }
@@ -238,10 +241,12 @@ impl Miner {
         nav: &mut NavGrid,
         seconds: f64,
     ) -> Result<MinerState, Error> {
-        if self.has_chance && self.wait <= 0.0 && self.asked.is_none() {
-            self.due.get_or_insert(Request::Chance);
+        if self.has_chance && self.wait <= 0.0 && self.due.or(self.asked).is_none() {
+            let chance = Request::Chance(MUCH_CHEAPER * self.cost_ahead());
+            self.due = Some(if self.plan.is_found() { chance } else { Request::Search });
         }
-        let is_planning = self.due.or(self.asked).is_some();
+        let request = self.due.or(self.asked);
+        let is_planning = matches!(request, Some(Request::Search | Request::Review));
         let step = self.steps().first().or(self.plan.steps.last()).filter(|_| !is_planning);
         let target = step.and_then(|step| step.points().last().copied());
         match target {
@@ -252,9 +257,7 @@ impl Miner {
         let is_at_hand =
             |target: DVec3| target.distance(self.position()) <= SLACK * world.cell_size();
         let has_work = self.steps().first().is_some_and(|step| step.brush().is_some());
-        Ok(match (footing, target) {
-            (AgentState::Falling, _) => MinerState::Falling,
-            _ if is_planning => self.think(world, nav, footing)?,
+        let state = match (footing, target) { (AgentState::Falling, _) => return Ok(MinerState::Falling), _ if is_planning => MinerState::Planning,
             (_, None) => {
                 self.goal.map_or(MinerState::Idle, |_| MinerState::Blocked(self.plan.status))
             }
@@ -267,26 +270,21 @@ impl Miner {
                 if self.steps().is_empty() { MinerState::Arrived } else { MinerState::Walking }
             }
             // It has been buried, or has fallen out of its way.
-            _ => {
-                if self.wait <= 0.0 {
-                    self.forget_plan();
-                }
-                MinerState::Planning
-            }
-        })
+            _ => { if self.age >= PATIENCE { self.forget_plan(); }
+                MinerState::Planning } };
+        if request.is_some() {
+            self.think(world, nav, footing, seconds)?;
+        }
+        Ok(state)
     }
 
-    fn think(
-        &mut self,
-        world: &World,
-        nav: &NavGrid,
-        footing: AgentState,
-    ) -> Result<MinerState, Error> {
-        if let (Some(request), Some(goal)) = (self.due.take(), self.goal) {
+    fn think(&mut self, world: &World, nav: &NavGrid, footing: AgentState, seconds: f64) -> Result<(), Error> {
+if let (Some(request), Some(goal)) = (self.due.take(), self.goal) {
             let task = if request == Request::Review {
                 Task::Review(self.stages_ahead().to_vec())
             } else {
-                (self.searches, self.wait, self.has_chance) = (self.searches + 1, PATIENCE, false);
+                self.searches += 1;
+(self.wait, self.age, self.has_chance) = (PATIENCE, 0.0, false);
                 // One that cannot walk must work its way out, however near the ground is.
                 let is_stuck = matches!(footing, AgentState::Buried | AgentState::Stranded);
                 Task::Search {
@@ -300,15 +298,19 @@ impl Miner {
             self.asked = Some(request);
         }
         let mut plan = Plan::new();
+        if self.asked != Some(Request::Review) {
+            self.wait += (1.0 + REST) * seconds;
+        }
         if self.planner.step(world, nav, SLICE, &mut plan)? {
-            let is_better = plan.is_found() && plan.cost() < MUCH_CHEAPER * self.cost_ahead();
             match self.asked.take() {
+                // It has moved on since it asked, so that plan starts in the wrong place.
+                Some(Request::Chance(cost)) if plan.is_found() && plan.cost() < cost => self.forget_plan(),
+                Some(Request::Chance(_)) | None => {}
                 Some(Request::Review) if !plan.is_found() => self.forget_plan(),
-                Some(Request::Chance) if self.plan.is_found() && !is_better => {}
-                _ => (self.plan, self.next) = (plan, 0),
+                Some(Request::Search | Request::Review) => (self.plan, self.next) = (plan, 0),
             }
         }
-        Ok(MinerState::Planning)
+        Ok(())
     }
 
     fn work(

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, IVec2, IVec3};
 
-use super::bricks::{BITS, SIDE, bricks_in, floor};
+use super::bricks::{BITS, SIDE, bricks_in, floor, samples_between};
 use super::gauge::{Gauge, THICKNESS};
 use super::rock::{Code, Rock, Tariff, UNLOADED};
 use super::run::Run;
@@ -52,7 +52,7 @@ impl Tally {
         }
     }
     fn is_allowed(&self) -> bool {
-        (self.bore + self.slab).is_finite()
+        (self.bore + self.slab + self.walk).is_finite()
     }
 }
 
@@ -66,6 +66,28 @@ impl Survey<'_> {
             self.add_column(&mut tally, middle + IVec2::from(offset), point.y);
         }
         self.rate(tally)
+    }
+
+    /// Whether there is something near a block that a run may not go through.
+    pub(super) fn has_limits(&mut self, block: IVec3) -> bool {
+        let (point, half) = (self.gauge.block_point(block), f64::from(self.gauge.pitch) / 2.0);
+        let (rise, tariff) = (self.gauge.block_height() / 2.0, self.tariff);
+        let low = point - DVec3::new(half, rise + self.gauge.thickness, half);
+        let high = point + DVec3::new(half, rise + self.gauge.height, half);
+        bricks_in(samples_between(low, high)).any(|coords| match *self.rock(coords) {
+            Rock::Uniform([code, ..]) => tariff.limits(code),
+            Rock::Mixed { has_limits, .. } => has_limits,
+        })
+    }
+
+    /// Whether the middle of a run is free of such things.
+    pub(super) fn is_clear(&mut self, run: &Run) -> bool {
+        let mut tally = Tally::default();
+        let clear = run.try_columns([0.0, run.length], self.gauge.clearance.into(), |column| {
+            self.add_column(&mut tally, column.at, run.point(column.along).y);
+            tally.is_allowed().then_some(())
+        });
+        clear.is_some()
     }
 
     /// What `run` costs, if it may be made. Its brushes extend by `margins` before and beyond it, which is not

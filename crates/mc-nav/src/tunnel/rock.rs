@@ -61,7 +61,7 @@ impl Tariff {
         let air = usize::from(AIR);
         let has_kinds = (1..air).any(|code| bore[code] != bore[0] || walk[code] != walk[0]);
         let cheapest = bore.into_iter().fold(settings.build_cost * volume, f64::min);
-        (bore[air], bore[usize::from(OUTSIDE)]) = (0.0, 0.0);
+        (bore[air], bore[usize::from(OUTSIDE)], slab[usize::from(OUTSIDE)]) = (0.0, 0.0, 0.0);
         slab[air] = settings.build_cost * volume;
         walk[air] = walk[usize::from(settings.build_material)];
         let in_cells = |area: &Shape| area.clone().scaled(rules.cell_size.recip());
@@ -72,14 +72,15 @@ impl Tariff {
             least_walk,
             least_work: 2.0 * gauge.half_width * LEAST_DEPTH * cheapest,
             has_kinds,
-            has_limits: (0..=air).any(|code| (bore[code] + slab[code]).is_infinite()),
+            has_limits: (0..=air).any(|code| (bore[code] + slab[code] + walk[code]).is_infinite()),
             protected: settings.protected.iter().map(in_cells).collect(),
         }
     }
 
     /// Whether there is a part of a run that a sample with this code may not be in.
     pub(super) fn limits(&self, code: Code) -> bool {
-        (self.bore[usize::from(code)] + self.slab[usize::from(code)]).is_infinite()
+        let code = usize::from(code);
+(self.bore[code] + self.slab[code] + self.walk[code]).is_infinite()
     }
 }
 

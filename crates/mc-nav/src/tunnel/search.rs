@@ -26,6 +26,8 @@ const TIE_BREAK: f64 = 1.0 + 1e-5;
 /// A state whose estimate is not settled moves the guide's frontier on by this factor, in up to this many blocks.
 const GUIDE_STRIDE: f64 = 1.02;
 const GUIDE_BLOCKS: usize = 64;
+/// Keys are multiplied by this, which is more than any cost, to put their states behind all others.
+const LAST_RESORT: f64 = 1e40;
 /// The effort of pricing the runs from one state.
 const RUN_EFFORT: usize = 4;
 
@@ -66,7 +68,7 @@ impl Search {
             has_direct_run: true,
             tree: Tree::new(ends, survey.gauge),
             open: Queue::default(),
-            congestion: Congestion::new(0.0),
+            congestion: Congestion::new(),
             runs: Vec::new(),
             wake: Wake::default(),
         };
@@ -85,7 +87,8 @@ impl Search {
 
     fn restart(&mut self, survey: &mut Survey<'_>) {
         (self.tree, self.open) = (Tree::new(self.ends, survey.gauge), Queue::default());
-        let start = self.ends.start;
+        self.congestion = Congestion::new();
+let start = self.ends.start;
         self.relax(survey, NONE, &start, None, 0.0);
     }
 
@@ -112,13 +115,12 @@ impl Search {
             self.consult_guide(survey, number);
             return Progress::Searching;
         }
-        let effort =
-            if matches!(label.place, Place::Ground(_)) && !is_for_runs { 1 } else { RUN_EFFORT };
-        survey.notes.effort += effort;
-        if label.parent == NONE {
-            self.congestion = Congestion::new(label.ahead.into());
+        if let Place::Lattice(node) = label.place && self.guide.is_some() && key < LAST_RESORT && !self.congestion.admits(node, (label.ahead / self.tree.labels[0].ahead).into()) {
+            self.open.push(LAST_RESORT * (1.0 + key), number);
+            return Progress::Searching;
         }
-        self.congestion.add(label.ahead.into(), effort);
+        let effort = if matches!(label.place, Place::Ground(_)) && !is_for_runs { 1 } else { RUN_EFFORT };
+        survey.notes.effort += effort;
         self.tree.labels[number as usize].is_expanded = true;
         let Some(site) = survey.site(label.place, &self.ends) else { return Progress::Searching };
         match label.place {
@@ -161,12 +163,10 @@ impl Search {
 
     fn enqueue(&mut self, number: u32) {
         let label = &self.tree.labels[number as usize];
-        let is_exempt = self.expects_no_work && matches!(label.place, Place::Ground(_));
-        let toll = if is_exempt { 0.0 } else { self.congestion.toll(label.ahead.into()) };
-        self.open.push(label.cost + f64::from(label.ahead) + toll, number);
-    }
+        self.open.push(label.cost + f64::from(label.ahead), number);
+}
 
-    fn estimate(&mut self, survey: &mut Survey<'_>, number: u32) {
+fn estimate(&mut self, survey: &mut Survey<'_>, number: u32) {
         let (label, point) = (self.tree.labels[number as usize], self.tree.point(number));
         let Some(guide) = &mut self.guide else { return };
         let distance = match (label.place, self.ends.goal.place) {
