@@ -307,13 +307,14 @@ fn a_miner_takes_a_much_cheaper_way_and_ignores_an_edit_that_cannot_give_one() {
         false
     });
     assert_arrived(&miner);
-    assert!(farthest > 14.0 && miner.searches() == 2 && world.sample([4, 2, 0]).unwrap().0 < 0.0);
+    // It looks as it works, and then plans from where it has got to.
+    assert!(farthest > 14.0 && miner.searches() == 3 && world.sample([4, 2, 0]).unwrap().0 < 0.0);
 
     miner.set_goal([40.0, 0.5, 0.0]).unwrap();
     run(&mut miner, &mut world, &mut nav, |miner| miner.position().x > 18.0);
     world.apply(Brush::sphere([28.0, 0.0, 30.0], 4.0).dig()).unwrap();
     run(&mut miner, &mut world, &mut nav, |_| false);
-    assert_eq!(miner.searches(), 3);
+    assert_eq!(miner.searches(), 4);
 }
 
 #[test]

@@ -53,7 +53,7 @@ enum Request {
     /// Whether the rest of its plan still works, after an edit that has touched it.
     Review,
     /// Whether there is a plan that costs less than this, for which it does not stop work.
- Chance(f64),
+    Chance(f64),
 }
 
 /// An agent that makes its own way to a goal: it plans, walks, and digs and builds at a given speed.
@@ -96,8 +96,9 @@ pub struct Miner {
     /// Whether an edit may have opened a way, and the seconds until it may next look for one.
     has_chance: bool,
     wait: f64,
- /// The seconds since its last search began.
- age: f64, searches: u64,
+    /// The seconds since its last search began.
+    age: f64,
+    searches: u64,
     seen: Revision,
 }
 
@@ -125,7 +126,8 @@ impl Miner {
             due: None,
             asked: None,
             has_chance: false,
-            wait: 0.0, age: 0.0,
+            wait: 0.0,
+            age: 0.0,
             searches: 0,
             seen: Revision::default(),
         };
@@ -257,7 +259,9 @@ impl Miner {
         let is_at_hand =
             |target: DVec3| target.distance(self.position()) <= SLACK * world.cell_size();
         let has_work = self.steps().first().is_some_and(|step| step.brush().is_some());
-        let state = match (footing, target) { (AgentState::Falling, _) => return Ok(MinerState::Falling), _ if is_planning => MinerState::Planning,
+        let state = match (footing, target) {
+            (AgentState::Falling, _) => return Ok(MinerState::Falling),
+            _ if is_planning => MinerState::Planning,
             (_, None) => {
                 self.goal.map_or(MinerState::Idle, |_| MinerState::Blocked(self.plan.status))
             }
@@ -270,21 +274,32 @@ impl Miner {
                 if self.steps().is_empty() { MinerState::Arrived } else { MinerState::Walking }
             }
             // It has been buried, or has fallen out of its way.
-            _ => { if self.age >= PATIENCE { self.forget_plan(); }
-                MinerState::Planning } };
+            _ => {
+                if self.age >= PATIENCE {
+                    self.forget_plan();
+                }
+                MinerState::Planning
+            }
+        };
         if request.is_some() {
             self.think(world, nav, footing, seconds)?;
         }
         Ok(state)
     }
 
-    fn think(&mut self, world: &World, nav: &NavGrid, footing: AgentState, seconds: f64) -> Result<(), Error> {
-if let (Some(request), Some(goal)) = (self.due.take(), self.goal) {
+    fn think(
+        &mut self,
+        world: &World,
+        nav: &NavGrid,
+        footing: AgentState,
+        seconds: f64,
+    ) -> Result<(), Error> {
+        if let (Some(request), Some(goal)) = (self.due.take(), self.goal) {
             let task = if request == Request::Review {
                 Task::Review(self.stages_ahead().to_vec())
             } else {
                 self.searches += 1;
-(self.wait, self.age, self.has_chance) = (PATIENCE, 0.0, false);
+                (self.wait, self.age, self.has_chance) = (PATIENCE, 0.0, false);
                 // One that cannot walk must work its way out, however near the ground is.
                 let is_stuck = matches!(footing, AgentState::Buried | AgentState::Stranded);
                 Task::Search {
@@ -304,7 +319,9 @@ if let (Some(request), Some(goal)) = (self.due.take(), self.goal) {
         if self.planner.step(world, nav, SLICE, &mut plan)? {
             match self.asked.take() {
                 // It has moved on since it asked, so that plan starts in the wrong place.
-                Some(Request::Chance(cost)) if plan.is_found() && plan.cost() < cost => self.forget_plan(),
+                Some(Request::Chance(cost)) if plan.is_found() && plan.cost() < cost => {
+                    self.forget_plan()
+                }
                 Some(Request::Chance(_)) | None => {}
                 Some(Request::Review) if !plan.is_found() => self.forget_plan(),
                 Some(Request::Search | Request::Review) => (self.plan, self.next) = (plan, 0),

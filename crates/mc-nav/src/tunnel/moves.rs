@@ -15,8 +15,10 @@ use super::run::Run;
 use super::survey::{Survey, point_of};
 use crate::graph::{Id, Move};
 
-/// The shortest and longest runs between the lattice and a portal or an end, in pitches.
-const SPUR: [f64; 2] = [0.7, 1.5];
+/// The shortest and longest runs from a node of the lattice, in pitches.
+const RUN: [f64; 2] = [0.7, 1.5];
+/// The same for an end. There is only one of each, so it must be in reach from every direction.
+const END_RUN: [f64; 2] = [0.4, 2.1];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Place {
@@ -187,20 +189,25 @@ impl Survey<'_> {
         runs: &mut Vec<(Site, Run)>,
     ) {
         let (gauge, pitch) = (self.gauge, f64::from(self.gauge.pitch));
-        let [shortest, longest] = SPUR.map(|pitches| pitches * pitch);
-        // With no lattice between them, an end and the ground may be as near as they like.
         let is_end = ends.contains(from.place);
+        let is_on_lattice = matches!(from.place, Place::Lattice(_));
+        let longest = pitch * if is_end { END_RUN[1] } else { RUN[1] };
         runs.clear();
-        let mut offer = |to: Site, shortest: f64| {
+        let mut offer = |to: Site| {
+            let [least, most] = if is_end || ends.contains(to.place) { END_RUN } else { RUN };
+            // With no lattice between them, an end and the ground may be as near as they like.
+            let least =
+                if is_on_lattice || matches!(to.place, Place::Lattice(_)) { least } else { 0.0 };
             let fits = |run: &Run| {
-                (shortest..=longest).contains(&run.length)
+                (least * pitch..=most * pitch).contains(&run.length)
                     && arrival.is_none_or(|arrival| arrival.leads_into(run, gauge))
             };
             runs.extend(from.run_to(&to, gauge).filter(fits).map(|run| (to, run)));
         };
-        for end in [ends.start, ends.goal].into_iter().filter(|end| end.place != from.place) {
-            offer(end, if matches!(from.place, Place::Lattice(_)) { shortest } else { 0.0 });
-        }
+        [ends.start, ends.goal]
+            .into_iter()
+            .filter(|end| end.place != from.place)
+            .for_each(&mut offer);
 
         let extent = DVec3::new(longest, longest * gauge.grade, longest);
         let [low, high] = [from.point - extent, from.point + extent];
@@ -209,14 +216,13 @@ impl Survey<'_> {
             let offset = (column * gauge.pitch).as_dvec2() - from.point.xz();
             arrival.is_none_or(|arrival| arrival.heading.dot(offset) > -0.3 * pitch)
         };
-        let is_on_lattice = matches!(from.place, Place::Lattice(_));
         if (is_on_lattice || is_end) && self.may_have_stands(samples_between(low - DVec3::Y, high))
         {
             let blocks = SampleBox::new(gauge.block_of(low), gauge.block_of(high)).points();
             for block in blocks.filter(|block| is_ahead(block.xz())) {
                 let portal = self.portal(block).map(|portal| Site::on(&portal));
                 if let Some(portal) = portal.filter(|portal| !ends.contains(portal.place)) {
-                    offer(portal, if is_end { 1.0 } else { shortest });
+                    offer(portal);
                 }
             }
         }
@@ -229,7 +235,7 @@ impl Survey<'_> {
             samples_between(low, high)
         };
         for node in nodes.points().filter(|node| is_ahead(node.xz())) {
-            offer(self.lattice_site(node), shortest);
+            offer(self.lattice_site(node));
         }
     }
 

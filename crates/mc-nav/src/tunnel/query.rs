@@ -169,7 +169,7 @@ impl Query {
                 Progress::Searching => Ok(Phase::Search(search)),
                 Progress::Exhausted if survey.notes.met_unloaded => Err(Status::NotLoaded),
                 Progress::Exhausted => Err(Status::Unreachable),
-                Progress::Arrived(route) => { 
+                Progress::Arrived(route) => {
                     let straight = route.straightened(survey);
                     let is_same = straight.stops.len() == route.stops.len();
                     let fallback = if is_same {
@@ -190,8 +190,7 @@ impl Query {
                         Ok(Phase::Rehearse(rehearse(survey, &route), Fallback::Ban(search, route)))
                     }
                     (Some(Verdict::Failed(point)), Fallback::Ban(mut search, route)) => {
-                        
-search.avoid(survey, &route, point);
+                        search.avoid(survey, &route, point);
                         Ok(Phase::Search(search))
                     }
                 }

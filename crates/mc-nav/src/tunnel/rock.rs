@@ -80,7 +80,7 @@ impl Tariff {
     /// Whether there is a part of a run that a sample with this code may not be in.
     pub(super) fn limits(&self, code: Code) -> bool {
         let code = usize::from(code);
-(self.bore[code] + self.slab[code] + self.walk[code]).is_infinite()
+        (self.bore[code] + self.slab[code] + self.walk[code]).is_infinite()
     }
 }
 

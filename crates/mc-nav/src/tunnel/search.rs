@@ -88,7 +88,7 @@ impl Search {
     fn restart(&mut self, survey: &mut Survey<'_>) {
         (self.tree, self.open) = (Tree::new(self.ends, survey.gauge), Queue::default());
         self.congestion = Congestion::new();
-let start = self.ends.start;
+        let start = self.ends.start;
         self.relax(survey, NONE, &start, None, 0.0);
     }
 
@@ -115,11 +115,16 @@ let start = self.ends.start;
             self.consult_guide(survey, number);
             return Progress::Searching;
         }
-        if let Place::Lattice(node) = label.place && self.guide.is_some() && key < LAST_RESORT && !self.congestion.admits(node, (label.ahead / self.tree.labels[0].ahead).into()) {
+        if let Place::Lattice(node) = label.place
+            && self.guide.is_some()
+            && key < LAST_RESORT
+            && !self.congestion.admits(node, (label.ahead / self.tree.labels[0].ahead).into())
+        {
             self.open.push(LAST_RESORT * (1.0 + key), number);
             return Progress::Searching;
         }
-        let effort = if matches!(label.place, Place::Ground(_)) && !is_for_runs { 1 } else { RUN_EFFORT };
+        let effort =
+            if matches!(label.place, Place::Ground(_)) && !is_for_runs { 1 } else { RUN_EFFORT };
         survey.notes.effort += effort;
         self.tree.labels[number as usize].is_expanded = true;
         let Some(site) = survey.site(label.place, &self.ends) else { return Progress::Searching };
@@ -164,9 +169,9 @@ let start = self.ends.start;
     fn enqueue(&mut self, number: u32) {
         let label = &self.tree.labels[number as usize];
         self.open.push(label.cost + f64::from(label.ahead), number);
-}
+    }
 
-fn estimate(&mut self, survey: &mut Survey<'_>, number: u32) {
+    fn estimate(&mut self, survey: &mut Survey<'_>, number: u32) {
         let (label, point) = (self.tree.labels[number as usize], self.tree.point(number));
         let Some(guide) = &mut self.guide else { return };
         let distance = match (label.place, self.ends.goal.place) {

@@ -154,7 +154,7 @@ impl Tree {
     /// Finds the runs that a move of up to `reach` from a label could come near.
     pub(super) fn gather_runs(&self, number: u32, reach: f64, wake: &mut Wake) {
         let (point, near) =
-            (self.point(number), self.nearness(reach) + 2.0 * f64::from(self.gauge.pitch));
+            (self.point(number), self.nearness(reach) + 2.5 * f64::from(self.gauge.pitch));
         wake.runs.clear();
         let mut next = self.labels[number as usize].last_run;
         while let Some(label) = self.labels.get(next as usize) {

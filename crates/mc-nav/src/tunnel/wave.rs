@@ -17,8 +17,10 @@ pub(super) struct Label {
     rate: Price,
     /// That of walking one cell on its ground, or infinite.
     walk: f32,
- /// Whether a run to it may meet something that its rate has missed, such as a thin wall.
- has_limits: bool, is_end: bool, pub(super) is_settled: bool,
+    /// Whether a run to it may meet something that its rate has missed, such as a thin wall.
+    has_limits: bool,
+    is_end: bool,
+    pub(super) is_settled: bool,
 }
 
 #[derive(Debug, Default)]
@@ -43,7 +45,8 @@ impl Wave {
         let mut wave = Self::default();
         let numbers = [source, target].map(|end| wave.number(survey, end));
         // An end can be left or reached whatever the middle of its block holds.
-        for number in numbers { wave.labels[number].is_end = true;
+        for number in numbers {
+            wave.labels[number].is_end = true;
             if wave.labels[number].rate == NEVER && survey.tariff.least_work.is_finite() {
                 wave.labels[number].rate =
                     Price { walk: survey.tariff.least_walk, work: survey.tariff.least_work };
@@ -92,7 +95,15 @@ impl Wave {
         let walk = survey.walk_cost_in(block).unwrap_or(f64::INFINITY) as f32;
         let rate = survey.rate_at(survey.gauge.block_point(block)).unwrap_or(NEVER);
         let has_limits = survey.has_limits(block);
-self.labels.push(Label { block, cost: NEVER, rate, walk, has_limits, is_end: false, is_settled: false });
+        self.labels.push(Label {
+            block,
+            cost: NEVER,
+            rate,
+            walk,
+            has_limits,
+            is_end: false,
+            is_settled: false,
+        });
         *self.numbers.at(block) = self.labels.len() as u32;
         self.labels.len() - 1
     }
@@ -127,7 +138,7 @@ self.labels.push(Label { block, cost: NEVER, rate, walk, has_limits, is_end: fal
         survey.notes.effort += 1 + usize::from(has_ground);
         let ways = if has_ground { survey.ways_out(own.block) } else { 0 };
         let gauge = survey.gauge;
-let (pitch, height) = (f64::from(gauge.pitch), gauge.block_height());
+        let (pitch, height) = (f64::from(gauge.pitch), gauge.block_height());
         let plans = [0.0, pitch, pitch * std::f64::consts::SQRT_2];
         let ramps = plans.map(|plan| (plan * plan + height * height).sqrt());
         for way in 0..27 {
@@ -139,7 +150,7 @@ let (pitch, height) = (f64::from(gauge.pitch), gauge.block_height());
             let (other, plan) = (&mut self.labels[number], plans[axes]);
             let length = if offset.y == 0 { plan } else { ramps[axes] };
             let is_walk = ways >> way & 1 == 1;
-let step = if is_walk {
+            let step = if is_walk {
                 // Ground has a block above or below it wherever it slopes, so that height is partly not walked.
                 Price { walk: (plan + length) * f64::from(own.walk + other.walk) / 4.0, work: 0.0 }
             } else if axes > 0 {
@@ -151,9 +162,13 @@ let step = if is_walk {
                 continue;
             };
             let cost = Price { walk: own.cost.walk + step.walk, work: own.cost.work + step.work };
-            let is_doubtful = !is_walk && (own.has_limits || other.has_limits) && !own.is_end && !other.is_end;
+            let is_doubtful =
+                !is_walk && (own.has_limits || other.has_limits) && !own.is_end && !other.is_end;
             let run = || Run::new(gauge.block_point(own.block), gauge.block_point(other.block));
-            if cost.total() < other.cost.total() && !other.is_settled && (!is_doubtful || survey.is_clear(&run())) {
+            if cost.total() < other.cost.total()
+                && !other.is_settled
+                && (!is_doubtful || survey.is_clear(&run()))
+            {
                 other.cost = cost;
                 self.open.push(key(other.block, cost), number as u32);
             }

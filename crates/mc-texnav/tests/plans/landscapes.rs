@@ -76,7 +76,7 @@ impl Land {
                 outcome = Err(format!("it ends at {:?}", ends[1]));
             }
             self.site.undo(&plan);
-                        outcome.err().map(|fault| format!("from {start} to {goal} with {prices:?}: {fault}"))
+            outcome.err().map(|fault| format!("from {start} to {goal} with {prices:?}: {fault}"))
         };
         (0..count).filter_map(try_one).collect()
     }
@@ -135,7 +135,7 @@ fn a_plan_costs_little_more_than_dijkstra_s_over_the_same_moves() {
                 best.status(),
                 "seed {seed}, preset {preset}, from {start} to {goal}"
             );
-                        ratios.extend(plan.is_found().then(|| plan.cost() / best.cost()));
+            ratios.extend(plan.is_found().then(|| plan.cost() / best.cost()));
         }
     }
     let (mean, worst) = (
@@ -170,7 +170,7 @@ fn with_work_dear_a_plan_is_the_grid_s_route() {
             if route.is_found() && by_mesh.is_found() {
                 let plan = land.site.plan(start, goal, &dear);
                 let is_walk = plan.is_found() && plan.brushes().next().is_none();
-                                (tried, walked) = (tried + 1, walked + u32::from(is_walk));
+                (tried, walked) = (tried + 1, walked + u32::from(is_walk));
                 excess += if is_walk {
                     plan.length() / route.length().max(by_mesh.plan_length()).max(1.0) - 1.0
                 } else {

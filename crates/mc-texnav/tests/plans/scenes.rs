@@ -118,7 +118,7 @@ fn a_hill_is_gone_round_if_digging_is_dear_and_through_if_it_is_cheap() {
 
         let (through, _) = plain.prove(WEST, EAST, &PlanSettings::new().dig_cost(0.02));
         // Along an axis it holds only 3 by 3 by 15 samples.
-let volume = through.dug() / (16.0 * SECTION);
+        let volume = through.dug() / (16.0 * SECTION);
         assert!(
             through.length() < 67.0 && (0.69..1.4).contains(&volume),
             "seed {}: {} m, {volume}",
@@ -211,10 +211,10 @@ fn a_ravine_is_bridged_or_with_no_building_cannot_be_crossed() {
 }
 
 #[test]
-fn a_point_straight_below_or_above_is_reached_by_a_few_long_runs() {
+fn a_point_straight_below_or_above_is_reached_by_switchbacks() {
     for mut plain in plains(3) {
         for (start, goal) in
-            [(0.0, -20.0), (0.0, 18.0), (-12.0, -34.0), (-30.0, -8.0), (8.0, 30.0), (0.0, -6.0)]
+            [(0.0, -40.0), (0.0, 25.0), (-12.0, -34.0), (-30.0, -8.0), (8.0, 30.0), (0.0, -6.0)]
         {
             let (plan, _) = plain.prove([0.0, start, 0.0], [0.0, goal, 0.0], &PlanSettings::new());
             let points: Vec<DVec3> = plan.points().collect();
@@ -226,8 +226,8 @@ fn a_point_straight_below_or_above_is_reached_by_a_few_long_runs() {
                 points.windows(2).all(is_gentle)
                     && points[points.len() - 1].distance(plain.at([0.0, goal, 0.0])) < 1e-6
             );
-            // From the plain, it can walk out and ramp straight back. Otherwise it must turn about.
-            let (most_runs, most_work) = if start == 0.0 { (3, 2.8) } else { (9, 3.8) };
+            // At most three turns about, of four runs each. Between ends that are both off the plain, those take more of the way.
+            let (most_runs, most_work) = (13, if start == 0.0 { 2.8 } else { 3.8 });
             let work = (plan.dug() / SECTION + plan.built() / 7.8) / rise;
             assert!(
                 runs <= most_runs && work <= most_work,
