@@ -63,12 +63,12 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if let Some(output) = arguments.output.as_ref().filter(|_| plan.is_found()) {
         write(&mut world, &plan, output)?;
     }
-    let steps: Vec<Value> = plan.steps().iter().map(step_json).collect();
+    let steps: Vec<String> = plan.steps().iter().map(step_json).collect();
     let [cost, length, dug, built] =
         [plan.cost(), plan.length(), plan.dug(), plan.built()].map(Value::from);
     say(format_args!(
-        r#"{{"status":"{status}","cost":{cost},"length":{length},"dug":{dug},"built":{built},"steps":{}{}}}"#,
-        json!(steps),
+        r#"{{"status":"{status}","cost":{cost},"length":{length},"dug":{dug},"built":{built},"steps":[{}]{}}}"#,
+        steps.join(","),
         why.map_or(String::new(), |why| format!(r#","why":{}"#, json!({ "message": why })))
     ));
     if let Some((output, why)) = arguments.output.as_ref().zip(why) {
@@ -150,16 +150,16 @@ fn describe(status: Status) -> (&'static str, Option<&'static str>) {
     (name, Some(why))
 }
 
-fn step_json(step: &Step) -> Value {
-    let work = |kind: &str, from: &DVec3, volume: &f64| json!({ "kind": kind, "cost": step.cost(), "from": from.to_array(), "volume": volume, "brush": step.brush() });
-    match step {
-        Step::Dig { from, volume, .. } => work("dig", from, volume),
-        Step::Build { from, volume, .. } => work("build", from, volume),
-        _ => {
-            let points: Vec<[f64; 3]> = step.points().iter().map(DVec3::to_array).collect();
-            json!({ "kind": "walk", "cost": step.cost(), "points": points })
-        }
-    }
+fn step_json(step: &Step) -> String {
+    let (cost, points) =
+        (json!(step.cost()), Vec::from_iter(step.points().iter().map(DVec3::to_array)));
+    let (kind, volume) = match step {
+        Step::Dig { volume, .. } => ("dig", json!(volume)),
+        Step::Build { volume, .. } => ("build", json!(volume)),
+        _ => return format!(r#"{{"kind":"walk","cost":{cost},"points":{}}}"#, json!(points)),
+    };
+    let (from, brush) = (json!(points[0]), json!(step.brush()));
+    format!(r#"{{"kind":"{kind}","cost":{cost},"volume":{volume},"from":{from},"brush":{brush}}}"#)
 }
 
 fn write(world: &mut World, plan: &Plan, output: &Path) -> Result<()> {

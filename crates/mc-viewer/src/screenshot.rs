@@ -228,11 +228,6 @@ mod on_an_adapter {
             miner.position
         );
         let after = pixels(&mut stage).unwrap();
-        if let Some(path) = std::env::var_os("SHOT") {
-            let mut e = png::Encoder::new(std::fs::File::create(path).unwrap(), SIZE[0], SIZE[1]);
-            e.set_color(png::ColorType::Rgb);
-            e.write_header().unwrap().write_image_data(after.as_flattened()).unwrap();
-        } //DBG
         assert!(before.iter().zip(&after).filter(|(a, b)| a[1].abs_diff(b[1]) > 12).count() > 500);
     }
 }

@@ -9,8 +9,8 @@ use tiny_skia::Pixmap;
 use super::overlay::{self, INK, ink};
 use super::{Legend, Line, SIZE, View, relief, stack};
 
-const DUG: [u8; 3] = [255, 140, 40];
-const BUILT: [u8; 3] = [70, 170, 255];
+const DUG: [u8; 3] = [255, 72, 88];
+const BUILT: [u8; 3] = [255, 214, 64];
 const ROUTE: [u8; 3] = [255; 3];
 const SKY: [u8; 3] = [206, 222, 236];
 /// The cells that are shown around the route, from above and in the section.
@@ -45,10 +45,13 @@ fn from_above(world: &World, plan: &Plan, points: &[DVec3]) -> Result<Pixmap> {
     relief::paint(&view, world, &meshes, picture.data_mut());
 
     let band = 3.0 * world.cell_size() as f32 * view.pixels_per_metre;
-    for (number, step) in plan.steps().iter().enumerate().filter(|(_, step)| step.brush().is_some())
-    {
-        let (color, width) =
-            if matches!(step, Step::Dig { .. }) { (DUG, band) } else { (BUILT, 1.4 * band) };
+    let works = plan.steps().iter().enumerate().filter_map(|(number, step)| match *step {
+        Step::Build { volume, .. } if volume > 0.0 => Some((BUILT, 1.4 * band, number)),
+        Step::Dig { volume, .. } if volume > 0.0 => Some((DUG, band, number)),
+        _ => None,
+    });
+    let (built, dug): (Vec<_>, Vec<_>) = works.partition(|&(color, ..)| color == BUILT);
+    for (color, width, number) in built.into_iter().chain(dug) {
         // It opens the first leg of the next walk.
         let walk = plan.steps()[number..].iter().find(|step| step.brush().is_none());
         let leg = walk.into_iter().flat_map(Step::points).take(2).map(|&point| view.pixel(point));
