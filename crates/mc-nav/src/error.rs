@@ -24,6 +24,12 @@ pub enum Error {
     /// The world has changed since the graph's last update.
     #[error("the graph is behind the world; call its `update` first")]
     Behind,
+    /// A plan would build with what its agent may not walk on.
+    #[error(
+        "the profile forbids material {material}; choose another to build with, or make building's cost infinite"
+    )]
+    #[non_exhaustive]
+    ForbiddenMaterial { material: u8 },
 }
 
 pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<DVec3, Error> {

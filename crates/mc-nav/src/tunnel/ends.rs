@@ -30,36 +30,36 @@ impl Survey<'_> {
             return Ok(Ends { start, goal });
         }
         // The ground where it stands is to be dug away or built over, so it begins to one side.
-        let aside = (4.0 * gauge.half_width + gauge.overlap) * gauge.cell_size;
-        let aside = self.nearest_ground(points[0], aside, |site| !clash(site, &goal, gauge));
-        aside
-            .filter(|_| start.is_on_ground())
-            .map(|start| Ends { start, goal })
-            .ok_or(Status::NoGoal)
+        let Place::Ground(sample) = start.place else { return Err(Status::NoGoal) };
+        let reach = 4.0 * gauge.half_width + gauge.overlap;
+        let aside = self.walk_until(sample, start.point, reach, |site| !clash(site, &goal, gauge));
+        aside.map(|start| Ends { start, goal }).ok_or(Status::NoGoal)
     }
 
     fn place_end(&mut self, point: DVec3, radius: f64, place: Place) -> Option<Site> {
-        self.nearest_ground(point, radius, |_| true).or_else(|| {
+        self.nearest_ground(point, radius).or_else(|| {
             let (point, bounds) = (point / self.gauge.cell_size, self.graph.bounds);
-            let is_inside = point.cmpge(bounds.min().as_dvec3()).all()
-                && point.cmple(bounds.max().as_dvec3()).all();
-            is_inside.then_some(Site { place, point, gradient: None })
+            if point.cmplt(bounds.min().as_dvec3()).any()
+                || point.cmpgt(bounds.max().as_dvec3()).any()
+            {
+                return None;
+            }
+            // One that is on water or just inside bedrock can have its floor a little higher.
+            let mut lifted = (0..=(radius / self.gauge.cell_size) as u32)
+                .map(|up| point + DVec3::Y * f64::from(up));
+            let point = lifted.find(|&point| self.rate_at(point).is_some()).unwrap_or(point);
+            Some(Site { place, point, gradient: None })
         })
     }
 
     /// Ties go to the lowest sample, as the grid's do.
-    fn nearest_ground(
-        &mut self,
-        point: DVec3,
-        radius: f64,
-        accept: impl Fn(&Site) -> bool,
-    ) -> Option<Site> {
+    fn nearest_ground(&mut self, point: DVec3, radius: f64) -> Option<Site> {
         let (graph, mut nodes) = (self.graph, Vec::new());
         graph.for_each_in(graph.around(point, radius)?, |id, sample| {
             nodes.push((graph.point(id).distance_squared(point), sample.to_array()));
         });
         nodes.retain(|&(distance, _)| distance <= radius * radius);
         nodes.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        nodes.into_iter().find_map(|(_, sample)| self.ground(sample.into()).filter(&accept))
+        nodes.into_iter().find_map(|(_, sample)| self.ground(sample.into()))
     }
 }

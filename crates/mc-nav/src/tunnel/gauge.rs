@@ -53,7 +53,7 @@ impl Gauge {
         let (rules, body) = (&nav.graph.rules, nav.profile().body());
         let cell_size = rules.cell_size;
         check_setting(
-            "the lesser of the profile's step and drop, for a plan,",
+            "the lesser of the profile's step and drop, rounded down to cells, for a plan,",
             f64::from(rules.two_way()) * cell_size,
             cell_size..=f64::from(rules.height) * cell_size,
         )?;

@@ -128,12 +128,14 @@ impl Planner {
     /// that ends it.
     ///
     /// The world may change between calls. The result holds for the world as it is in the last, though a
-    /// plan may miss a saving that came meanwhile.
+    /// plan may miss a saving that came meanwhile. If edits keep coming along its route, one call may overrun by
+    /// about 50 for each cell of its works.
     ///
     /// # Errors
     ///
     /// [`Error::Behind`] if `nav` has not been updated since the world last changed, after which the query can
-    /// go on. Any other ends it: a profile that cannot step a cell up and down, a slope under 15°, too short a
+    /// go on. Any other ends it: a profile that cannot step a cell up and down, a slope under 15°, a forbidden
+    /// material to build with, too short a
     /// reach, or a world that cannot be read.
     pub fn step(
         &mut self,

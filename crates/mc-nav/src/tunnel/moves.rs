@@ -4,8 +4,11 @@
 //! of a coarse lattice. Runs join the ground at *portals*, of which each block has at most one, and at the ends.
 //! Every move can be made both ways.
 
+use std::collections::VecDeque;
+
 use glam::{DVec2, DVec3, IVec2, IVec3, Vec3Swizzles};
 use mc_chunks::SampleBox;
+use rustc_hash::FxHashSet;
 
 use super::bricks::samples_between;
 use super::footing::Stand;
@@ -132,6 +135,29 @@ impl Survey<'_> {
                 );
             }
         });
+    }
+
+    /// The first site that is `wanted`, breadth first from the node on `from`, within `reach` of `middle`.
+    pub(super) fn walk_until(
+        &mut self,
+        from: IVec3,
+        middle: DVec3,
+        reach: f64,
+        wanted: impl Fn(&Site) -> bool,
+    ) -> Option<Site> {
+        let (mut open, mut seen) = (VecDeque::from([from]), FxHashSet::from_iter([from]));
+        while let Some(sample) = open.pop_front() {
+            let Some(site) = self.ground(sample) else { continue };
+            if wanted(&site) {
+                return Some(site);
+            }
+            self.for_each_walk(sample, |_, next, _| {
+                if next.as_dvec3().distance(middle) <= reach && seen.insert(next) {
+                    open.push_back(next);
+                }
+            });
+        }
+        None
     }
 
     /// The cost of walking one cell in a block, if it has ground that a plan may walk on.

@@ -11,6 +11,8 @@ use crate::Error;
 
 /// A floor that is within this many cells of where it should be is left as it is.
 const TOLERANCE: f64 = 0.15;
+/// Floors are made this much higher, so that a sample that is exactly on one is under it however it is rounded.
+const LIFT: f64 = 1e-3;
 
 /// One thing that an agent does, in the order of a route.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +28,7 @@ pub(super) struct Piece {
     pub(super) run: Run,
     /// How far along the run its stretch begins and ends, which for a landing is past the run's own end.
     stretch: [f64; 2],
-    /// The grades of the floors before and after the run, which its overlaps must not cut or cover.
+    /// The grades of the floors before and after the run, which its overlaps must not cut or cover. A landing's is 0.
     grades: [f64; 2],
 }
 
@@ -45,7 +47,7 @@ impl Route {
                 let sites = [self.stops[number - 1].site, stop.site];
                 let grade = |neighbour: Option<Run>, site: &Site| {
                     let ground = site.gradient.map(|gradient| gradient.dot(run.heading));
-                    neighbour.map(|neighbour| neighbour.grade).or(ground).unwrap_or(run.grade)
+                    neighbour.map(|neighbour| neighbour.grade).or(ground).unwrap_or(0.0)
                 };
                 let grades = [
                     grade(self.run_into(number - 1), &sites[0]),
@@ -128,9 +130,9 @@ impl Piece {
             .translated(middle + DVec3::Y * depth / 2.0);
         let shape =
             walls.intersect(Shape::plane(middle + DVec3::Y * depth, up(run.grade) * outwards));
-        let floors = self
-            .floors(part, gauge)
-            .map(|(along, grade)| Shape::plane(run.point(along), -up(grade) * outwards));
+        let floors = self.floors(part, gauge).map(|(along, grade)| {
+            Shape::plane(run.point(along) + DVec3::Y * LIFT, -up(grade) * outwards)
+        });
         floors.fold(shape, Shape::intersect).scaled(gauge.cell_size)
     }
 

@@ -144,7 +144,7 @@ impl Plan {
         })
     }
 
-    /// How much of the budget it took. Expanding a state of the search is 1, which takes a microsecond or two,
+    /// How much of the budget it took. Expanding a node of the grid is 1, which takes a few microseconds,
     /// and other work is counted in proportion.
     pub fn effort(&self) -> usize {
         self.effort

@@ -14,6 +14,9 @@ use super::{Plan, PlanSettings};
 use crate::grid::Version;
 use crate::{Error, NavGrid, Status};
 
+/// After edits have made a rehearsal start again this often, it is finished in one slice, or they might never let it end.
+const RESTARTS: u32 = 2;
+
 #[derive(Debug)]
 pub(super) enum Task {
     /// Points are in metres.
@@ -52,6 +55,7 @@ pub(super) struct Query {
     version: Version,
     /// Whether something that it has read has changed since it began, so that a failure proves nothing.
     is_stale: bool,
+    restarts: u32,
 }
 
 /// The boxes in which samples have changed, come or gone since `seen`, if that is still known.
@@ -77,6 +81,7 @@ impl Query {
             seen: Revision::default(),
             version: Version::default(),
             is_stale: false,
+            restarts: 0,
         }
     }
 
@@ -89,7 +94,7 @@ impl Query {
     ) -> Result<Option<Plan>, Error> {
         let terms = self.catch_up(world, nav)?;
         let (limit, mut finished) = (self.notes.effort.saturating_add(effort.max(1)), None);
-        while finished.is_none() && self.notes.effort < limit {
+        while finished.is_none() && (self.notes.effort < limit || self.must_finish_rehearsal()) {
             finished = if self.notes.effort >= self.settings.budget {
                 Some(Plan::failed(Status::OutOfBudget))
             } else {
@@ -99,6 +104,10 @@ impl Query {
         }
         self.terms = Some(terms);
         Ok(finished.map(|plan| Plan { effort: self.notes.effort, ..plan }))
+    }
+
+    fn must_finish_rehearsal(&self) -> bool {
+        self.restarts >= RESTARTS && matches!(self.phase, Phase::Rehearse(..))
     }
 
     fn catch_up(&mut self, world: &World, nav: &NavGrid) -> Result<Terms, Error> {
@@ -121,6 +130,7 @@ impl Query {
             && is_rehearsal_touched
         {
             let survey = Survey::new(world, nav, &terms, &mut self.notes);
+            self.restarts += 1;
             **rehearsal = Rehearsal::new(&survey, rehearsal.stages().to_vec());
         }
         Ok(terms)

@@ -3,12 +3,10 @@
 //! The search prices runs by their geometry. Only the real brushes on the real samples tell which of them are
 //! needed, just how much each moves, and whether the floors that they leave join up.
 
-use std::collections::VecDeque;
-
 use glam::{DVec3, IVec3, Vec3Swizzles};
 use mc_chunks::{Brush, ReadBuffer, SampleBox, World};
-use rustc_hash::FxHashSet;
 
+use super::moves::{Place, Site};
 use super::piece::{Part, Piece, Stage};
 use super::plan::{Plan, Step};
 use super::survey::{Notes, Survey, Terms};
@@ -196,14 +194,13 @@ impl Rehearsal {
         for stage in &self.plan.stages {
             match *stage {
                 Stage::Node { sample, point, .. } if !is_near_works(sample) => {
+                    let is_it = |site: &Site| site.place == Place::Ground(sample);
                     let is_reached = match at {
                         None => present.ground(sample).is_some(),
                         Some(from) if is_near_works(from) => {
-                            go(finished, from, point, |other, _| other == sample).is_some()
+                            go(finished, from, point, is_it).is_some()
                         }
-                        Some(from) => {
-                            go(present, from, point, |other, _| other == sample).is_some()
-                        }
+                        Some(from) => go(present, from, point, is_it).is_some(),
                     };
                     at = Some(sample);
                     if !is_reached {
@@ -230,39 +227,29 @@ impl Rehearsal {
 
 /// A node beside `point`, on a floor at its height, that can be walked to from the node on `from`.
 fn approach(survey: &mut Survey<'_>, from: Option<IVec3>, point: DVec3) -> Option<IVec3> {
-    let is_beside = |_, (other, gradient): (DVec3, glam::DVec2)| {
-        let offset = point - other;
-        offset.xz().length() <= NEARNESS && (offset.y - gradient.dot(offset.xz())).abs() <= EVENNESS
-    };
     let from = from.or_else(|| {
         let area = SampleBox::new(point.as_ivec3(), point.as_ivec3()).grown(2);
-        let sites = area
+        let nodes = area
             .points()
             .filter_map(|sample| Some((sample, survey.ground(sample)?.point.distance(point))));
-        sites.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(sample, _)| sample)
+        nodes.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(sample, _)| sample)
     })?;
-    go(survey, from, point, is_beside)
+    go(survey, from, point, |site| {
+        let offset = point - site.point;
+        let rise = site.gradient.unwrap_or_default().dot(offset.xz());
+        offset.xz().length() <= NEARNESS && (offset.y - rise).abs() <= EVENNESS
+    })
 }
 
-/// The first node that is `wanted`, breadth first from `from`, without going much farther from `point`.
+/// A node that is `wanted`, and can be walked to from the one on `from` without going much farther from `point`.
 fn go(
     survey: &mut Survey<'_>,
     from: IVec3,
     point: DVec3,
-    wanted: impl Fn(IVec3, (DVec3, glam::DVec2)) -> bool,
+    wanted: impl Fn(&Site) -> bool,
 ) -> Option<IVec3> {
-    let limit = from.as_dvec3().distance(point) + DETOUR;
-    let (mut open, mut seen) = (VecDeque::from([from]), FxHashSet::from_iter([from]));
-    while let Some(sample) = open.pop_front() {
-        let Some(site) = survey.ground(sample) else { continue };
-        if wanted(sample, (site.point, site.gradient.unwrap_or_default())) {
-            return Some(sample);
-        }
-        survey.for_each_walk(sample, |_, next, _| {
-            if next.as_dvec3().distance(point) <= limit && seen.insert(next) {
-                open.push_back(next);
-            }
-        });
+    match survey.walk_until(from, point, from.as_dvec3().distance(point) + DETOUR, wanted)?.place {
+        Place::Ground(sample) => Some(sample),
+        _ => None,
     }
-    None
 }

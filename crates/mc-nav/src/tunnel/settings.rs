@@ -92,7 +92,7 @@ impl PlanSettings {
     }
 
     /// Sets how far from the agent a brush may extend in plan, in metres. A longer reach takes fewer
-    /// steps. The default is the tunnel's width.
+    /// steps. The default is the tunnel's width, and it may be from about three quarters of that to 64 cells more.
     pub fn reach(self, reach: f64) -> Self {
         Self { reach: Some(reach), ..self }
     }

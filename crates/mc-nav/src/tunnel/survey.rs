@@ -27,6 +27,11 @@ pub(super) struct Terms {
 impl Terms {
     pub(super) fn new(nav: &NavGrid, settings: &PlanSettings) -> Result<Self, Error> {
         let gauge = Gauge::new(nav, settings)?;
+        if settings.build_cost.is_finite()
+            && nav.graph.rules.weights[usize::from(settings.build_material)] == 0
+        {
+            return Err(Error::ForbiddenMaterial { material: settings.build_material });
+        }
         Ok(Self {
             tariff: Tariff::new(settings, &nav.graph.rules, &gauge),
             gauge,

@@ -52,15 +52,21 @@ impl Land {
     }
 
     fn ends(&mut self) -> [DVec3; 2] {
-        [0.6, 0.35].map(|share| {
+        let ends = [0.6, 0.35].map(|share| {
             if (self.random)() < share { self.on_the_ground() } else { self.anywhere() }
-        })
+        });
+        // Nearer ends may clash, which the scenes test.
+        if ends[0].distance(ends[1]) > 16.0 * self.site.world.cell_size() {
+            ends
+        } else {
+            self.ends()
+        }
     }
 
     /// From a tenth of a metre's walk to ten times that, with soft dirt and hard ore half the time.
     fn prices(&mut self) -> PlanSettings {
         let [dig, build] = [(); 2].map(|()| 10_f64.powf(2.0 * (self.random)() - 1.0));
-        let settings = PlanSettings::new().dig_cost(dig).build_cost(build);
+        let settings = PlanSettings::new().dig_cost(dig).build_cost(build).budget(2_000_000);
         if (self.random)() < 0.5 { settings.hardness(1, 0.5).hardness(5, 4.0) } else { settings }
     }
 

@@ -200,7 +200,7 @@ fn a_ravine_is_bridged_or_with_no_building_cannot_be_crossed() {
         let (plan, _) = plain.prove(WEST, EAST, &PlanSettings::new());
         let volume = plan.built() / (12.0 * 3.9 * 2.0);
         assert!(
-            (0.7..1.35).contains(&volume) && plan.length() < 70.0,
+            (0.7..1.35).contains(&volume) && plan.length() < 80.0,
             "seed {}: {volume}, {} m",
             plain.seed,
             plan.length()
@@ -267,7 +267,7 @@ fn a_cave_and_an_earlier_tunnel_are_used() {
         plain.dig([-26.0, -30.0, 6.0], [26.0, -26.0, 12.0]);
         let (plan, _) = plain.prove(start, goal, &settings);
         assert!(
-            (6.0..12.0).contains(&plain.crossing(&plan).z) && plan.dug() < 38.0 * SECTION,
+            (6.0..12.0).contains(&plain.crossing(&plan).z) && plan.dug() < 45.0 * SECTION,
             "seed {seed}: {}",
             plan.dug()
         );

@@ -1,26 +1,22 @@
 //! An agent that carries plans out over time.
 
+mod backoff;
+mod planning;
+
 use glam::DVec3;
-use mc_chunks::{Brush, EditReport, Revision, SampleBox, World};
+use mc_chunks::{Brush, EditReport, Revision, World};
 use mc_field::internal::{check_setting, checked_setting};
 
-use super::gauge::Gauge;
-use super::piece::Stage;
-use super::query::{Task, changed_boxes};
 use super::{Plan, PlanSettings, Planner, Step};
 use crate::error::check_point;
 use crate::{Agent, AgentState, Error, NavGrid, SearchSettings, Status};
+use backoff::Backoff;
+use planning::Request;
 
-/// A new plan replaces one that still works if it costs less than this share of what is left.
-const MUCH_CHEAPER: f64 = 0.8;
 /// The least time between two searches that nothing has forced, in seconds.
 const PATIENCE: f64 = 1.0;
-/// After a search it also waits this many times as long as that took, so that edits all round cannot keep it planning.
-const REST: f64 = 10.0;
 /// How far from where a step has it stand, in cells, one that cannot walk may still do the work.
 const SLACK: f64 = 2.5;
-/// The effort that it spends on planning in one update.
-const SLICE: usize = 2000;
 
 /// What a [`Miner`] is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,23 +33,14 @@ pub enum MinerState {
     Digging,
     /// Working towards a brush that fills.
     Building,
+    /// Standing back for a while, because someone else keeps undoing its work.
+    Waiting,
     /// In the air, on its way down.
     Falling,
     /// Standing at its goal.
     Arrived,
     /// Waiting for the world to change, because it has no plan for this reason.
     Blocked(Status),
-}
-
-/// What it asks of the planner.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Request {
-    /// Any plan, since it has none.
-    Search,
-    /// Whether the rest of its plan still works, after an edit that has touched it.
-    Review,
-    /// Whether there is a plan that costs less than this, for which it does not stop work.
-    Chance(f64),
 }
 
 /// An agent that makes its own way to a goal: it plans, walks, and digs and builds at a given speed.
@@ -82,6 +69,12 @@ pub struct Miner {
     agent: Agent,
     work_speed: f64,
     goal: Option<DVec3>,
+    /// The goal as it was when the plan was asked for.
+    aim: DVec3,
+    /// How many detours it has tried, and whether its plan is for one.
+    detours: u32,
+    is_on_detour: bool,
+    backoff: Backoff,
     settings: PlanSettings,
     state: MinerState,
     plan: Plan,
@@ -116,6 +109,10 @@ impl Miner {
             agent,
             work_speed: 0.0,
             goal: None,
+            aim: DVec3::ZERO,
+            detours: 0,
+            is_on_detour: false,
+            backoff: Backoff::default(),
             settings: PlanSettings::new(),
             state: MinerState::Idle,
             plan: Plan::new(),
@@ -151,17 +148,18 @@ impl Miner {
         settings.check()?;
         if settings != self.settings {
             self.settings = settings;
-            self.forget_plan();
+            self.start_afresh();
         }
         Ok(())
     }
 
     /// Gives it a goal, at any moment, which may be in rock or in the air. The next updates plan the way.
+    ///
+    /// A goal may keep moving. The miner keeps to its plan until the goal has moved by a tenth of its distance.
     pub fn set_goal(&mut self, goal: impl Into<DVec3>) -> Result<(), Error> {
-        let goal = Some(check_point("the goal", goal.into())?);
-        if goal != self.goal {
-            self.goal = goal;
-            self.forget_plan();
+        let goal = check_point("the goal", goal.into())?;
+        if self.goal.replace(goal).is_none() {
+            self.start_afresh();
         }
         Ok(())
     }
@@ -169,7 +167,7 @@ impl Miner {
     /// Takes its goal away, so that it stops where it is.
     pub fn stop(&mut self) {
         (self.goal, self.labour) = (None, 0.0);
-        self.forget_plan();
+        self.start_afresh();
     }
 
     /// Where its feet are, in metres.
@@ -232,23 +230,13 @@ impl Miner {
         Ok(self.state)
     }
 
-    fn forget_plan(&mut self) {
-        (self.plan, self.next, self.planner, self.asked) = Default::default();
-        self.due = self.goal.map(|_| Request::Search);
-    }
-
     fn act(
         &mut self,
         world: &mut World,
         nav: &mut NavGrid,
         seconds: f64,
     ) -> Result<MinerState, Error> {
-        if self.has_chance && self.wait <= 0.0 && self.due.or(self.asked).is_none() {
-            let chance = Request::Chance(MUCH_CHEAPER * self.cost_ahead());
-            self.due = Some(if self.plan.is_found() { chance } else { Request::Search });
-        }
-        let request = self.due.or(self.asked);
-        let is_planning = matches!(request, Some(Request::Search | Request::Review));
+        let is_planning = self.needs_plan();
         let step = self.steps().first().or(self.plan.steps.last()).filter(|_| !is_planning);
         let target = step.and_then(|step| step.points().last().copied());
         match target {
@@ -256,11 +244,12 @@ impl Miner {
             None => self.agent.stop(),
         }
         let footing = self.agent.update(world, nav, seconds)?;
-        let is_at_hand =
-            |target: DVec3| target.distance(self.position()) <= SLACK * world.cell_size();
+        let position = self.position();
+        let is_at_hand = |target: DVec3| target.distance(position) <= SLACK * world.cell_size();
         let has_work = self.steps().first().is_some_and(|step| step.brush().is_some());
         let state = match (footing, target) {
             (AgentState::Falling, _) => return Ok(MinerState::Falling),
+            _ if self.backoff.is_waiting(seconds) => return Ok(MinerState::Waiting),
             _ if is_planning => MinerState::Planning,
             (_, None) => {
                 self.goal.map_or(MinerState::Idle, |_| MinerState::Blocked(self.plan.status))
@@ -271,63 +260,26 @@ impl Miner {
             }
             (AgentState::Arrived, _) if !has_work => {
                 self.next = self.plan.steps.len().min(self.next + 1);
-                if self.steps().is_empty() { MinerState::Arrived } else { MinerState::Walking }
+                if self.steps().is_empty() && std::mem::take(&mut self.is_on_detour) {
+                    self.forget_plan();
+                }
+                let is_done =
+                    self.plan.is_found() && self.steps().is_empty() && self.goal == Some(self.aim);
+                if is_done { MinerState::Arrived } else { MinerState::Walking }
             }
             // It has been buried, or has fallen out of its way.
             _ => {
                 if self.age >= PATIENCE {
+                    self.backoff.set_back(self.position());
                     self.forget_plan();
                 }
                 MinerState::Planning
             }
         };
-        if request.is_some() {
+        if self.due.or(self.asked).is_some() {
             self.think(world, nav, footing, seconds)?;
         }
         Ok(state)
-    }
-
-    fn think(
-        &mut self,
-        world: &World,
-        nav: &NavGrid,
-        footing: AgentState,
-        seconds: f64,
-    ) -> Result<(), Error> {
-        if let (Some(request), Some(goal)) = (self.due.take(), self.goal) {
-            let task = if request == Request::Review {
-                Task::Review(self.stages_ahead().to_vec())
-            } else {
-                self.searches += 1;
-                (self.wait, self.age, self.has_chance) = (PATIENCE, 0.0, false);
-                // One that cannot walk must work its way out, however near the ground is.
-                let is_stuck = matches!(footing, AgentState::Buried | AgentState::Stranded);
-                Task::Search {
-                    start: self.position(),
-                    goal,
-                    snaps_start: !is_stuck,
-                    is_guided: true,
-                }
-            };
-            self.planner.take_on(task, &self.settings);
-            self.asked = Some(request);
-        }
-        let mut plan = Plan::new();
-        if self.asked != Some(Request::Review) {
-            self.wait += (1.0 + REST) * seconds;
-        }
-        if self.planner.step(world, nav, SLICE, &mut plan)? {
-            match self.asked.take() {
-                // It has moved on since it asked, so that plan starts in the wrong place.
-                Some(Request::Chance(cost)) if plan.is_found() && plan.cost() < cost => {
-                    self.forget_plan()
-                }
-                Some(Request::Chance(_)) | None => {}
-                Some(Request::Review) if !plan.is_found() => self.forget_plan(),
-                Some(Request::Search | Request::Review) => (self.plan, self.next) = (plan, 0),
-            }
-        }
-        Ok(())
     }
 
     fn work(
@@ -348,56 +300,9 @@ impl Miner {
             self.edits.push((brush.clone(), world.apply(brush.clone())?));
             (self.labour, self.next, self.seen) =
                 (self.labour - labour, self.next + 1, world.revision());
+            self.backoff.count_brush();
             nav.update(world)?;
         }
         Ok(state)
-    }
-
-    fn stages_ahead(&self) -> &[Stage] {
-        self.plan.first_stages.get(self.next).map_or(&[], |&first| &self.plan.stages[first..])
-    }
-
-    /// That of the steps ahead, with the present walk counted by the points that are left of it.
-    fn cost_ahead(&self) -> f64 {
-        let walked = match self.steps().first() {
-            Some(Step::Walk { points, cost }) => {
-                let distance = |number: &usize| points[*number].distance(self.position());
-                let nearest = (0..points.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-                cost * nearest.unwrap_or(0) as f64 / points.len() as f64
-            }
-            _ => 0.0,
-        };
-        self.steps().iter().map(Step::cost).sum::<f64>() - walked
-    }
-
-    fn notice_changes(&mut self, world: &World, nav: &NavGrid) -> Result<(), Error> {
-        let seen = std::mem::replace(&mut self.seen, world.revision());
-        let Some(goal) = self.goal.filter(|_| seen != self.seen) else { return Ok(()) };
-        let changes: Vec<SampleBox> =
-            changed_boxes(world, seen).map_or(vec![world.bounds()], Vec::from_iter);
-        if self.steps().is_empty() {
-            self.has_chance |= !self.plan.is_found() && self.asked.is_none();
-            return Ok(());
-        }
-        let gauge = Gauge::new(nav, &self.settings)?;
-        let is_touched =
-            |extent: SampleBox| changes.iter().any(|area| area.intersection(extent).is_some());
-        // A review that is under way sees the change for itself.
-        if self.asked != Some(Request::Review)
-            && self.stages_ahead().iter().any(|stage| is_touched(stage.extent(&gauge)))
-        {
-            self.has_chance |= self.asked.is_some();
-            self.due = Some(Request::Review);
-        }
-        // A way through a changed box costs at least the walk there and the walk on.
-        let gap = |area: &SampleBox, point: DVec3| {
-            let [low, high] =
-                [area.min(), area.max()].map(|corner| corner.as_dvec3() * gauge.cell_size);
-            point.distance(point.clamp(low, high))
-        };
-        let farthest = MUCH_CHEAPER * self.cost_ahead() / nav.graph.rules.least_cost();
-        self.has_chance |=
-            changes.iter().any(|area| gap(area, self.position()) + gap(area, goal) < farthest);
-        Ok(())
     }
 }
