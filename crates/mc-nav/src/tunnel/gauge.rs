@@ -75,13 +75,15 @@ impl Gauge {
         let reach =
             checked_setting("the reach, for this profile,", reach, least_reach..=most_reach)?
                 / cell_size;
-        let (pitch, grade) = ((2.0 * half_width).ceil(), 0.5 * steepness);
+        let (pitch, levels) = ((2.0 * half_width).ceil(), f64::from(MAX_LEVELS));
+        // Rounded down to a binary fraction, so that the heights of levels are exact.
+        let rise = (0.5 * steepness * pitch / levels * 1024.0 + 1e-6).floor() / 1024.0;
         Ok(Self {
             cell_size,
             clearance: clearance as i32,
             agent_height: body.height.map_or(rules.height.into(), |height| height / cell_size),
             incline: (slope - SLOPE_MARGIN).to_radians().tan(),
-            grade: grade + 1e-9,
+            grade: levels * rise / pitch + 1e-9,
             twist: 0.42 * steepness / (clearance + 0.4),
             half_width,
             height: f64::from(rules.height) + 1.1,
@@ -89,7 +91,7 @@ impl Gauge {
             overlap,
             stride: (reach * reach - half_width * half_width).sqrt() - overlap,
             pitch: pitch as i32,
-            rise: (pitch * grade / f64::from(MAX_LEVELS) * 1024.0).round() / 1024.0,
+            rise,
         })
     }
 
