@@ -15,7 +15,7 @@ fn desk() -> Desk {
         World::with_settings(Generator::new(Terrain::flat(0.5)).with_palette(palette), settings)
             .unwrap();
     world.apply(Brush::new(Shape::cuboid([13.0, 0.0, 0.0], [3.0, 3.0, 50.0])).paint(1)).unwrap();
-    world.set_blob("score", b"12".to_vec()).unwrap();
+    world.set_blob("score", b"12").unwrap();
     world.save_as(desk.path("world.db")).unwrap();
     desk
 }

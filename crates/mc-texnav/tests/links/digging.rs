@@ -99,7 +99,8 @@ fn a_dug_pit_is_dropped_into_and_climbed_out_of_all_round() {
         let live = follow(&world);
         let (mesh, bottom) = (live.navmesh(), middle - DVec3::Y * depth);
         let athlete = mesh.filter(ATHLETE).unwrap();
-        for rim in (0..12).map(|spoke| middle + bearing(f64::from(spoke) * 0.5236) * 11.0) {
+        for rim in (0..12).map(|spoke| middle + bearing(f64::from(30 * spoke).to_radians()) * 11.0)
+        {
             let [down, up] = [[rim, bottom], [bottom, rim]]
                 .map(|[from, to]| mesh.find_path(&athlete, from, to).unwrap());
             assert_eq!(names(&down), (depth < 4.0).then(|| vec!["drop"]), "seed {seed}");
@@ -153,7 +154,7 @@ fn after_any_edits_loads_and_props_the_links_are_those_of_a_rebuild_and_are_clea
                     obstacles.push(Obstacle::cylinder(at - DVec3::Y * 4.0, 0.4, 9.0));
                     live.add_obstacle(&obstacles[obstacles.len() - 1]).unwrap();
                 }
-                7 => drop(world.load(world.bounds()).unwrap()),
+                7 => world.load(world.bounds()).unwrap(),
                 _ => drop(world.apply(stroke(&world, &mut next)).unwrap()),
             }
             if round % 2 == 0 {
