@@ -56,9 +56,8 @@ pub(crate) fn all(data: Option<&Path>) -> Result<(), String> {
 
 fn lint() -> Result<(), String> {
     setup::components()?;
-    for manifest in
-        ["Cargo.toml", "benches/landmass/Cargo.toml", "fuzz/Cargo.toml", "recipes/Cargo.toml"]
-    {
+    for folder in [".", "benches/landmass", "benches/noise", "fuzz", "recipes"] {
+        let manifest = &format!("{folder}/Cargo.toml");
         run(&mut cargo(&["fmt", "--all", "--check", "--manifest-path", manifest]))?;
     }
     run(cargo(&["clippy", "--locked", "--workspace", "--all-targets", "--all-features"])
@@ -71,6 +70,8 @@ fn lint() -> Result<(), String> {
         }
     }
     run(in_workspace("benches/landmass", "clippy").args(DENY_WARNINGS))?;
+    // Without FastNoise2, which needs CMake and libclang.
+    run(in_workspace("benches/noise", "clippy").args(DENY_WARNINGS))?;
     // Without libFuzzer itself, which only running them needs.
     run(in_workspace("fuzz", "clippy").arg("--no-default-features").args(DENY_WARNINGS))
 }

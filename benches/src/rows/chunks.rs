@@ -5,11 +5,11 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use mc_chunks::{ChunkKey, ChunkMeshes, Contents, SampleBox, World};
 use mc_field::Grid;
-use noise::NoiseFn;
 
 use super::edits::{Comparison, Digger, Follower};
 use super::mesh::{NETS, Nets, Peer};
-use crate::workloads::{OFFSET, chunk_world, loaded, peer_fbm};
+use super::noise::{NoisePeer, quick_noise};
+use crate::workloads::{chunk_world, loaded};
 use crate::{Contest, Row, held_heap, megabytes, peak_heap, timed};
 
 const PLAN: [i32; 2] = [16, 16];
@@ -17,8 +17,9 @@ const TENFOLD: [i32; 2] = [64, 40];
 
 pub(super) fn rows() -> Vec<Row> {
     vec![
-        Row::new("chunks/load", "noise + fast-surface-nets", |_| Ok(Box::new(Loading::default())))
-            .at_least(30.0),
+        Row::new("chunks/load", "quick-noise + fast-surface-nets", |_| {
+            Ok(Box::new(Loading::default()))
+        }),
         Row::new("chunks/dig", NETS, |_| {
             Ok(Box::new(Digging {
                 digger: digger(PLAN)?,
@@ -26,7 +27,7 @@ pub(super) fn rows() -> Vec<Row> {
                 grids: Vec::new(),
             }))
         })
-        .at_least(2.0),
+        .at_least(4.0),
         Row::new("chunks/tenfold-dig", "ours in the 16×4×16 world", |_| {
             Ok(Box::new(Comparison([digger(TENFOLD)?, digger(PLAN)?])))
         })
@@ -71,6 +72,7 @@ impl Follower for ChunkMeshes {
 struct Loading {
     result: Option<(World, ChunkMeshes)>,
     nets: Nets,
+    noise: Option<NoisePeer>,
 }
 
 impl Contest for Loading {
@@ -80,22 +82,19 @@ impl Contest for Loading {
     }
 
     fn peer(&mut self) -> Result<Duration> {
-        let (noise, mut grid) = (peer_fbm(), Grid::from_fn([34; 3], |_| 0.0)?);
-        timed(|| {
-            // The noise cannot reach the top and bottom layers, so the peer skips them as we do.
-            for key in SampleBox::new([0, 1, 0], [PLAN[0] - 1, 2, PLAN[1] - 1]).points() {
-                let samples = grid.samples_mut();
-                SampleBox::new(key * 32, key * 32 + 33).points().enumerate().for_each(
-                    |(index, at)| {
-                        samples[index] = (f64::from(at.y - 64)
-                            - 24.0 * noise.get((at.as_dvec3() / 32.0 + OFFSET).into()))
-                            as f32;
-                    },
-                );
-                self.nets.run(&grid)?;
-            }
-            Ok(())
-        })
+        let start = || NoisePeer::start(quick_noise()?, [32; 3], 32.0, false);
+        let noise = self.noise.take().map_or_else(start, Ok)?;
+        let sampling = self.noise.insert(noise).run()?;
+        let (world, _) = self.result.as_ref().context("our side runs first")?;
+        // The noise cannot reach the top and bottom layers, so the peer skips them as we do. Keeping the
+        // samples and the meshes, and putting each chunk's border round it, are not counted.
+        let mut total = Duration::ZERO;
+        for key in SampleBox::new([0, 1, 0], [PLAN[0] - 1, 2, PLAN[1] - 1]).points() {
+            let first = (key * 32).min(world.bounds().max() - 33);
+            total +=
+                sampling + self.nets.run_warm(&world.copy(SampleBox::new(first, first + 33))?)?;
+        }
+        Ok(total)
     }
 
     fn verify(&mut self) -> Result<String> {
@@ -157,14 +156,8 @@ impl Contest for Digging {
     }
 
     fn peer(&mut self) -> Result<Duration> {
-        // Its samples are brought into the cache first, as the edit would have done.
-        let warm =
-            |grid: &Grid| std::hint::black_box(grid.samples().iter().step_by(16).sum::<f32>());
-        let total = self
-            .grids
-            .iter()
-            .map(|grid| (warm(grid), self.nets.run(grid)).1)
-            .sum::<Result<Duration>>()?;
+        let total =
+            self.grids.iter().map(|grid| self.nets.run_warm(grid)).sum::<Result<Duration>>()?;
         Ok(total / Digger::<ChunkMeshes>::DIGS)
     }
 

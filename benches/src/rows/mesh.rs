@@ -20,11 +20,11 @@ pub(super) fn rows() -> Vec<Row> {
     let by_level = |avx512: f64, avx2: f64| if simd_level() == "AVX512" { avx512 } else { avx2 };
     vec![
         Row::new("mesh/chunks", NETS, |_| Meshing::of(chunks()?, Nets::default()))
-            .at_least(by_level(5.0, 3.0)),
+            .at_least(by_level(8.0, 5.5)),
         Row::new("mesh/terrain", NETS, |_| Meshing::of(terrain()?, Nets::default()))
             .at_least(by_level(7.0, 4.0)),
         Row::new("mesh/dense", NETS, |_| Meshing::of(vec![gyroid(256)?], Nets::default()))
-            .at_least(by_level(3.0, 2.0)),
+            .at_least(by_level(5.0, 4.0)),
         Row::new("mesh/threads", "ours on one thread", |_| {
             let pool = pinned_pair()?;
             Ok(Box::new(Meshing {
@@ -228,6 +228,12 @@ impl Peer for Nets {
 }
 
 impl Nets {
+    /// [`run`](Peer::run), with the samples brought into the cache first, as an edit would have done.
+    pub(super) fn run_warm(&mut self, grid: &Grid) -> Result<Duration> {
+        black_box(grid.samples().iter().step_by(16).sum::<f32>());
+        self.run(grid)
+    }
+
     fn mesh(&mut self, grid: &Grid, shape: &impl Shape<3, Coord = u32>) {
         surface_nets(
             grid.samples(),

@@ -1,7 +1,6 @@
 //! The rows, a file for each group.
 
 mod chunks;
-mod cpp;
 mod crowd;
 mod detail;
 mod edits;
@@ -14,7 +13,7 @@ mod navmesh_extras;
 mod navmesh_paths;
 mod navmesh_scaling;
 mod noise;
-mod recast;
+mod process;
 mod recast_cpp;
 mod tunnel;
 mod vtk;

@@ -3,6 +3,9 @@
 // Arguments: the width and the height of a cell, and the number of triangles. Standard input has nine
 // floats for each triangle, and then a byte for each build that is wanted. Each build answers with a
 // line: its seconds, its polygons and their area in plan.
+//
+// With no triangles, each byte is followed by a tile to build: floats for its corner's x and z, its side
+// and its number of triangles, and then those.
 
 #include <chrono>
 #include <numeric>
@@ -31,14 +34,21 @@ double area_of(const rcPolyMeshDetail &detail) {
 int main(int count, char **arguments) {
   if (count != 4) return 2;
   const float across = std::strtof(arguments[1], nullptr), upwards = std::strtof(arguments[2], nullptr);
-  const auto points = read<float>(9 * std::strtoul(arguments[3], nullptr, 10));
-  std::vector<int> indices(points.size() / 3);
-  std::iota(indices.begin(), indices.end(), 0);
+  auto points = read<float>(9 * std::strtoul(arguments[3], nullptr, 10));
+  const bool is_tiled = points.empty();
 
   while (std::getchar() != EOF) {
+    Tile tile{};
+    if (is_tiled) {
+      const auto head = read<float>(4);
+      tile = {head[0], head[1], head[2]};
+      points = read<float>(9 * static_cast<size_t>(head[3]));
+    }
+    std::vector<int> indices(points.size() / 3);
+    std::iota(indices.begin(), indices.end(), 0);
     Built built;
     const auto start = std::chrono::steady_clock::now();
-    if (!build(points, indices, across, upwards, kRadius, built)) return 1;
+    if (!build(points, indices, across, upwards, kRadius, built, is_tiled ? &tile : nullptr)) return 1;
     const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
     std::printf("%.9f %d %.3f\n", time.count(), built.polygons->npolys, area_of(*built.detail));
     std::fflush(stdout);

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use glam::{DVec3, Vec3Swizzles};
+use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 use mc_texnav::{Level, Texture};
 
-use super::cpp::{Peer, Source};
+use super::process::{Peer, Source};
 use crate::levels;
 
 static RECAST: Source =
@@ -29,6 +29,13 @@ pub(super) struct Built {
     pub(super) area: f64,
 }
 
+/// A square of a larger navmesh, with the triangles that touch it or its border.
+pub(super) struct Tile {
+    pub(super) corner: Vec2,
+    pub(super) side: f32,
+    pub(super) triangles: Vec<[Vec3; 3]>,
+}
+
 pub(super) struct Recast(Peer);
 
 impl Recast {
@@ -44,8 +51,23 @@ impl Recast {
         RECAST.start(&arguments, &floats).map(Self)
     }
 
+    /// Starts the peer for [`build_tile`](Self::build_tile).
+    pub(super) fn for_tiles(cells: Cells) -> Result<Self> {
+        Self::start(&Level::new(), cells)
+    }
+
     pub(super) fn build(&mut self) -> Result<Built> {
-        let [seconds, regions, area] = self.0.run()?[..] else {
+        self.build_on(&[])
+    }
+
+    pub(super) fn build_tile(&mut self, tile: &Tile) -> Result<Built> {
+        let head = [tile.corner.x, tile.corner.y, tile.side, tile.triangles.len() as f32];
+        let corners = tile.triangles.as_flattened().iter().flat_map(|corner| corner.to_array());
+        self.build_on(&head.into_iter().chain(corners).collect::<Vec<_>>())
+    }
+
+    fn build_on(&mut self, input: &[f32]) -> Result<Built> {
+        let [seconds, regions, area] = self.0.run_on(input)?[..] else {
             bail!("Recast's reply is cut short")
         };
         Ok(Built { time: Duration::from_secs_f64(seconds), regions: regions as usize, area })

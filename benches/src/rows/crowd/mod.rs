@@ -3,12 +3,11 @@
 mod shuttle;
 mod soak;
 
-use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::cpp::{Peer, Source};
+use super::process::{Peer, Source, side_workspace};
 use crate::{Contest, Inputs, Row, levels};
 use shuttle::{RADIUS, RATE, SPEED, STEPS, Shuttle, Tally, WARM_RUNS};
 use soak::Soak;
@@ -65,12 +64,7 @@ fn landmass(shuttle: &Shuttle) -> Result<Peer> {
     let corners: Vec<f32> =
         start_detour(shuttle)?.1.into_iter().map(|float| float as f32).collect();
     let (arguments, input) = briefing(shuttle, corners.len() / 18, corners);
-    let mut command = Command::new(env!("CARGO"));
-    command.args(["run", "--quiet", "--release", "--locked", "--manifest-path"]);
-    Peer::start(
-        command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/landmass/Cargo.toml")).args(arguments),
-        &input,
-    )
+    Peer::start(side_workspace("landmass", "run").args(arguments), &input)
 }
 
 struct Race {

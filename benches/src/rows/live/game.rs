@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use glam::DVec3;
-use mc_chunks::{Brush, ChunkKey, ChunkMeshes, World};
+use mc_chunks::{Brush, ChunkMeshes, Revision, World};
 use mc_nav::{NavGrid, Profile};
 use mc_texnav::{Agent, Filter, Group, LiveNavMesh, NavMesh, NavMeshSettings, Rules};
 
@@ -95,14 +95,14 @@ impl Game {
         anyhow::bail!("no two places are connected")
     }
 
-    /// One frame. Gives the chunks dirtied, and the time until all was current.
-    pub(super) fn stroke(&mut self, brush: Brush) -> Result<(Vec<ChunkKey>, Duration)> {
+    /// One frame. Gives the time until all was current.
+    pub(super) fn stroke(&mut self, brush: Brush) -> Result<Duration> {
         let mut last = Instant::now();
         let mut lap = || {
             let now = Instant::now();
             now - std::mem::replace(&mut last, now)
         };
-        let (report, edit) = (self.world.apply(brush)?, lap());
+        let edit = self.world.apply(brush).map(|_| lap())?;
         let mesh = self.meshes.follow(&self.world).map(|()| lap())?;
         let graph = self.grid.update(&self.world).map(|()| lap())?;
         let navmesh = self.live.update(&self.world).map(|()| lap())?;
@@ -110,19 +110,20 @@ impl Game {
             agent.update(&self.world, &self.live, &self.filter, 1.0 / 60.0)?;
         }
         self.stages.push([edit, mesh, graph, navmesh, lap()]);
-        Ok((report.chunks().to_vec(), edit + mesh + graph + navmesh))
+        Ok(edit + mesh + graph + navmesh)
     }
 
+    /// The mean time of some digs. `observe` is given the world after each, and its revision before.
     pub(super) fn digs(
         &mut self,
-        mut observe: impl FnMut(&World, &[ChunkKey]) -> Result<()>,
+        mut observe: impl FnMut(&World, Revision) -> Result<()>,
     ) -> Result<Duration> {
         let mut total = Duration::ZERO;
         for _ in 0..STROKES {
             let brush = Brush::sphere(self.ground()?, 4.0).dig();
-            let (chunks, time) = self.stroke(brush)?;
-            observe(&self.world, &chunks)?;
-            total += time;
+            let before = self.world.revision();
+            total += self.stroke(brush)?;
+            observe(&self.world, before)?;
         }
         Ok(total / STROKES)
     }

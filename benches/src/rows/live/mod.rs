@@ -1,38 +1,47 @@
 //! A stroke with everything following it, and the navmesh of a whole world.
 
 mod game;
+mod rerecast;
 mod soak;
+mod tiles;
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use glam::IVec3;
-use mc_chunks::{SampleBox, World, WorldSettings};
-use mc_field::Terrain;
+use glam::{IVec2, IVec3, Vec3, Vec3Swizzles};
+use mc_chunks::{Change, SampleBox, World, WorldSettings};
+use mc_field::{Grid, Terrain};
 use mc_texnav::NavMeshSettings;
 
 use super::mesh::{Nets, Peer};
-use super::{navmesh_extras, recast};
+use super::navmesh_extras;
+use super::recast_cpp::{Built, Tile};
 use crate::workloads::{chunk_world, loaded};
-use crate::{Contest, Row, held_heap, megabytes, timed};
+use crate::{Contest, Inputs, Row, held_heap, megabytes, timed};
 use game::{Game, STROKES, follow};
 use soak::Soak;
+use tiles::{BUILDERS, Builder};
 
-/// Voxels of 0.3 by 0.2 m, the Recast demo's own.
-const VOXELS: [f32; 2] = [2.0, 3.0];
+/// The side of our tiles, and the cells around one that we take to affect it.
+const TILE: i32 = 8;
+const MARGIN: i32 = 2;
+/// The side of the peers' tiles for a whole world, where larger ones waste less on borders.
+const LARGE_TILE: f32 = 24.0;
 const AGENTS: usize = 100;
 
 pub(super) fn rows() -> Vec<Row> {
     vec![
-        Row::new("live/stroke", "fast-surface-nets + rerecast", |_| {
+        Row::new("live/stroke", "fast-surface-nets + Recast or rerecast", |inputs| {
             Ok(Box::new(Stroking {
                 game: Game::new([16, 16], 0)?,
                 nets: Nets::default(),
-                tiles: Vec::new(),
+                builder: Builder::named(inputs.case),
+                chunks: Vec::new(),
+                windows: Vec::new(),
             }))
         })
-        .at_least(8.0),
+        .worst_of(BUILDERS)
+        .at_least(5.0),
         Row::new("live/stroke-sizes", "ours with one size", |_| {
             Laden::with(
                 navmesh_extras::sizes()
@@ -60,8 +69,13 @@ pub(super) fn rows() -> Vec<Row> {
             )))
         })
         .untracked(),
-        Row::new("live/hills", "rerecast", |_| Whole::of(hills()?)),
-        Row::new("live/rough", "rerecast", |_| Whole::of(chunk_world([6, 6])?)).untracked(),
+        Row::new("live/hills", "Recast or rerecast", |inputs| Whole::of(inputs, hills()?))
+            .worst_of(BUILDERS),
+        Row::new("live/rough", "Recast or rerecast", |inputs| {
+            Whole::of(inputs, chunk_world([6, 6])?)
+        })
+        .worst_of(BUILDERS)
+        .untracked(),
         Row::new("live/soak", "its first strokes", |_| Ok(Box::new(Soak::run()?))).untracked(),
     ]
 }
@@ -78,55 +92,59 @@ fn hills() -> Result<World> {
 struct Stroking {
     game: Game,
     nets: Nets,
-    /// For each column of chunks that the last digs dirtied, those chunks as they were after the dig.
-    tiles: Vec<Vec<(IVec3, mc_field::Grid)>>,
+    builder: Builder,
+    /// The chunks that the last digs dirtied, each as it was after its dig.
+    chunks: Vec<Grid>,
+    windows: Vec<Window>,
+}
+
+/// The tiles that a dig dirtied, and the samples under them and their borders.
+struct Window {
+    tiles: [IVec2; 2],
+    origin: IVec3,
+    samples: Grid,
 }
 
 impl Contest for Stroking {
     fn ours(&mut self) -> Result<Duration> {
-        self.tiles.clear();
-        self.game.digs(|world, chunks| {
-            let mut columns = BTreeMap::<_, Vec<_>>::new();
-            for &key in chunks {
-                let own = world.chunk_box(key);
-                columns
-                    .entry([own.min().x, own.min().z])
-                    .or_default()
-                    .push((own.min(), world.copy(SampleBox::new(own.min(), own.max() + 2))?));
+        self.chunks.clear();
+        self.windows.clear();
+        self.game.digs(|world, before| {
+            for change in world.changes_since(before).into_iter().flatten() {
+                match change {
+                    Change::Surface(key) => {
+                        let own = world.chunk_box(key);
+                        self.chunks.push(world.copy(SampleBox::new(own.min(), own.max() + 2))?);
+                    }
+                    Change::Crossings(area) => {
+                        let tiles = [area.min().xz() - 1 - MARGIN, area.max().xz() + MARGIN]
+                            .map(|cell| cell.div_euclid(IVec2::splat(TILE)));
+                        let [low, high] = [tiles[0] * TILE - 4, (tiles[1] + 1) * TILE + 4];
+                        let area = SampleBox::new([low.x, 32, low.y], [high.x, 95, high.y]);
+                        let samples = world.copy(area)?;
+                        self.windows.push(Window { tiles, origin: area.min(), samples });
+                    }
+                    _ => {}
+                }
             }
-            self.tiles.extend(columns.into_values());
             Ok(())
         })
     }
 
     fn peer(&mut self) -> Result<Duration> {
-        let (mut total, mut polygons) = (Duration::ZERO, 0);
-        for chunks in &self.tiles {
-            let (mut positions, mut indices) = (Vec::new(), Vec::new());
-            for (origin, grid) in chunks {
-                total += self.nets.run(grid)?;
-                let (first, made) = (positions.len() as u32, &self.nets.0);
-                indices.extend(
-                    made.indices
-                        .as_chunks()
-                        .0
-                        .iter()
-                        .map(|triangle: &[u32; 3]| triangle.map(|index| first + index)),
-                );
-                positions.extend(
-                    made.positions
-                        .iter()
-                        .map(|&point| (origin.as_vec3() + glam::Vec3::from(point)).to_array()),
-                );
-            }
-            if !indices.is_empty() {
-                let (time, built) =
-                    recast::Input::new(positions.into_iter(), indices.into_iter(), VOXELS)?
-                        .build()?;
-                (total, polygons) = (total + time, polygons + built.polygons);
-            }
+        let mut total =
+            self.chunks.iter().map(|grid| self.nets.run_warm(grid)).sum::<Result<_>>()?;
+        let mut regions = 0;
+        for Window { tiles, origin, samples } in &self.windows {
+            // Finding each tile's triangles among the chunks' is not counted.
+            self.nets.run(samples)?;
+            let corner =
+                |index: u32| origin.as_vec3() + Vec3::from(self.nets.0.positions[index as usize]);
+            let triangles = self.nets.0.indices.as_chunks().0.iter().map(|three| three.map(corner));
+            let built = self.builder.build(&tiles::cut(triangles, TILE as f32, *tiles))?;
+            (total, regions) = (built.time + total, regions + built.regions);
         }
-        ensure!(polygons > self.tiles.len(), "the peer found next to no ground");
+        ensure!(regions > 4 * self.windows.len(), "the peer found next to no ground");
         Ok(total / STROKES)
     }
 
@@ -204,23 +222,24 @@ impl Contest for Laden {
     }
 }
 
-/// The navmesh of a whole world, which the peer builds as one tile for the fewest polygons.
+/// The navmesh of a whole world. The peer is given its triangles, tile by tile.
 struct Whole {
     world: World,
-    input: recast::Input,
-    theirs: recast::Output,
+    builder: Builder,
+    tiles: Vec<Tile>,
+    theirs: Built,
 }
 
 impl Whole {
-    fn of(world: World) -> Result<Box<dyn Contest>> {
+    fn of(inputs: &Inputs, world: World) -> Result<Box<dyn Contest>> {
         let world = loaded(world)?;
         let mesh = world.mesh_box(world.bounds(), &Default::default())?;
-        let input = recast::Input::new(
-            mesh.positions().iter().copied(),
-            mesh.triangles().iter().copied(),
-            VOXELS,
-        )?;
-        Ok(Box::new(Self { world, input, theirs: recast::Output::default() }))
+        let corner = |index: u32| Vec3::from(mesh.positions()[index as usize]);
+        let last = world.bounds().max().xz() / LARGE_TILE as i32;
+        let triangles = mesh.triangles().iter().map(|three| three.map(corner));
+        let tiles = tiles::cut(triangles, LARGE_TILE, [IVec2::ZERO, last]);
+        let builder = Builder::named(inputs.case);
+        Ok(Box::new(Self { world, builder, tiles, theirs: Built::default() }))
     }
 }
 
@@ -230,9 +249,8 @@ impl Contest for Whole {
     }
 
     fn peer(&mut self) -> Result<Duration> {
-        let (time, built) = self.input.build()?;
-        self.theirs = built;
-        Ok(time)
+        self.theirs = self.builder.build(&self.tiles)?;
+        Ok(self.theirs.time)
     }
 
     fn verify(&mut self) -> Result<String> {
@@ -241,7 +259,7 @@ impl Contest for Whole {
             live.navmesh().regions().count(),
             live.navmesh().regions().map(|region| region.area()).sum::<f64>(),
         );
-        let recast::Output { polygons, area: covered } = self.theirs;
+        let Built { regions: polygons, area: covered, .. } = self.theirs;
         ensure!(
             (0.75..1.35).contains(&(area / covered)),
             "we cover {area:.0} m² and the peer {covered:.0}"

@@ -61,6 +61,14 @@ fn compile_in(folder: &TempDir, text: &str) -> Result<()> {
     Ok(())
 }
 
+/// A cargo command for a peer that has a workspace of its own in this folder of `benches`.
+pub(super) fn side_workspace(folder: &str, verb: &str) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.args([verb, "--quiet", "--release", "--locked", "--manifest-path"]);
+    command.arg(format!("{}/{folder}/Cargo.toml", env!("CARGO_MANIFEST_DIR")));
+    command
+}
+
 impl Peer {
     pub(super) fn start(command: &mut Command, input: &[f32]) -> Result<Self> {
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
@@ -72,7 +80,13 @@ impl Peer {
 
     /// Has it run once, and gives the numbers of its reply.
     pub(super) fn run(&mut self) -> Result<Vec<f64>> {
+        self.run_on(&[])
+    }
+
+    /// [`run`](Self::run), with some input for this run alone.
+    pub(super) fn run_on(&mut self, input: &[f32]) -> Result<Vec<f64>> {
         self.send(b"\n")?;
+        self.send(bytemuck::cast_slice(input))?;
         let mut reply = String::new();
         ensure!(self.replies.read_line(&mut reply)? > 0, "the peer stopped");
         Ok(reply.split_whitespace().map(str::parse).collect::<Result<_, _>>()?)
