@@ -73,6 +73,12 @@ impl Region {
         Self { origin, dims: [self.dims[0], 1, self.dims[2]], step: self.step }
     }
 
+    /// `depth` of its slices along z, from the `first` on.
+    pub(crate) fn slab(self, first: usize, depth: usize) -> Self {
+        let origin = self.origin.with_z(self.coordinate(2, first) as i32);
+        Self { origin, dims: [self.dims[0], self.dims[1], depth], step: self.step }
+    }
+
     pub(crate) fn len(self) -> usize {
         self.dims.iter().product()
     }

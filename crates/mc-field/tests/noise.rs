@@ -157,3 +157,31 @@ fn a_bad_setting_is_named() {
     }
     assert!(noise().value_at([f64::NAN; 3]).is_err());
 }
+
+/// Saved worlds depend on every bit. These are the hashes that the first release gives.
+#[test]
+fn noises_keep_their_bits() {
+    let hash_of = |basis: Basis| {
+        let mut hash = 0_u64;
+        for fractal in [Noise::fbm, Noise::ridged, Noise::billow] {
+            for (seed, period) in (0..).zip([0.3, 1.0, 4.0, 7.3, 100.0, 1e9]) {
+                let plain = fractal(seed).period(period).basis(basis);
+                let warped = plain.clone().warp(6.0, 11.0);
+                for noise in [plain.clone().planar(), plain, warped.clone().planar(), warped] {
+                    for (origin, dims) in
+                        [([-20, 9_999_990, -3], [37, 70, 3]), ([-8, -4, 0], [64, 9, 67])]
+                    {
+                        for value in values(&noise, Region::new(origin, dims).unwrap()) {
+                            hash = (hash ^ u64::from(value.to_bits()))
+                                .wrapping_mul(0x100_0000_01b3)
+                                .rotate_left(5);
+                        }
+                    }
+                }
+            }
+        }
+        hash
+    };
+    let hashes = [Basis::Perlin, Basis::SixPlanes, Basis::Exponential(1.02)].map(hash_of);
+    assert_eq!(hashes, [3428214810946661591, 6922277299189933816, 8902932101219017876]);
+}

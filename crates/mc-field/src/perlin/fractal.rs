@@ -2,6 +2,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
+use super::lanes::Positions;
 use super::tables::{Cache, Table};
 use super::{Basis, MAX_OCTAVES, Noise};
 
@@ -17,18 +18,18 @@ pub(super) struct Octaves<'a> {
     pub(super) tables: &'a [Table],
     pub(super) planar: bool,
     pub(super) six_planes: bool,
-    fractal: Fractal,
+    pub(super) fractal: Fractal,
     frequency: f64,
     offset: [f64; 3],
     scales: [f64; MAX_OCTAVES as usize],
-    amplitudes: [f32; MAX_OCTAVES as usize],
+    pub(super) amplitudes: [f32; MAX_OCTAVES as usize],
 }
 
 /// The running sum of sixteen samples, and the weight that a ridged octave hands to the next.
 #[derive(Clone, Copy)]
 pub(super) struct Sum<S: Simd> {
     pub(super) total: f32x16<S>,
-    weight: f32x16<S>,
+    pub(super) weight: f32x16<S>,
 }
 
 impl<'a> Octaves<'a> {
@@ -74,10 +75,16 @@ impl<'a> Octaves<'a> {
         }
     }
 
-    /// Where a coordinate in cells lies on an octave's lattice.
+    /// Where coordinates in cells lie on the first octave's lattice.
     #[inline(always)]
-    pub(super) fn locate(&self, octave: usize, axis: usize, coordinate: f64) -> f64 {
-        (coordinate * self.frequency + self.offset[axis]) * self.scales[octave]
+    pub(super) fn locate<S: Simd>(&self, axis: usize, [low, high]: Positions<S>) -> Positions<S> {
+        [low * self.frequency + self.offset[axis], high * self.frequency + self.offset[axis]]
+    }
+
+    /// Takes positions on the first octave's lattice to another's.
+    #[inline(always)]
+    pub(super) fn scale<S: Simd>(&self, octave: usize, [low, high]: Positions<S>) -> Positions<S> {
+        [low * self.scales[octave], high * self.scales[octave]]
     }
 
     pub(super) fn highest(&self) -> f32 {
@@ -90,38 +97,27 @@ impl<'a> Octaves<'a> {
             }
         }
     }
+}
 
+impl Fractal {
     #[inline(always)]
-    pub(super) fn start<S: Simd>(&self, simd: S) -> Sum<S> {
-        let total = if self.fractal == Fractal::Ridged { -1.0 } else { 0.0 };
+    pub(super) fn start<S: Simd>(self, simd: S) -> Sum<S> {
+        let total = if self == Self::Ridged { -1.0 } else { 0.0 };
         Sum { total: f32x16::splat(simd, total), weight: f32x16::splat(simd, 1.0) }
     }
 
     #[inline(always)]
-    pub(super) fn add<S: Simd, const N: usize>(
-        &self,
-        octave: usize,
-        sums: &mut [Sum<S>; N],
-        mut values: [f32x16<S>; N],
-    ) {
-        match self.fractal {
-            Fractal::Fbm => {}
-            Fractal::Billow => {
-                for value in &mut values {
-                    *value = value.abs() * 2.0 - 1.0;
-                }
+    pub(super) fn add<S: Simd>(self, sum: Sum<S>, value: f32x16<S>, amplitude: f32) -> Sum<S> {
+        let (value, weight) = match self {
+            Self::Fbm => (value, sum.weight),
+            Self::Billow => (value.abs() * 2.0 - 1.0, sum.weight),
+            Self::Ridged => {
+                let crest = value.abs() - 1.0;
+                let value = crest * crest * sum.weight;
+                (value, value * 0.5)
             }
-            Fractal::Ridged => {
-                for (value, sum) in values.iter_mut().zip(sums.iter_mut()) {
-                    let crest = value.abs() - 1.0;
-                    *value = crest * crest * sum.weight;
-                    sum.weight = *value * 0.5;
-                }
-            }
-        }
-        for (sum, value) in sums.iter_mut().zip(values) {
-            sum.total += value * self.amplitudes[octave];
-        }
+        };
+        Sum { total: sum.total + value * amplitude, weight }
     }
 }
 

@@ -2,30 +2,26 @@
 //!
 //! The noise is a weighted sum of `gradient · offset` over a cell's corners. Summing one axis at
 //! a time leaves a function that is linear in the axes still to come, so a grid can reuse each
-//! partial sum for many samples. Both kernels go through these functions in the same order, with
-//! no fused multiply-add, so they give the same bits as each other on every processor.
+//! partial sum for many samples. Both kernels go through these functions in the same order, and
+//! fuse a multiply with an add only where the product is exact, so they give the same bits as each other on every processor.
 
-use fearless_simd::{f32x16, i32x16, prelude::*};
+use fearless_simd::{f32x16, f64x8, prelude::*, u32x16};
 
-use super::tables::Table;
+use super::corners::{self, Gradients, Squares};
+
+use crate::Region;
 
 pub(super) const LANES: usize = 16;
 
-/// A byte per lane: lattice coordinates modulo 256, or hashes of them.
-pub(super) type Keys = [u8; LANES];
+/// Sixteen coordinates.
+pub(super) type Positions<S> = [f64x8<S>; 2];
 
 /// Scale factors that bring a single octave to ±1.
 pub(super) const SCALE_2D: f32 = std::f32::consts::SQRT_2;
 pub(super) const SCALE_3D: f32 = 1.154_700_5;
 
-/// The lattice cell that holds `position`, modulo 256, and how far into the cell it lies.
-#[inline(always)]
-pub(super) fn split(position: f64) -> (u8, f32) {
-    // Adding 1.5 · 2⁵² leaves an integer's low bits in the mantissa, and unlike `as` it vectorises.
-    const SHIFT: f64 = (3_u64 << 51) as f64;
-    let cell = position.floor();
-    ((cell + SHIFT).to_bits() as u8, (position - cell) as f32)
-}
+/// Adding 1.5 · 2⁵² leaves an integer's low bits in the mantissa, and unlike `as` it vectorises.
+const SHIFT: f64 = (3_u64 << 51) as f64;
 
 /// Along one axis, what the two ends of a cell weigh, and that times the offset from each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,13 +31,6 @@ pub(super) struct Weights<T> {
 }
 
 impl Weights<f32> {
-    #[inline(always)]
-    pub(super) fn new(t: f32, scale: f32) -> Self {
-        let fade = t * t * t * (t * (t * 6.0 - 15.0) + 10.0);
-        let end = [(1.0 - fade) * scale, fade * scale];
-        Self { end, offset: [end[0] * t, end[1] * (t - 1.0)] }
-    }
-
     #[inline(always)]
     pub(super) fn splat<S: Simd>(&self, simd: S) -> Weights<f32x16<S>> {
         Weights {
@@ -54,70 +43,62 @@ impl Weights<f32> {
 /// Sixteen positions along one axis.
 #[derive(Clone, Copy)]
 pub(super) struct Axis<S: Simd> {
-    /// The lattice coordinates below and above each position.
-    pub(super) cells: [Keys; 2],
+    /// The lattice coordinate below each position, modulo 256, in the low byte.
+    pub(super) cells: u32x16<S>,
     pub(super) weights: Weights<f32x16<S>>,
+}
+
+/// The lattice cell that holds each position, as in an [`Axis`], and how far into the cell it lies.
+#[inline(always)]
+pub(super) fn split<S: Simd>([low, high]: Positions<S>) -> (u32x16<S>, f32x16<S>) {
+    let (simd, floors) = (low.simd, [low.floor(), high.floor()]);
+    (
+        simd.narrow_u64x8((floors[0] + SHIFT).to_bits(), (floors[1] + SHIFT).to_bits()),
+        simd.narrow_f64x8(low - floors[0], high - floors[1]),
+    )
+}
+
+/// Perlin's quintic, which is the weight of a cell's far end.
+#[inline(always)]
+pub(super) fn fade<S: Simd>(t: f32x16<S>) -> f32x16<S> {
+    t * t * t * (t * (t * 6.0 - 15.0) + 10.0)
+}
+
+impl<S: Simd> Weights<f32x16<S>> {
+    #[inline(always)]
+    pub(super) fn new(t: f32x16<S>, fade: f32x16<S>, scale: f32) -> Self {
+        let end = [(f32x16::splat(t.simd, 1.0) - fade) * scale, fade * scale];
+        Self { end, offset: [end[0] * t, end[1] * (t - 1.0)] }
+    }
 }
 
 impl<S: Simd> Axis<S> {
     #[inline(always)]
-    pub(super) fn new(simd: S, positions: &[f64; LANES], scale: f32) -> Self {
-        let mut cells = [[0; LANES]; 2];
-        let mut parts = [[0.0; LANES]; 4];
-        for lane in 0..LANES {
-            let (cell, t) = split(positions[lane]);
-            let Weights { end, offset } = Weights::new(t, scale);
-            (cells[0][lane], cells[1][lane]) = (cell, cell.wrapping_add(1));
-            (parts[0][lane], parts[1][lane]) = (end[0], end[1]);
-            (parts[2][lane], parts[3][lane]) = (offset[0], offset[1]);
-        }
-        let end = [parts[0].simd_into(simd), parts[1].simd_into(simd)];
-        let offset = [parts[2].simd_into(simd), parts[3].simd_into(simd)];
-        Self { cells, weights: Weights { end, offset } }
+    pub(super) fn new(positions: Positions<S>, scale: f32) -> Self {
+        let (cells, t) = split(positions);
+        Self { cells, weights: Weights::new(t, fade(t), scale) }
     }
-}
 
-/// Looks both ends of each lane's cell up in `table`.
-#[inline(always)]
-pub(super) fn look_up<S: Simd>(simd: S, table: &[u8; 256], keys: &[Keys; 2]) -> [Keys; 2] {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx512) = simd.level().as_avx512() {
-        return look_up_avx512(avx512, table, keys);
-    }
-    let _ = simd;
-    let mut found = *keys;
-    for key in found.as_flattened_mut() {
-        *key = table[usize::from(*key)];
-    }
-    found
-}
-
-#[cfg(target_arch = "x86_64")]
-fearless_simd::kernel!(
+    /// One lane's cell and weights.
     #[inline(always)]
-    fn look_up_avx512(avx512: Avx512, table: &[u8; 256], keys: &[Keys; 2]) -> [Keys; 2] {
-        use fearless_simd::u8x64;
-        use std::arch::x86_64::*;
-
-        let quarter = |index: usize| u8x64::from_slice(avx512, &table[64 * index..][..64]).into();
-        let keys = _mm512_zextsi256_si512(bytemuck::cast(*keys));
-        let low = _mm512_permutex2var_epi8(quarter(0), keys, quarter(1));
-        let high = _mm512_permutex2var_epi8(quarter(2), keys, quarter(3));
-        let found = _mm512_mask_blend_epi8(_mm512_movepi8_mask(keys), low, high);
-        bytemuck::cast(_mm512_castsi512_si256(found))
+    pub(super) fn lane(&self, lane: usize) -> (u8, Weights<f32>) {
+        let Weights { end, offset } = &self.weights;
+        let offset = [offset[0][lane], offset[1][lane]];
+        (self.cells[lane] as u8, Weights { end: [end[0][lane], end[1][lane]], offset })
     }
-);
+}
 
-/// Folds the next axis's lattice coordinates into hashes of the axes before.
+/// The coordinates along `axis` of sixteen of a region's samples, from the `first` on.
 #[inline(always)]
-pub(super) fn mix(hashes: &[Keys; 2], cells: &Keys) -> [Keys; 2] {
-    let mut keys = *hashes;
-    for end in &mut keys {
-        for lane in 0..LANES {
-            end[lane] ^= cells[lane];
-        }
-    }
-    keys
+pub(super) fn coordinates<S: Simd>(
+    simd: S,
+    region: Region,
+    axis: usize,
+    first: usize,
+) -> Positions<S> {
+    let (start, step) = (region.coordinate(axis, first) as f64, f64::from(region.step()));
+    let lanes = f64x8::from_fn(simd, |lane| lane as f64);
+    [lanes * step + start, (lanes + 8.0) * step + start]
 }
 
 /// Noise summed along x only: `value + dy · slope[0] + dz · slope[1]` near one lattice line.
@@ -135,28 +116,31 @@ pub(super) struct Ramp<S: Simd> {
 }
 
 impl<S: Simd> Line<S> {
-    /// Sums the gradients that `keys` pick out of `gradients` along x.
+    /// Sums along x the gradients of one `side` of each square, 0 or 1.
     #[inline(always)]
     pub(super) fn new(
-        simd: S,
-        table: &Table,
-        gradients: &[u8; 256],
-        keys: &[Keys; 2],
+        lengths: Option<&[f32; 256]>,
+        gradients: &Gradients,
+        hashes: Squares<S>,
+        side: u32,
         x: &Weights<f32x16<S>>,
     ) -> Self {
-        let packed = look_up(simd, gradients, keys);
-        let (low, high) = (unpack(simd, &packed[0]), unpack(simd, &packed[1]));
+        let (low, high) = (gradients.at(hashes, 2 * side), gradients.at(hashes, 2 * side + 1));
         let mut x = *x;
-        if let Some(lengths) = &table.lengths {
-            for (end, keys) in keys.iter().enumerate() {
-                let length = f32x16::from_fn(simd, |lane| lengths[usize::from(keys[lane])]);
+        if let Some(lengths) = lengths {
+            for end in 0..2 {
+                let length = corners::lengths(lengths, hashes, 2 * side + end as u32);
                 x.end[end] *= length;
                 x.offset[end] *= length;
             }
         }
+        // A gradient's components are 0 and ±1.
         Self {
-            value: low[0] * x.offset[0] + high[0] * x.offset[1],
-            slope: [low[1] * x.end[0] + high[1] * x.end[1], low[2] * x.end[0] + high[2] * x.end[1]],
+            value: low[0].mul_add(x.offset[0], high[0] * x.offset[1]),
+            slope: [
+                low[1].mul_add(x.end[0], high[1] * x.end[1]),
+                low[2].mul_add(x.end[0], high[2] * x.end[1]),
+            ],
         }
     }
 
@@ -165,16 +149,6 @@ impl<S: Simd> Line<S> {
     pub(super) fn ramp(&self) -> Ramp<S> {
         Ramp { value: self.value, slope: self.slope[0] }
     }
-}
-
-#[inline(always)]
-fn unpack<S: Simd>(simd: S, packed: &Keys) -> [f32x16<S>; 3] {
-    let wide = i32x16::from_fn(simd, |lane| packed[lane].into());
-    [
-        ((wide << 30) >> 30).to_float(),
-        ((wide << 28) >> 30).to_float(),
-        ((wide << 26) >> 30).to_float(),
-    ]
 }
 
 /// Sums two lines along z.
@@ -193,10 +167,24 @@ pub(super) fn finish<S: Simd>(
     high: &Ramp<S>,
     last: &Weights<f32x16<S>>,
 ) -> f32x16<S> {
-    (blend(low.value, low.slope, last, 0) + blend(high.value, high.slope, last, 1))
-        .max(-1.0)
-        .min(1.0)
+    let value = blend(low.value, low.slope, last, 0) + blend(high.value, high.slope, last, 1);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = value.simd.level().as_avx512() {
+        return clamp_avx512(avx512, *value).simd_into(value.simd);
+    }
+    value.max(-1.0).min(1.0)
 }
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    /// The lesser of each value's magnitude and 1, with the value's sign.
+    #[inline(always)]
+    fn clamp_avx512(_avx512: Avx512, values: [f32; LANES]) -> [f32; LANES] {
+        use std::arch::x86_64::*;
+
+        bytemuck::cast(_mm512_range_ps::<0b0010>(bytemuck::cast(values), _mm512_set1_ps(1.0)))
+    }
+);
 
 #[inline(always)]
 fn blend<S: Simd>(
@@ -206,6 +194,17 @@ fn blend<S: Simd>(
     end: usize,
 ) -> f32x16<S> {
     value * weights.end[end] + slope * weights.offset[end]
+}
+
+/// The first sixteen values, with zeros for those that are missing.
+#[inline(always)]
+pub(super) fn load<S: Simd>(simd: S, values: &[f32]) -> f32x16<S> {
+    if let Some(whole) = values.first_chunk() {
+        return f32x16::load_array_ref(simd, whole);
+    }
+    let mut padded = [0.0; LANES];
+    padded[..values.len()].copy_from_slice(values);
+    padded.simd_into(simd)
 }
 
 /// Stores the first `out.len()` lanes, at most all sixteen.

@@ -3,6 +3,7 @@
 //! K. Perlin, "Improving Noise" (2002). The hash, the gradients and the fractal sums agree with
 //! the `noise` crate, which is the tests' reference.
 
+mod corners;
 mod fractal;
 mod lanes;
 mod lattice;
@@ -27,6 +28,8 @@ pub(crate) use lattice::Workspace;
 
 pub(crate) const PERIODS: RangeInclusive<f64> = 1e-3..=1e12;
 const MAX_OCTAVES: u32 = 16;
+/// How many samples are warped at a time, so that their pushes stay in the cache.
+const SLAB: usize = 1 << 15;
 
 /// Perlin noise and its fractals, with values from about −1 to 1.
 ///
@@ -236,13 +239,16 @@ impl Noise {
             return write_lattice(level, &Octaves::of(self), region, scratch, out);
         }
         let mut pushes = [(); 3].map(|()| scratch.take(0));
-        for (axis, distance, pusher) in self.pushers() {
-            pushes[axis].reshape(out.len());
-            write_lattice(level, &pusher, region, scratch, &mut pushes[axis]);
-            pushes[axis].iter_mut().for_each(|push| *push *= distance);
+        let (octaves, distance) = (Octaves::of(self), self.warp.map_or(0.0, |warp| warp.distance));
+        let slices = (SLAB / (nx * ny)).max(1);
+        for (first, out) in (0..).step_by(slices).zip(out.chunks_mut(slices * nx * ny)) {
+            let slab = region.slab(first, out.len() / (nx * ny));
+            for (axis, _, pusher) in self.pushers() {
+                pushes[axis].reshape(out.len());
+                write_lattice(level, &pusher, slab, scratch, &mut pushes[axis]);
+            }
+            dispatch!(level, simd => scattered::write(simd, &octaves, slab, (&pushes, distance), out));
         }
-        let octaves = Octaves::of(self);
-        dispatch!(level, simd => scattered::write(simd, &octaves, region, &pushes, out));
         scratch.give(pushes);
     }
 }
