@@ -1,4 +1,4 @@
-//! What is known of a dense chunk without looking at its samples.
+//! What is known of a chunk in memory without looking at its samples.
 
 use crate::samples::Samples;
 use crate::{Contents, SampleBox};
@@ -72,6 +72,12 @@ impl Census {
             solid: samples.count_solid(samples.area),
             band: Band { lowest_air: bottom + low as i32, highest_solid: bottom + high as i32 - 1 },
         }
+    }
+
+    /// That of a box that is all air or all solid.
+    pub(crate) fn uniform(area: SampleBox, contents: Contents) -> Self {
+        let solid = if contents == Contents::Solid { area.count() as usize } else { 0 };
+        Self { solid, band: Band::of(area, contents) }
     }
 
     /// Takes in that `part` is about to change from `old` to `new`.

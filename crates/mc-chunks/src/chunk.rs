@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::census::Census;
 use crate::samples::Samples;
 use crate::save::record;
+use crate::sparse::Sparse;
 
 /// What a chunk's own samples are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,6 +40,20 @@ pub(crate) enum Data {
     Packed(Arc<[u8]>),
     /// In memory, as they are.
     Dense(Arc<Samples>, Census),
+    /// In memory where they are near the surface or edited, and otherwise left to the generator.
+    Sparse(Arc<Sparse>, Census),
+}
+
+impl Data {
+    /// The memory that its samples hold.
+    pub(crate) fn bytes(&self) -> usize {
+        match self {
+            Self::Generated | Self::Stored => 0,
+            Self::Packed(bytes) => bytes.len(),
+            Self::Dense(samples, _) => size_of_val(&*samples.values) + samples.materials.len(),
+            Self::Sparse(sparse, _) => sparse.bytes(),
+        }
+    }
 }
 
 /// A chunk that is loaded, edited or both. The world has no record of any other.

@@ -70,6 +70,10 @@ pub enum Error {
     )]
     #[non_exhaustive]
     Conflict { path: PathBuf, reason: &'static str },
+    /// The chunks that were asked for would not fit in memory, so none was loaded.
+    #[error("there is not enough memory for {chunks} chunks, which need about {} MB; load fewer", bytes / 1_000_000)]
+    #[non_exhaustive]
+    OutOfMemory { chunks: usize, bytes: u64 },
 }
 
 pub(crate) fn check_point(name: &'static str, point: DVec3) -> Result<(), Error> {

@@ -12,8 +12,14 @@ const REBIAS: u32 = (127 - 15) << 23;
 const SMALLEST: u32 = REBIAS + (1 << 23);
 const LARGEST: u32 = 0x477f_e000;
 
-pub(crate) const AIR: i16 = encode(1.0);
-pub(crate) const SOLID: i16 = encode(-1.0);
+/// In place of a sample of which only the sign is known. They are subnormal, so no value is encoded as either.
+pub(crate) const AIR: i16 = 1;
+pub(crate) const SOLID: i16 = i16::MIN | AIR;
+
+#[inline(always)]
+pub(crate) fn is_unknown(sample: i16) -> bool {
+    sample & i16::MAX == AIR
+}
 
 /// The nearest sample with the same sign.
 #[inline(always)]

@@ -17,12 +17,15 @@ mod generator;
 mod half;
 mod jobs;
 mod meshes;
+mod nearness;
 mod query;
 mod reading;
 mod samples;
 mod save;
 mod settings;
 mod snapshot;
+mod spans;
+mod sparse;
 #[cfg(feature = "serde")]
 mod stored;
 mod stream;
@@ -52,5 +55,5 @@ pub use world::World;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::jobs::Jobs;
-    pub use crate::world::excerpt;
+    pub use crate::world::{excerpt, layers_with_surface};
 }

@@ -6,16 +6,15 @@ use std::sync::Arc;
 use mc_field::{Block, Field, GridView};
 use mc_mesh::{Mesh, MeshSettings, Mesher};
 
-use crate::census::Band;
+use crate::census::{Band, Census};
 use crate::chunk::{Chunk, Data};
+use crate::nearness::{INFLUENCE, Nearness, Wanted};
 use crate::samples::Samples;
 use crate::save::record;
 use crate::settings::Layout;
+use crate::sparse::Sparse;
 use crate::{ChunkKey, Contents, Error, SampleBox, Store, half};
 
-/// How far from a change of sign a sample can still affect a mesh: it is an end of a crossed edge,
-/// or beside one and used for its normal.
-const INFLUENCE: u16 = 2;
 /// A thread keeps a buffer only up to this many samples, so that one huge edit pins no memory.
 const KEPT_SAMPLES: usize = 1 << 22;
 
@@ -26,10 +25,18 @@ pub struct ReadBuffer {
     pub(crate) block: Block,
     floats: Vec<f32>,
     part: Samples,
-    /// Parts whose sign is known and whose values have not been fetched.
-    deferred: Vec<(ChunkKey, SampleBox, bool)>,
-    mesher: Mesher,
+    nearness: Nearness,
+    /// The parts of a read that may have unknown samples, and the box around those that are needed.
+    gaps: Vec<Gap>,
+    pub(crate) mesher: Mesher,
     pub(crate) mesh: Mesh,
+}
+
+#[derive(Debug)]
+struct Gap {
+    key: ChunkKey,
+    part: SampleBox,
+    needed: Option<SampleBox>,
 }
 
 impl ReadBuffer {
@@ -40,6 +47,10 @@ impl ReadBuffer {
 
     pub(crate) fn grid(&mut self) -> Result<GridView<'_>, Error> {
         self.samples.decode(&mut self.floats)
+    }
+
+    pub(crate) fn mesher_and_grid(&mut self) -> Result<(&mut Mesher, GridView<'_>), Error> {
+        Ok((&mut self.mesher, self.samples.decode(&mut self.floats)?))
     }
 
     /// Meshes `samples` into `mesh`.
@@ -78,6 +89,8 @@ pub(crate) struct Sources {
     pub(crate) layout: Layout,
     pub(crate) field: Arc<dyn Field>,
     pub(crate) store: Arc<dyn Store>,
+    /// Whether chunks can be [`Sparse`], which needs a field that is known to be quick and never to fail.
+    pub(crate) is_sparse: bool,
 }
 
 impl Sources {
@@ -94,8 +107,8 @@ impl Sources {
             .try_for_each(|(key, part)| self.fetch(key, find(key).data, part, buffer))
     }
 
-    /// [`read`](Self::read), but what is all air or all solid is fetched only where a mesh of
-    /// `area` depends on it. Elsewhere it has the right sign and nothing more.
+    /// [`read`](Self::read), but what is not at hand is fetched only where a mesh of `area` depends on it.
+    /// Elsewhere it has the right sign and nothing more.
     pub(crate) fn read_near_surface<'a>(
         &self,
         find: &impl Fn(ChunkKey) -> Source<'a>,
@@ -103,37 +116,75 @@ impl Sources {
         buffer: &mut ReadBuffer,
     ) -> Result<(), Error> {
         buffer.samples.reshape(area);
-        buffer.deferred.clear();
-        let Some(area) = self.fill_beyond_surface(find, area, &mut buffer.samples) else {
-            return Ok(());
-        };
-        for (key, part) in self.layout.parts(area) {
+        match self.fill_beyond_surface(find, area, &mut buffer.samples) {
+            Some(layers) => self.gather(find, layers, None, buffer),
+            None => Ok(()),
+        }
+    }
+
+    /// [`read`](Self::read) for `core`, and [`read_near_surface`](Self::read_near_surface) for the rest of `area`.
+    pub(crate) fn read_around<'a>(
+        &self,
+        find: &impl Fn(ChunkKey) -> Source<'a>,
+        core: SampleBox,
+        area: SampleBox,
+        buffer: &mut ReadBuffer,
+    ) -> Result<(), Error> {
+        buffer.samples.reshape(area);
+        self.gather(find, area, Some(core), buffer)
+    }
+
+    /// Fills some `layers` of the buffer with what is at hand, and then fetches the unknown samples that are in
+    /// `core` or near the surface.
+    fn gather<'a>(
+        &self,
+        find: &impl Fn(ChunkKey) -> Source<'a>,
+        layers: SampleBox,
+        core: Option<SampleBox>,
+        buffer: &mut ReadBuffer,
+    ) -> Result<(), Error> {
+        buffer.gaps.clear();
+        for (key, part) in self.layout.parts(layers) {
             let source = find(key);
             match (source.data, self.contents_of(source, part)?) {
+                (Data::Sparse(sparse, _), _) => sparse.copy_to(&mut buffer.samples, part),
                 (Data::Dense(..), _) | (_, Contents::Mixed) => {
-                    self.fetch(key, source.data, part, buffer)?
+                    self.fetch(key, source.data, part, buffer)?;
+                    continue;
                 }
-                (_, contents) => {
-                    buffer.samples.fill(
-                        part,
-                        if contents == Contents::Solid { half::SOLID } else { half::AIR },
-                    );
-                    buffer.deferred.push((key, part, contents == Contents::Solid));
+                (_, Contents::Solid) => buffer.samples.fill(part, half::SOLID),
+                (_, Contents::Air) => buffer.samples.fill(part, half::AIR),
+            }
+            let needed = core.and_then(|core| buffer.samples.unknown_in(core.intersection(part)?));
+            buffer.gaps.push(Gap { key, part, needed });
+        }
+        if buffer.gaps.is_empty() {
+            return Ok(());
+        }
+        let ReadBuffer { samples, nearness, gaps, .. } = buffer;
+        nearness.for_each(samples, layers, Wanted::Unknown, |first, bits| {
+            let row =
+                SampleBox::of_row(first, bits.trailing_zeros() as usize, bits.ilog2() as usize);
+            for gap in &mut *gaps {
+                gap.part
+                    .intersection(row)
+                    .into_iter()
+                    .for_each(|more| SampleBox::extend(&mut gap.needed, more));
+            }
+        });
+        // The gaps of an edit lie side by side, and one call of the generator is quicker than several.
+        let (is_joint, mut joint) = (self.is_sparse && core.is_some(), None);
+        while let Some(Gap { key, needed, .. }) = buffer.gaps.pop() {
+            match (find(key).data, needed) {
+                (_, None) => {}
+                (Data::Sparse(..) | Data::Generated, Some(needed)) if is_joint => {
+                    SampleBox::extend(&mut joint, needed)
                 }
+                (Data::Sparse(..), Some(needed)) => self.complete(needed, buffer)?,
+                (data, Some(needed)) => self.fetch(key, data, needed, buffer)?,
             }
         }
-        while let Some((key, part, solid)) = buffer.deferred.pop() {
-            let opposite = part
-                .grown(INFLUENCE)
-                .intersection(area)
-                .and_then(|near| buffer.samples.extent_of(near, !solid));
-            if let Some(needed) =
-                opposite.and_then(|opposite| opposite.grown(INFLUENCE).intersection(part))
-            {
-                self.fetch(key, find(key).data, needed, buffer)?;
-            }
-        }
-        Ok(())
+        joint.map_or(Ok(()), |needed| self.complete(needed, buffer))
     }
 
     /// Fills the layers of `area` that are well below or above every surface, and gives the rest.
@@ -144,19 +195,32 @@ impl Sources {
         area: SampleBox,
         samples: &mut Samples,
     ) -> Option<SampleBox> {
+        let (min, max) = (area.min(), area.max());
+        let [bottom, top] = self.heights_near_surface(find, area);
+        samples.fill_layers(min.y..bottom, half::SOLID);
+        samples.fill_layers(top + 1..max.y + 1, half::AIR);
+        SampleBox::between(min.with_y(bottom), max.with_y(top))
+    }
+
+    /// The heights of `area` under which all is solid and over which all is air, with room for normals.
+    pub(crate) fn heights_near_surface<'a>(
+        &self,
+        find: &impl Fn(ChunkKey) -> Source<'a>,
+        area: SampleBox,
+    ) -> [i32; 2] {
         let mut band = Band::NONE;
         for (key, part) in self.layout.parts(area) {
             band = band.union(match find(key) {
-                Source { data: Data::Dense(_, census), .. } => census.band.within(part),
+                Source { data: Data::Dense(_, census) | Data::Sparse(_, census), .. } => {
+                    census.band.within(part)
+                }
                 source => Band::of(part, source.contents.unwrap_or(Contents::Mixed)),
             });
         }
         let (min, max) = (area.min(), area.max());
         let bottom = band.lowest_air.saturating_sub(INFLUENCE.into()).clamp(min.y, max.y + 1);
         let top = band.highest_solid.saturating_add(INFLUENCE.into()).clamp(min.y - 1, max.y);
-        samples.fill_layers(min.y..bottom, half::SOLID);
-        samples.fill_layers(top + 1..max.y + 1, half::AIR);
-        SampleBox::between(min.with_y(bottom), max.with_y(top))
+        [bottom, top]
     }
 
     /// What `part` of a chunk is, as far as can be told without its samples.
@@ -183,6 +247,7 @@ impl Sources {
             Data::Dense(samples, _) => {
                 Contents::of(samples.count_solid(part), part.count() as usize) == contents
             }
+            Data::Sparse(sparse, _) => sparse.is_all(part, contents == Contents::Solid),
             _ => self.contents_of(source, part).is_ok_and(|found| found == contents),
         }
     }
@@ -196,41 +261,74 @@ impl Sources {
     ) -> Result<(), Error> {
         match data {
             Data::Dense(samples, _) => buffer.samples.copy_from(samples, part),
+            Data::Sparse(sparse, _) => {
+                sparse.copy_to(&mut buffer.samples, part);
+                buffer
+                    .samples
+                    .unknown_in(part)
+                    .map_or(Ok(()), |unknown| self.complete(unknown, buffer))?;
+            }
             Data::Generated => {
-                buffer.part.encode(part, buffer.block.sample(&*self.field, part.region()?)?)?;
+                self.generate(part, buffer)?;
                 buffer.samples.copy_from(&buffer.part, part);
             }
             Data::Stored | Data::Packed(_) => {
-                buffer.samples.copy_from(&self.whole(key, data, &mut buffer.block)?, part)
+                buffer.samples.copy_from(&self.whole(key, data)?, part)
             }
         }
         Ok(())
     }
 
+    /// Fills `buffer.part` with what the generator makes of `part`.
+    fn generate(&self, part: SampleBox, buffer: &mut ReadBuffer) -> Result<(), Error> {
+        buffer.part.encode(part, buffer.block.sample(&*self.field, part.region()?)?)
+    }
+
+    /// Generates the unknown samples in `part` of a sparse chunk.
+    fn complete(&self, part: SampleBox, buffer: &mut ReadBuffer) -> Result<(), Error> {
+        self.generate(part, buffer)?;
+        buffer.samples.complete_from(&buffer.part);
+        Ok(())
+    }
+
     /// All of a chunk's samples.
-    pub(crate) fn whole(
-        &self,
-        key: ChunkKey,
-        data: &Data,
-        block: &mut Block,
-    ) -> Result<Samples, Error> {
+    pub(crate) fn whole(&self, key: ChunkKey, data: &Data) -> Result<Samples, Error> {
         let area = self.layout.samples_of(key);
         match data {
             Data::Dense(samples, _) => Ok(Samples::clone(samples)),
             Data::Packed(bytes) => record::unpack(key, area, bytes),
             Data::Stored => record::unpack(key, area, &self.stored(key)?),
-            Data::Generated => {
-                let mut samples = Samples::new(area);
-                samples.encode(area, block.sample(&*self.field, area.region()?)?)?;
-                Ok(samples)
-            }
+            Data::Generated | Data::Sparse(..) => with_buffer(|buffer| {
+                buffer.samples.reshape(area);
+                self.fetch(key, data, area, buffer).map(|()| buffer.samples.clone())
+            }),
         }
+    }
+
+    /// The form that a chunk takes to be edited, if it has not got one.
+    pub(crate) fn writable(
+        &self,
+        key: ChunkKey,
+        source: Source<'_>,
+    ) -> Result<Option<Data>, Error> {
+        let area = self.layout.samples_of(key);
+        Ok(match (source.data, source.contents) {
+            (Data::Dense(..) | Data::Sparse(..), _) => None,
+            (Data::Generated, Some(contents @ (Contents::Air | Contents::Solid)))
+                if self.is_sparse =>
+            {
+                let sparse = Sparse::uniform(area, contents == Contents::Solid);
+                Some(Data::Sparse(Arc::new(sparse), Census::uniform(area, contents)))
+            }
+            (data, _) => Some(Chunk::dense(self.whole(key, data)?).0),
+        })
     }
 
     /// A chunk in the store's format. It must have been edited.
     pub(crate) fn packed(&self, key: ChunkKey, data: &Data) -> Result<Vec<u8>, Error> {
         match data {
             Data::Dense(samples, _) => Ok(record::pack(samples)),
+            Data::Sparse(..) => Ok(record::pack(&self.whole(key, data)?)),
             Data::Packed(bytes) => Ok(bytes.to_vec()),
             Data::Stored | Data::Generated => self.stored(key),
         }
@@ -250,14 +348,30 @@ impl Sources {
         } else {
             data
         };
-        match self
-            .contents_of(Source { data: &data, contents: None }, self.layout.samples_of(key))?
-        {
+        let area = self.layout.samples_of(key);
+        match self.contents_of(Source { data: &data, contents: None }, area)? {
             Contents::Mixed => {}
             contents => return Ok((data, contents)),
         }
-        let (dense, contents) =
-            Chunk::dense(with_buffer(|buffer| self.whole(key, &data, &mut buffer.block))?);
+        let contents_of = |census: &Census| Contents::of(census.solid, area.count() as usize);
+        match &data {
+            Data::Sparse(_, census) => return Ok((data.clone(), contents_of(census))),
+            Data::Generated if self.is_sparse => {
+                return with_buffer(|buffer| {
+                    self.generate(area, buffer)?;
+                    let census = Census::of(&buffer.part);
+                    Ok(match contents_of(&census) {
+                        Contents::Mixed => {
+                            let sparse = Sparse::of(&buffer.part, &mut buffer.nearness);
+                            (Data::Sparse(Arc::new(sparse), census), Contents::Mixed)
+                        }
+                        contents => (Data::Generated, contents),
+                    })
+                });
+            }
+            _ => {}
+        }
+        let (dense, contents) = Chunk::dense(self.whole(key, &data)?);
         Ok((if contents == Contents::Mixed { dense } else { data }, contents))
     }
 }

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Level, dispatch, i16x16, mask8x16, mask16x16, prelude::*, u8x16};
 use glam::IVec3;
 use mc_field::GridView;
 use mc_mesh::internal::prefetch;
 
+use crate::spans::{Extent, for_each_span, lanes_of, set_lanes};
 use crate::{Error, SampleBox, half};
 
-const PLANES_AHEAD: usize = 4;
+/// How far ahead a copy asks for memory.
+pub(crate) const PLANES_AHEAD: usize = 4;
 
 /// Three bytes a sample, x-fastest.
 #[derive(Clone, Debug, PartialEq)]
@@ -105,41 +108,51 @@ impl Samples {
             .for_each(|plane| plane[start..end].fill(value));
     }
 
-    /// The values of `part` in the row that starts at `row`.
-    #[inline]
-    pub(crate) fn row(&self, part: SampleBox, row: IVec3) -> &[i16] {
-        &self.values[self.area.index(row)..][..(part.max().x - part.min().x + 1) as usize]
-    }
-
     pub(crate) fn count_solid(&self, part: SampleBox) -> usize {
-        let count = |values: &[i16]| {
-            values.iter().map(|&value| u32::from(value as u16 >> 15)).sum::<u32>() as usize
-        };
-        if part == self.area {
-            return count(&self.values);
-        }
-        let mut solid = 0;
-        part.for_each_row(|row| solid += count(self.row(part, row)));
-        solid
+        dispatch!(Level::new(), simd => {
+            if part == self.area {
+                return self.values.iter().map(|&value| u32::from(value as u16 >> 15)).sum::<u32>() as usize;
+            }
+            let mut solid = 0;
+            for_each_span(self.area, part, #[inline(always)] |span| {
+                solid += (self.values_at(simd, span.index).simd_lt(0).to_bitmask() & span.lanes).count_ones();
+            });
+            solid as usize
+        })
     }
 
-    /// The box around the samples of `part` that are solid, or that are air.
-    pub(crate) fn extent_of(&self, part: SampleBox, solid: bool) -> Option<SampleBox> {
-        let flip = if solid { 0 } else { -1 };
-        let wanted = |value: &i16| value ^ flip < 0;
-        let mut extent = None;
-        part.for_each_row(|row| {
-            let values = self.row(part, row);
-            if values.iter().fold(0, |any, value| any | (value ^ flip)) < 0 {
-                let (first, last) =
-                    (values.iter().position(wanted), values.iter().rposition(wanted));
-                SampleBox::extend(
-                    &mut extent,
-                    SampleBox::of_row(row, first.unwrap_or(0), last.unwrap_or(0)),
-                );
-            }
-        });
-        extent
+    /// A vector of values from `index` on, which may run past the row's end or the last sample.
+    #[inline(always)]
+    pub(crate) fn values_at<S: Simd>(&self, simd: S, index: usize) -> i16x16<S> {
+        lanes_of(&self.values[index..]).simd_into(simd)
+    }
+
+    #[inline(always)]
+    pub(crate) fn materials_at<S: Simd>(&self, simd: S, index: usize) -> u8x16<S> {
+        lanes_of(&self.materials[index..]).simd_into(simd)
+    }
+
+    /// The box around the samples of `part` that are [unknown](half::is_unknown).
+    pub(crate) fn unknown_in(&self, part: SampleBox) -> Option<SampleBox> {
+        let mut extent = Extent::EMPTY;
+        dispatch!(Level::new(), simd => for_each_span(self.area, part, #[inline(always)] |span| {
+            let unknown = (self.values_at(simd, span.index) & i16::MAX).simd_eq(half::AIR);
+            extent.add(span, unknown.to_bitmask());
+        }));
+        extent.into_box()
+    }
+
+    /// Takes from `source` the samples of its box that are unknown here.
+    pub(crate) fn complete_from(&mut self, source: &Self) {
+        dispatch!(Level::new(), simd => for_each_span(self.area, source.area, #[inline(always)] |span| {
+            let (own, from) = (self.values_at(simd, span.index), source.area.index(span.first));
+            let unknown = (own & i16::MAX).simd_eq(half::AIR).to_bitmask() & span.lanes;
+            let values = mask16x16::from_bitmask(simd, unknown).select(source.values_at(simd, from), own);
+            let materials = mask8x16::from_bitmask(simd, unknown)
+                .select(source.materials_at(simd, from), self.materials_at(simd, span.index));
+            set_lanes(&mut self.values[span.index..], *values);
+            set_lanes(&mut self.materials[span.index..], *materials);
+        }));
     }
 
     /// Three planes of a byte per sample: low bytes, high bytes, materials. Each compresses far

@@ -13,6 +13,7 @@ use crate::edit::History;
 use crate::reading::{ReadBuffer, Source, Sources, with_buffer};
 use crate::save::Keeping;
 use crate::settings::Layout;
+use crate::sparse::Sparse;
 use crate::stream::Streaming;
 use crate::{
     Change, ChunkKey, Contents, Error, Generator, MemoryStore, Revision, SampleBox, Store,
@@ -35,7 +36,7 @@ pub struct World {
     pub(crate) sources: Sources,
     pub(crate) chunks: FxHashMap<ChunkKey, Chunk>,
     pub(crate) log: Log,
-    /// Chunks edited a moment ago, which stay dense whether or not they need to.
+    /// Chunks edited a moment ago, which stay unpacked whether or not they need to.
     pub(crate) hot: VecDeque<ChunkKey>,
     pub(crate) history: History,
     pub(crate) streaming: Streaming,
@@ -82,6 +83,7 @@ impl World {
                 layout,
                 field: generator.field.clone(),
                 store: Arc::new(MemoryStore::new()),
+                is_sparse: generator.terrain.is_some() && Sparse::fits(layout.chunk_size),
             },
             generator,
             chunks: FxHashMap::default(),
@@ -246,8 +248,12 @@ impl World {
     }
 
     pub(crate) fn raw_sample(&self, at: IVec3) -> Result<(i16, u8), Error> {
-        if let Data::Dense(samples, _) = self.source(self.chunk_of(at)).data {
-            return Ok(samples.get(at));
+        match self.source(self.chunk_of(at)).data {
+            Data::Dense(samples, _) => return Ok(samples.get(at)),
+            Data::Sparse(sparse, _) if !half::is_unknown(sparse.get(at).0) => {
+                return Ok(sparse.get(at));
+            }
+            _ => {}
         }
         with_buffer(|buffer| {
             self.sources.read(&|key| self.source(key), SampleBox::point(at), buffer)?;
@@ -274,6 +280,13 @@ impl World {
         let inside = cells.clamp(self.bounds().min().as_dvec3(), self.bounds().max().as_dvec3());
         Ok(DVec3::select((cells - inside).abs().cmplt(DVec3::splat(1e-6)), inside, cells))
     }
+}
+
+/// The layers of `area` that may have a surface between them. A mesh of those is the mesh of `area`, but for its
+/// order.
+pub fn layers_with_surface(world: &World, area: SampleBox) -> Option<SampleBox> {
+    let [bottom, top] = world.sources.heights_near_surface(&|key| world.source(key), area);
+    SampleBox::between(area.min().with_y(bottom), area.max().with_y(top))
 }
 
 /// A world to try edits in, which has the chunks of `world` that `areas` meet and shares their memory. It runs on

@@ -42,6 +42,7 @@ pub use write::{Export, Format, WriteError};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cpu::edge_crossing;
+    pub use crate::cpu::patch::{Footprint, footprint_of, patch};
     pub use crate::cpu::prefetch::prefetch;
     pub use crate::table::cell_triangles;
 }

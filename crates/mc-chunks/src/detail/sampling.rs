@@ -60,7 +60,7 @@ impl Edited<'_> {
         if let Some(samples) = unpacked.get(&key) {
             return Ok(Arc::clone(samples));
         }
-        let samples = Arc::new(self.snapshot.sources.whole(key, data, &mut Block::new())?);
+        let samples = Arc::new(self.snapshot.sources.whole(key, data)?);
         if unpacked.len() < KEPT {
             unpacked.insert(key, Arc::clone(&samples));
         }
@@ -98,23 +98,29 @@ impl Edited<'_> {
             else {
                 continue;
             };
-            let samples = self.samples_of(key)?;
+            let whole;
+            let sample: &dyn Fn(IVec3) -> (i16, u8) = match self.snapshot.source(key).data {
+                Data::Sparse(sparse, _) => &|at| sparse.get(at),
+                _ => {
+                    whole = self.samples_of(key)?;
+                    &|at| whole.get(at)
+                }
+            };
             for at in indices.points() {
                 let (index, point) = (all.index(at), region.origin() + at * step);
                 if area.contains(point) {
-                    let (value, material) = samples.get(point);
+                    let (value, material) = sample(point);
                     // Untouched ground keeps the generator's idea of its surface.
-                    if step == 1 || value != rounded.values[index] {
+                    if !half::is_unknown(value) && (step == 1 || value != rounded.values[index]) {
                         (rounded.values[index], rounded.materials[index]) = (value, material);
                     }
                 }
-                let is_top = |&y: &i32| {
-                    samples.get(point.with_y(y)).0 < 0 && samples.get(point.with_y(y + 1)).0 >= 0
-                };
+                let is_top =
+                    |&y: &i32| sample(point.with_y(y)).0 < 0 && sample(point.with_y(y + 1)).0 >= 0;
                 if let Some(top) =
                     (point.y.max(area.min().y)..(point.y + step).min(area.max().y)).rfind(is_top)
                 {
-                    rounded.materials[index] = samples.get(point.with_y(top)).1;
+                    rounded.materials[index] = sample(point.with_y(top)).1;
                 }
             }
         }

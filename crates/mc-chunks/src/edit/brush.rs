@@ -1,5 +1,8 @@
 //! Brushes: a shape, and what to do inside it.
 
+use std::array::from_fn;
+
+use fearless_simd::{Level, dispatch, f32x16, i16x16, mask16x16, prelude::*};
 use glam::{DVec3, IVec3};
 use mc_field::Shape;
 use mc_field::internal::check_setting;
@@ -7,7 +10,7 @@ use mc_field::internal::check_setting;
 use crate::error::check_point;
 use crate::reading::with_buffer;
 use crate::samples::Samples;
-
+use crate::spans::{LANES, Span, each_lane, for_each_span, lanes_of, set_lanes};
 use crate::{Error, SampleBox, half};
 
 /// How many cells outside its shape a dig or a fill still sets values, though never signs. The
@@ -164,9 +167,11 @@ impl CellBrush {
             let distances = buffer.block.sample(&self.shape, area.region()?)?.samples();
             match self.action {
                 Action::Paint(material) => self.paint(material, area, distances, after),
-                _ => self.for_each_inside(area, distances, |at, distance| {
-                    self.sculpt(at, distance, before, after)
-                }),
+                _ => {
+                    dispatch!(Level::new(), simd => for_each_span(before.area, area, #[inline(always)] |span| {
+                        self.sculpt(simd, span, lanes_of(&distances[area.index(span.first)..]), before, after)
+                    }))
+                }
             }
             Ok(())
         })
@@ -189,6 +194,7 @@ impl CellBrush {
         });
     }
 
+    #[inline(always)]
     fn weight(&self, distance: f32) -> f32 {
         if self.falloff == 0.0 {
             return self.strength;
@@ -197,44 +203,86 @@ impl CellBrush {
         self.strength * t * t * (3.0 - 2.0 * t)
     }
 
-    #[inline]
-    fn sculpt(&self, at: IVec3, distance: f32, before: &Samples, after: &mut Samples) {
-        let index = before.area.index(at);
-        let value = half::decode(before.values[index]);
-        let target = match self.action {
-            // A sample on the shape's very edge is outside it, and so stays solid.
-            Action::Dig => value.max(if distance == 0.0 { -f32::MIN_POSITIVE } else { -distance }),
-            Action::Fill(_) => value.min(distance),
-            Action::Smooth => {
-                (2.0 * value
-                    + neighbours(at).map(|at| half::decode(before.get(at).0)).iter().sum::<f32>())
-                    / 8.0
-            }
-            Action::Flatten { point, normal } => {
-                (at.as_dvec3() - DVec3::from(point)).dot(normal.into()) as f32
-            }
-            Action::Paint(_) => value,
-        };
-        let weight = self.weight(distance);
-        // Far from the surface a step grows with the value, or deep rock would take ages to give way.
-        let reach =
-            self.step.map_or((target - value).abs(), |step| step * (value.abs() / MARGIN).max(1.0))
-                * weight;
-        let moved = if reach >= (target - value).abs() {
-            target
-        } else {
-            value + reach.copysign(target - value)
-        };
+    /// Each step is a loop over all the lanes with no branch in it, so that it vectorises.
+    #[inline(always)]
+    fn sculpt<S: Simd>(
+        &self,
+        simd: S,
+        span: Span,
+        distances: [f32; LANES],
+        before: &Samples,
+        after: &mut Samples,
+    ) {
+        let inside =
+            f32x16::simd_from(simd, distances).simd_lt(self.margin).to_bitmask() & span.lanes;
+        if inside == 0 {
+            return;
+        }
+        let old = before.values_at(simd, span.index);
+        let values: [f32; LANES] = from_fn(|lane| half::decode(old[lane]));
+        let targets = self.targets(span, distances, values, before);
+        let mut new = [0; LANES];
+        for lane in 0..LANES {
+            let (value, target) = (values[lane], targets[lane]);
+            // Far from the surface a step grows with the value, or deep rock would take ages to give way.
+            let reach = self
+                .step
+                .map_or((target - value).abs(), |step| step * (value.abs() / MARGIN).max(1.0))
+                * self.weight(distances[lane]);
+            let is_reached = reach >= (target - value).abs();
+            new[lane] = half::encode(if is_reached {
+                target
+            } else {
+                value + reach.copysign(target - value)
+            });
+        }
+        let new = mask16x16::from_bitmask(simd, inside).select(i16x16::simd_from(simd, new), old);
+        set_lanes(&mut after.values[span.index..], *new);
 
-        after.values[index] = half::encode(moved);
-        if moved < 0.0 && value >= 0.0 {
+        for lane in each_lane((new & !old).simd_lt(0).to_bitmask()) {
             let beside = || {
-                neighbours(at).into_iter().map(|at| before.get(at)).find(|&(value, _)| value < 0)
+                let around = neighbours(span.first + IVec3::X * lane as i32).into_iter();
+                around.map(|at| before.get(at)).find(|&(value, _)| value < 0)
             };
-            after.materials[index] = match self.action {
+            after.materials[span.index + lane] = match self.action {
                 Action::Fill(material) => material,
-                _ => beside().map_or(before.materials[index], |(_, material)| material),
+                _ => beside().map_or(before.materials[span.index + lane], |(_, material)| material),
             };
+        }
+    }
+
+    /// The values that the brush's full effect gives.
+    #[inline(always)]
+    fn targets(
+        &self,
+        span: Span,
+        distances: [f32; LANES],
+        values: [f32; LANES],
+        before: &Samples,
+    ) -> [f32; LANES] {
+        match self.action {
+            // A sample on the shape's very edge is outside it, and so stays solid.
+            Action::Dig => from_fn(|lane| {
+                values[lane].max(if distances[lane] == 0.0 {
+                    -f32::MIN_POSITIVE
+                } else {
+                    -distances[lane]
+                })
+            }),
+            Action::Fill(_) => from_fn(|lane| values[lane].min(distances[lane])),
+            Action::Smooth => {
+                let mut sums = [0.0; LANES];
+                for at in neighbours(span.first) {
+                    let beside = lanes_of(&before.values[before.area.index(at)..]);
+                    sums = from_fn(|lane| sums[lane] + half::decode(beside[lane]));
+                }
+                from_fn(|lane| (2.0 * values[lane] + sums[lane]) / 8.0)
+            }
+            Action::Flatten { point, normal } => from_fn(|lane| {
+                let at = span.first + IVec3::X * lane as i32;
+                (at.as_dvec3() - DVec3::from(point)).dot(normal.into()) as f32
+            }),
+            Action::Paint(_) => values,
         }
     }
 

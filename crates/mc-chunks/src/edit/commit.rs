@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use fearless_simd::{Level, dispatch, prelude::*};
 use mc_mesh::MeshSettings;
 
 use super::history::Patch;
@@ -9,6 +10,7 @@ use crate::chunk::{Chunk, Data};
 use crate::reading::{ReadBuffer, with_buffer};
 use crate::samples::Samples;
 use crate::settings::with_cells;
+use crate::spans::{Extent, for_each_span};
 use crate::{Change, ChunkKey, Contents, EditReport, Error, SampleBox, World, jobs};
 
 /// A changed sample moves normals one sample away, which belong to cells that reach one more.
@@ -27,8 +29,9 @@ impl World {
         let Some(area) = area else { return Ok(Default::default()) };
         with_buffer(|before| {
             with_buffer(|after| {
-                // One more than the reach, for the padding of the outermost cells.
-                self.sources.read(&|key| self.source(key), area.grown(REACH + 1), before)?;
+                // One more than the reach, for the padding of the outermost cells. Smoothing reads one past the area.
+                let (find, around) = (|key| self.source(key), area.grown(REACH + 1));
+                self.sources.read_around(&find, area.grown(1), around, before)?;
                 let (before, after) = (&before.samples, &mut after.samples);
                 after.area = before.area;
                 after.values.clone_from(&before.values);
@@ -46,7 +49,7 @@ impl World {
                     .into_iter()
                     .for_each(|area| self.log.push(Change::Crossings(area)));
                 report.chunks.iter().for_each(|&key| self.log.push(Change::Surface(key)));
-                writes.into_iter().for_each(|write| self.write(write, after));
+                writes.into_iter().for_each(|write| self.write(write, before, after));
                 self.cool();
                 Ok((
                     report,
@@ -79,7 +82,7 @@ impl World {
         Ok(keys)
     }
 
-    /// Finds the chunks with changed samples, and fetches those that are not dense.
+    /// Finds the chunks with changed samples, and fetches those that cannot be written to as they are.
     fn prepare(
         &self,
         changed: SampleBox,
@@ -91,30 +94,32 @@ impl World {
             .parts(changed)
             .filter(|&(_, part)| samples_differ(part, before, after))
             .collect();
-        let is_dense = |key| matches!(self.source(key).data, Data::Dense(..));
-        let parallel = self.parallel && parts.iter().filter(|(key, _)| !is_dense(*key)).count() > 1;
+        let is_ready = |key| matches!(self.source(key).data, Data::Dense(..) | Data::Sparse(..));
+        let parallel = self.parallel && parts.iter().filter(|(key, _)| !is_ready(*key)).count() > 1;
         let writes = jobs::map_all(parallel, &parts, |&(key, part)| {
-            let fetch = || {
-                with_buffer(|buffer| {
-                    self.sources.whole(key, self.source(key).data, &mut buffer.block)
-                })
-            };
-            Ok(Write { key, part, fetched: (!is_dense(key)).then(fetch).transpose()? })
+            Ok(Write { key, part, fetched: self.sources.writable(key, self.source(key))? })
         });
         writes.into_iter().collect()
     }
 
-    fn write(&mut self, Write { key, part, fetched }: Write, after: &Samples) {
-        let chunk = self.chunks.entry(key).or_default();
-        if let Some(samples) = fetched {
-            chunk.data = Chunk::dense(samples).0;
+    fn write(&mut self, Write { key, part, fetched }: Write, before: &Samples, after: &Samples) {
+        let (area, chunk) =
+            (self.sources.layout.samples_of(key), self.chunks.entry(key).or_default());
+        if let Some(data) = fetched {
+            chunk.data = data;
         }
-        if let Data::Dense(samples, census) = &mut chunk.data {
-            census.revise(part, samples, after);
-            // This copies the chunk if a background job is still reading it.
-            Arc::make_mut(samples).copy_from(after, part);
+        // These copy the chunk if a background job is still reading it.
+        match &mut chunk.data {
+            Data::Dense(samples, _) => Arc::make_mut(samples).copy_from(after, part),
+            // With the other ends of the edges that it may have crossed.
+            Data::Sparse(sparse, _) => Arc::make_mut(sparse)
+                .copy_from(after, part.grown(1).intersection(area).unwrap_or(part)),
+            _ => {}
+        }
+        if let Data::Dense(_, census) | Data::Sparse(_, census) = &mut chunk.data {
+            census.revise(part, before, after);
             chunk.contents =
-                chunk.contents.map(|_| Contents::of(census.solid, samples.values.len()));
+                chunk.contents.map(|_| Contents::of(census.solid, area.count() as usize));
         }
         (chunk.edited, chunk.unsaved) = (Some(self.log.now().count), true);
 
@@ -138,39 +143,22 @@ impl World {
 struct Write {
     key: ChunkKey,
     part: SampleBox,
-    fetched: Option<Samples>,
+    fetched: Option<Data>,
 }
 
 /// The box of the changed samples that have changed side, or that are at an end of a crossed edge.
 fn changed_crossings(changed: SampleBox, before: &Samples, after: &Samples) -> Option<SampleBox> {
-    let ([width, height, _], len, mut found) = (before.area.dims(), changed.dims()[0], None);
-    changed.for_each_row(|row| {
-        let first = before.area.index(row);
-        let values = |start: usize| &after.values[start..][..len];
-        let beside = [
-            first - 1,
-            first + 1,
-            first - width,
-            first + width,
-            first - width * height,
-            first + width * height,
-        ]
-        .map(values);
-        let (old, new) = (&before.values[first..][..len], values(first));
-        let (old_materials, new_materials) =
-            (&before.materials[first..][..len], &after.materials[first..][..len]);
-        let matters = |&x: &usize| {
-            let signs =
-                beside.iter().fold(old[x] ^ new[x], |signs, other| signs | (other[x] ^ new[x]));
-            (signs < 0) & ((old[x] != new[x]) | (old_materials[x] != new_materials[x]))
-        };
-        if let Some((from, to)) =
-            (0..len).find(matters).and_then(|from| Some((from, (from..len).rfind(matters)?)))
-        {
-            SampleBox::extend(&mut found, SampleBox::of_row(row, from, to));
+    let ([width, height, _], mut found) = (before.area.dims(), Extent::EMPTY);
+    dispatch!(Level::new(), simd => for_each_span(before.area, changed, #[inline(always)] |span| {
+        let (old, new) = (before.values_at(simd, span.index), after.values_at(simd, span.index));
+        let mut signs = old ^ new;
+        for stride in [1, width, width * height] {
+            signs |= (after.values_at(simd, span.index - stride) ^ new) | (after.values_at(simd, span.index + stride) ^ new);
         }
-    });
-    found
+        let repainted = before.materials_at(simd, span.index).simd_ne(after.materials_at(simd, span.index));
+        found.add(span, signs.simd_lt(0).to_bitmask() & (old.simd_ne(new).to_bitmask() | repainted.to_bitmask()));
+    }));
+    found.into_box()
 }
 
 fn samples_differ(part: SampleBox, before: &Samples, after: &Samples) -> bool {

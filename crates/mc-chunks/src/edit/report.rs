@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use fearless_simd::{Level, dispatch, prelude::*};
+
 use crate::samples::Samples;
+use crate::spans::{Extent, each_lane, for_each_span};
 use crate::{ChunkKey, SampleBox};
 
 /// What an edit, an undo or a redo changed.
@@ -47,25 +50,21 @@ impl EditReport {
 
     /// Compares `area` of two copies of the same box. The chunks are left for the caller.
     pub(super) fn compare(area: SampleBox, before: &Samples, after: &Samples) -> Self {
-        let (mut samples, mut amounts) = (None, [[0; 2]; 256]);
-        area.for_each_row(|row| {
-            let (start, mut changed) = (before.area.index(row), None);
-            for x in 0..area.dims()[0] {
-                let [old, new] =
-                    [before, after].map(|side| (side.values[start + x], side.materials[start + x]));
-                if old != new {
-                    changed.get_or_insert((x, x)).1 = x;
-                    let is_same_ground = old.0 < 0 && new.0 < 0 && old.1 == new.1;
-                    amounts[usize::from(old.1)][0] += u64::from(old.0 < 0 && !is_same_ground);
-                    amounts[usize::from(new.1)][1] += u64::from(new.0 < 0 && !is_same_ground);
+        let (mut samples, mut amounts) = (Extent::EMPTY, [[0; 2]; 256]);
+        dispatch!(Level::new(), simd => for_each_span(before.area, area, #[inline(always)] |span| {
+            let (old, new) = (before.values_at(simd, span.index), after.values_at(simd, span.index));
+            let repainted = before.materials_at(simd, span.index).simd_ne(after.materials_at(simd, span.index)).to_bitmask();
+            samples.add(span, old.simd_ne(new).to_bitmask() | repainted);
+            let solid = [old.simd_lt(0).to_bitmask(), new.simd_lt(0).to_bitmask()];
+            let counted = span.lanes & !(solid[0] & solid[1] & !repainted);
+            for (column, side) in [before, after].into_iter().enumerate() {
+                for lane in each_lane(solid[column] & counted) {
+                    amounts[usize::from(side.materials[span.index + lane])][column] += 1;
                 }
             }
-            if let Some((first, last)) = changed {
-                SampleBox::extend(&mut samples, SampleBox::of_row(row, first, last));
-            }
-        });
+        }));
         Self {
-            samples,
+            samples: samples.into_box(),
             chunks: Vec::new(),
             amounts: (0..=255).zip(amounts).filter(|&(_, amounts)| amounts != [0; 2]).collect(),
         }

@@ -1,5 +1,6 @@
 //! Meshing a set of chunks, here or in the background.
 
+use mc_mesh::internal::{Footprint, footprint_of, patch};
 use mc_mesh::{Grid, Mesh, MeshSettings, Normals};
 
 use super::ChunkMesh;
@@ -7,9 +8,19 @@ use crate::reading::{ReadBuffer, Source, Sources, with_buffer};
 use crate::{ChunkKey, Contents, Error, Revision, SampleBox, World, jobs};
 
 /// A chunk's mesh, if it has one.
-pub(super) type Made = (ChunkKey, Result<Option<ChunkMesh>, Error>);
+pub(super) type Made = (ChunkKey, Result<Option<Meshed>, Error>);
 /// Meshes made from the world as it was at one revision.
 pub(super) type Batch = (Revision, Vec<Made>);
+
+/// Above this share of a chunk's samples, meshing it whole is quicker than patching.
+const PATCHED_SHARE: f64 = 0.6;
+
+#[derive(Debug)]
+pub(super) struct Meshed {
+    pub(super) chunk: ChunkMesh,
+    /// What it takes to patch it, unless that cannot be done.
+    pub(super) footprint: Option<Footprint>,
+}
 
 /// How meshes are made.
 #[derive(Clone, Debug, Default)]
@@ -42,6 +53,33 @@ impl Maker {
         1
     }
 
+    fn settings(&self, sources: &Sources) -> MeshSettings {
+        let cell_size = sources.layout.cell_size as f32;
+        MeshSettings::new().normals(self.normals).cell_size(cell_size).padding(1).parallel(false)
+    }
+
+    /// Brings a mesh up to date after samples in `changed` were edited, and says whether it is different. With `None`
+    /// it is as it was, and must be made whole.
+    pub(super) fn patch(
+        &self,
+        world: &World,
+        meshed: &mut Meshed,
+        changed: SampleBox,
+    ) -> Option<bool> {
+        let (footprint, ChunkMesh { key, mesh, .. }) =
+            (meshed.footprint.as_mut()?, &mut meshed.chunk);
+        let whole = world.layout().corners_of(*key)?.grown(1);
+        let window = changed.grown(3).intersection(whole)?;
+        let at = (window.min() - whole.min()).to_array().map(|c| c as usize);
+        let patch = |buffer: &mut ReadBuffer| {
+            world.sources.read_near_surface(&|key| world.source(key), window, buffer)?;
+            let (mesher, grid) = buffer.mesher_and_grid()?;
+            Ok(patch(mesher, (grid, at), &self.settings(&world.sources), footprint, mesh)?)
+        };
+        (window.count() <= PATCHED_SHARE * whole.count())
+            .then(|| jobs::guarded(|| with_buffer(patch)).ok())?
+    }
+
     pub(super) fn make<'a>(
         &self,
         sources: &Sources,
@@ -49,11 +87,7 @@ impl Maker {
         keys: &[ChunkKey],
         parallel: bool,
     ) -> Vec<Made> {
-        let settings = MeshSettings::new()
-            .normals(self.normals)
-            .cell_size(sources.layout.cell_size as f32)
-            .padding(1)
-            .parallel(false);
+        let settings = self.settings(sources);
         let on_gpu = |keys: &[ChunkKey]| {
             let copy = |key, buffer: &mut ReadBuffer| {
                 read(sources, find, key, buffer)?.then(|| Ok(buffer.grid()?.to_grid())).transpose()
@@ -64,8 +98,9 @@ impl Maker {
             let mut meshes = self
                 .on_gpu(grids.iter().flatten().flatten().map(|grid| (grid, &settings)))?
                 .into_iter();
-            let mut made =
-                |key, grid: Option<Grid>| placed(sources, key, grid.and_then(|_| meshes.next())?);
+            let mut made = |key, grid: Option<Grid>| {
+                placed(sources, key, grid.and_then(|_| meshes.next())?, None)
+            };
             Some(
                 keys.iter()
                     .zip(grids)
@@ -83,7 +118,9 @@ impl Maker {
                 return Ok(None);
             }
             buffer.mesh(&settings)?;
-            Ok(placed(sources, key, buffer.mesh.clone()))
+            let footprint = (self.normals != Normals::Flat)
+                .then(|| footprint_of(&buffer.mesher, buffer.samples.area.dims()));
+            Ok(placed(sources, key, buffer.mesh.clone(), footprint))
         };
         jobs::map_all(parallel, keys, |&key| {
             (key, jobs::guarded(|| with_buffer(|buffer| mesh(key, buffer))))
@@ -139,7 +176,15 @@ fn read<'a>(
     sources.read_near_surface(find, corners.grown(1), buffer).map(|()| true)
 }
 
-fn placed(sources: &Sources, key: ChunkKey, mesh: Mesh) -> Option<ChunkMesh> {
+fn placed(
+    sources: &Sources,
+    key: ChunkKey,
+    mesh: Mesh,
+    footprint: Option<Footprint>,
+) -> Option<Meshed> {
     let origin = sources.layout.corners_of(key).filter(|_| !mesh.is_empty())?.min();
-    Some(ChunkMesh { key, origin, cell_size: sources.layout.cell_size, mesh })
+    Some(Meshed {
+        chunk: ChunkMesh { key, origin, cell_size: sources.layout.cell_size, mesh },
+        footprint,
+    })
 }

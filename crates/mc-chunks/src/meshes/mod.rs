@@ -13,10 +13,10 @@ use mc_mesh::Normals;
 use rustc_hash::FxHashMap;
 
 use crate::jobs::{self, Jobs, RETRY_AFTER};
-use crate::{Change, ChunkKey, Error, Revision, World};
+use crate::{Change, ChunkKey, Error, Revision, SampleBox, World};
 pub use chunk_mesh::ChunkMesh;
 pub(crate) use making::is_plainly_empty;
-use making::{Batch, Maker, around};
+use making::{Batch, Maker, Meshed, around};
 
 /// What a renderer must do to stay current. One call gives at most one of the first three for a chunk.
 #[derive(Clone, Copy, Debug)]
@@ -71,11 +71,19 @@ pub struct ChunkMeshes {
 
 #[derive(Debug, Default)]
 struct Entry {
-    mesh: Option<ChunkMesh>,
+    meshed: Option<Meshed>,
     /// The revision count that the mesh shows. A result from before it is dropped.
     shows: u64,
     /// The count at which the mesh was last found to be out of date, until one that new arrives.
     stale_since: Option<u64>,
+    /// A box around the edits that have made it so.
+    edits: Option<SampleBox>,
+}
+
+impl Entry {
+    fn mesh(&self) -> Option<&ChunkMesh> {
+        self.meshed.as_ref().map(|meshed| &meshed.chunk)
+    }
 }
 
 impl ChunkMeshes {
@@ -93,12 +101,12 @@ impl ChunkMeshes {
 
     /// A chunk's mesh, if it is loaded and has a surface.
     pub fn get(&self, key: ChunkKey) -> Option<&ChunkMesh> {
-        self.entries.get(&key)?.mesh.as_ref()
+        self.entries.get(&key)?.mesh()
     }
 
     /// Every mesh, in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = &ChunkMesh> {
-        self.entries.values().filter_map(|entry| entry.mesh.as_ref())
+        self.entries.values().filter_map(Entry::mesh)
     }
 
     /// Whether every mesh shows `world` as it is now.
@@ -116,6 +124,7 @@ impl ChunkMeshes {
         world: &World,
     ) -> impl Iterator<Item = MeshEvent<'a>> + use<'a> {
         self.catch_up(world);
+        self.patch_edited(world);
         let mut keys: Vec<ChunkKey> =
             self.fresh.drain(..).chain(std::mem::take(&mut self.edited)).collect();
         keys.extend(self.retries.drain(..).map(|(_, key)| key));
@@ -149,6 +158,9 @@ impl ChunkMeshes {
         }
         if let Some(batch) = self.edit_jobs.take() {
             self.install(batch);
+        }
+        if !world.parallel && self.edit_jobs.is_idle() {
+            self.patch_edited(world);
         }
         // One batch at a time, never cancelled, so a chunk edited every frame still gets meshes.
         if self.edit_jobs.is_idle() && !self.edited.is_empty() {
@@ -186,6 +198,22 @@ impl ChunkMeshes {
         self.events()
     }
 
+    /// Patches the meshes of the edited chunks that allow it, and leaves the others in `edited`.
+    fn patch_edited(&mut self, world: &World) {
+        self.edited.retain(|key| {
+            let Some(entry) = self.entries.get_mut(key) else { return false };
+            let patched = (entry.meshed.as_mut().zip(entry.edits))
+                .and_then(|(meshed, edits)| self.maker.patch(world, meshed, edits));
+            let Some(is_changed) = patched else { return true };
+            entry.meshed.take_if(|meshed| meshed.chunk.mesh.is_empty());
+            (entry.shows, entry.stale_since, entry.edits) = (self.seen.count, None, None);
+            if is_changed {
+                self.touched.entry(*key).or_insert(true);
+            }
+            false
+        });
+    }
+
     /// Adds a chunk that needs its first mesh to `ready`, if now is the time to make it.
     fn examine(&mut self, world: &World, key: ChunkKey, ready: &mut Vec<ChunkKey>) {
         if !self.is_stale(key) {
@@ -220,6 +248,7 @@ impl ChunkMeshes {
             }
             return;
         };
+        let mut latest = None;
         for change in changes {
             match change {
                 Change::Loaded(key) => self.add(key),
@@ -227,10 +256,14 @@ impl ChunkMeshes {
                 Change::Surface(key) => {
                     if let Some(entry) = self.entries.get_mut(&key) {
                         entry.stale_since = Some(self.seen.count);
+                        latest
+                            .into_iter()
+                            .for_each(|area| SampleBox::extend(&mut entry.edits, area));
                         self.edited.insert(key);
                     }
                 }
-                Change::Samples(_) | Change::Crossings(_) => {}
+                Change::Samples(area) => latest = Some(area),
+                Change::Crossings(_) => {}
             }
         }
     }
@@ -238,11 +271,12 @@ impl ChunkMeshes {
     fn add(&mut self, key: ChunkKey) {
         let entry = self.entries.entry(key).or_default();
         (entry.shows, entry.stale_since) = (self.seen.count, Some(self.seen.count));
+        entry.meshed.iter_mut().for_each(|meshed| meshed.footprint = None);
         self.fresh.push_back(key);
     }
 
     fn remove(&mut self, key: ChunkKey) {
-        if self.entries.remove(&key).is_some_and(|entry| entry.mesh.is_some()) {
+        if self.entries.remove(&key).is_some_and(|entry| entry.meshed.is_some()) {
             self.touched.entry(key).or_insert(true);
         }
     }
@@ -255,13 +289,15 @@ impl ChunkMeshes {
                 .filter(|entry| revision.world == self.seen.world && revision.count >= entry.shows);
             match (entry, result) {
                 (None, _) => {}
-                (Some(entry), Ok(mesh)) => {
+                (Some(entry), Ok(meshed)) => {
                     entry.shows = revision.count;
-                    entry.stale_since.take_if(|since| *since <= revision.count);
-                    if entry.mesh != mesh {
-                        self.touched.entry(key).or_insert(entry.mesh.is_some());
-                        entry.mesh = mesh;
+                    if entry.stale_since.take_if(|since| *since <= revision.count).is_some() {
+                        entry.edits = None;
                     }
+                    if entry.mesh() != meshed.as_ref().map(|meshed| &meshed.chunk) {
+                        self.touched.entry(key).or_insert(entry.meshed.is_some());
+                    }
+                    entry.meshed = meshed;
                 }
                 (Some(_), Err(error)) => {
                     self.failures.push((key, error.into()));

@@ -5,7 +5,6 @@ use mc_mesh::internal::{cell_triangles, edge_crossing};
 
 use super::Hit;
 use crate::half;
-use crate::samples::Samples;
 
 /// How far outside a triangle, as a share of its size, a ray still hits it. Without this, rounding
 /// could let a ray slip between two triangles.
@@ -25,8 +24,8 @@ fn offset(corner: usize) -> IVec3 {
 
 impl Cell {
     #[inline]
-    pub(super) fn of(samples: &Samples, corner: IVec3) -> Self {
-        Self(std::array::from_fn(|number| samples.get(corner + offset(number))))
+    pub(super) fn of(sample: impl Fn(IVec3) -> (i16, u8), corner: IVec3) -> Self {
+        Self(std::array::from_fn(|number| sample(corner + offset(number))))
     }
 
     fn triangles(&self) -> impl Iterator<Item = Triangle> {

@@ -80,7 +80,7 @@ impl World {
             SampleBox::new(area.min(), area.max() - 1).points().for_each(|corner| {
                 let local = center - corner.as_dvec3();
                 if local.distance(local.clamp(DVec3::ZERO, DVec3::ONE)) <= reach
-                    && let Some(hit) = Cell::of(&buffer.samples, corner)
+                    && let Some(hit) = Cell::of(|at| buffer.samples.get(at), corner)
                         .nearest(local)
                         .filter(|hit| hit.distance <= reach)
                 {
@@ -124,7 +124,7 @@ impl World {
                 SampleBox::new(corner, corner + 1),
                 buffer,
             )?;
-            Ok(Cell::of(&buffer.samples, corner))
+            Ok(Cell::of(|at| buffer.samples.get(at), corner))
         })
     }
 

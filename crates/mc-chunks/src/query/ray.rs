@@ -52,8 +52,9 @@ impl Ray {
             self.walk(SampleBox::new(corners.min(), corners.max() - 1), DVec3::ONE, stretch)
         {
             let cell = match (own.contains(corner + 1), source.data) {
-                (true, Data::Dense(samples, _)) => Cell::of(samples, corner),
-                // A loaded chunk that is not dense has no surface inside it.
+                (true, Data::Dense(samples, _)) => Cell::of(|at| samples.get(at), corner),
+                (true, Data::Sparse(sparse, _)) => Cell::of(|at| sparse.get(at), corner),
+                // Any other loaded chunk has no surface inside it.
                 (true, _) => continue,
                 (false, _) => world.cell(corner)?,
             };

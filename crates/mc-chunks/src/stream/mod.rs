@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 use std::time::{Duration, Instant};
 
 use glam::DVec3;
-use mc_field::internal::check_setting;
+use mc_field::internal::{check_setting, memory};
 use rustc_hash::FxHashSet;
 
-use crate::chunk::Data;
+use crate::chunk::{Chunk, Data};
 use crate::error::check_count;
 use crate::jobs::{self, Jobs, RETRY_AFTER};
 use crate::{Change, ChunkKey, Contents, Error, World};
@@ -21,6 +21,8 @@ use ball::Ball;
 const MAX_CHUNKS: usize = 1 << 21;
 /// How many chunks a blocking load does between reports.
 const BATCH: usize = 128;
+/// From this many samples on, a blocking load first finds out whether it will fit in memory.
+const CHECKED_SAMPLES: f64 = 1e8;
 
 /// Names a viewer of one world.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -156,6 +158,7 @@ impl World {
         let keys = self.nearest_first(
             self.streaming.coming.iter().copied().filter(|&key| self.is_in_view(key)),
         );
+        self.check_room(&keys)?;
         let mut progress = Progress { loaded: 0, remaining: keys.len() };
         report(progress);
         for batch in keys.chunks(BATCH) {
@@ -278,6 +281,21 @@ impl World {
         })?;
         self.install(key, loaded, false);
         Ok(true)
+    }
+
+    /// Refuses chunks that are unlikely to fit in memory.
+    fn check_room(&self, keys: &[ChunkKey]) -> Result<(), Error> {
+        let samples = keys.len() as f64 * f64::from(self.chunk_size().element_product());
+        if samples < CHECKED_SAMPLES || keys.len() < 2 * memory::TRIED {
+            return Ok(());
+        }
+        // A chunk that fails is reported when its turn comes.
+        let bytes_of = |index: usize| {
+            let loaded = self.sources.load(keys[index], self.source(keys[index]).data.clone());
+            size_of::<(ChunkKey, Chunk)>() + loaded.map_or(0, |(data, _)| data.bytes())
+        };
+        memory::shortfall(keys.len(), bytes_of)
+            .map_or(Ok(()), |bytes| Err(Error::OutOfMemory { chunks: keys.len(), bytes }))
     }
 
     /// Loads as many of `keys` as can be, and reports the first that cannot.

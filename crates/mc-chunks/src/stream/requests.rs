@@ -39,15 +39,14 @@ impl World {
         }
     }
 
-    fn pin(&mut self, mut keys: Vec<ChunkKey>) -> Result<(), Error> {
+    fn pin(&mut self, keys: Vec<ChunkKey>) -> Result<(), Error> {
+        let (loaded, missing): (Vec<_>, Vec<_>) =
+            keys.into_iter().partition(|&key| self.is_loaded(key));
+        self.check_room(&missing)?;
         self.streaming.requests += 1;
-        keys.retain(|key| match self.chunks.get_mut(key) {
-            Some(chunk) if chunk.contents.is_some() => {
-                chunk.pinned = true;
-                false
-            }
-            _ => true,
-        });
-        keys.chunks(BATCH).try_for_each(|batch| self.load_now(batch, true))
+        for key in loaded {
+            self.chunks.entry(key).and_modify(|chunk| chunk.pinned = true);
+        }
+        missing.chunks(BATCH).try_for_each(|batch| self.load_now(batch, true))
     }
 }

@@ -3,6 +3,7 @@
 
 mod draft;
 pub mod files;
+pub mod memory;
 mod numbers;
 #[cfg(feature = "serde")]
 mod stored;

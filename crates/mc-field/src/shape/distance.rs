@@ -19,15 +19,20 @@ pub(super) fn write(steps: &[Step], region: Region, out: &mut [f32]) {
     let ([nx, ny, _], mut next) = (region.dims(), [0; 3]);
     dispatch!(Level::new(), _ => {
         for out in out.chunks_mut(BATCH) {
-            for lane in 0..out.len() {
-                for (axis, coordinates) in points.iter_mut().enumerate() {
-                    coordinates[lane] = region.coordinate(axis, next[axis]) as f64;
-                }
-                next = match next {
-                    [x, y, z] if x + 1 < nx => [x + 1, y, z],
-                    [_, y, z] if y + 1 < ny => [0, y + 1, z],
-                    [_, _, z] => [0, 0, z + 1],
+            let mut lane = 0;
+            while lane < out.len() {
+                let ([x, y, z], len) = (next, (nx - next[0]).min(BATCH - lane));
+                let [xs, ys, zs] = points.each_mut().map(|coordinates| &mut coordinates[lane..lane + len]);
+                let first = region.coordinate(0, x) as f64;
+                (0..).zip(xs).for_each(|(index, x)| *x = first + f64::from(index) * f64::from(region.step()));
+                ys.fill(region.coordinate(1, y) as f64);
+                zs.fill(region.coordinate(2, z) as f64);
+                next = match (x + len < nx, y + 1 < ny) {
+                    (true, _) => [x + len, y, z],
+                    (false, true) => [0, y + 1, z],
+                    (false, false) => [0, 0, z + 1],
                 };
+                lane += len;
             }
             evaluate(steps, &points, &mut stack);
             out.iter_mut().zip(&stack[0]).for_each(|(value, &distance)| *value = distance as f32);

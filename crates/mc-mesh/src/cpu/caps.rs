@@ -8,7 +8,7 @@ use glam::Vec3;
 use super::Counts;
 use super::crossings::Crossings;
 use super::layout::Job;
-use super::signs::is_solid;
+use super::signs::is_set;
 use crate::mesh::reshape;
 use crate::table::{cap_polygons, face_corners};
 use crate::{Error, MeshParts};
@@ -84,7 +84,7 @@ impl Side {
     /// The solid samples whose vertex it owns.
     fn owned(self, job: &Job<'_>, signs: &[u64]) -> impl Iterator<Item = [usize; 3]> {
         self.samples(job, 0).filter(move |&at| {
-            is_solid(signs, index_of(job, at)) && sides_at(job, at).next() == Some(self)
+            is_set(signs, index_of(job, at)) && sides_at(job, at).next() == Some(self)
         })
     }
 
@@ -95,7 +95,7 @@ impl Side {
         for first in self.samples(job, 1) {
             let corners =
                 order.map(|corner| [0, 1, 2].map(|axis| first[axis] + (corner >> axis & 1)));
-            let solid = corners.map(|at| is_solid(signs, index_of(job, at)));
+            let solid = corners.map(|at| is_set(signs, index_of(job, at)));
             cap_polygons(solid, |pairs| {
                 let mut points = [[first; 2]; 5];
                 for (point, pair) in points.iter_mut().zip(pairs) {

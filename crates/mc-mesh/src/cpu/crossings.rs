@@ -156,7 +156,7 @@ impl Crossings {
 
 impl Stencil {
     fn prepare(&mut self, job: &Job<'_>) -> Result<(), Error> {
-        let ([nx, ny, nz], padding) = (job.dims, job.settings.padding);
+        let ([nx, ny, _], padding) = (job.dims, job.settings.padding);
         if std::mem::take(&mut self.made_for) != (job.dims, padding) {
             let bits = job.strides[2] + SEGMENT;
             for (axis, words) in self.edges.iter_mut().enumerate() {
@@ -164,15 +164,23 @@ impl Stencil {
                 words.fill(0);
                 let [xs, ys] =
                     [0, 1].map(|along| padding..job.last(along) + usize::from(along != axis));
-                for row in
-                    (0..bits.div_ceil(nx).min(ny * nz)).filter(|row| ys.contains(&(row % ny)))
-                {
+                // Row by row until a word past the first plane, and from there on by copying.
+                let (plane, drawn) = (job.strides[2], job.strides[2] / 64 + 2);
+                for row in (0..(64 * drawn).div_ceil(nx)).filter(|row| ys.contains(&(row % ny))) {
                     let span = row * nx + xs.start..row * nx + xs.end;
                     for (index, word) in
                         words[..span.end.div_ceil(64)].iter_mut().enumerate().skip(span.start / 64)
                     {
                         *word |= bits_within(&span, index);
                     }
+                }
+                let mut phase = 64 * drawn % plane;
+                for index in drawn..words.len() {
+                    let both =
+                        u128::from(words[phase / 64]) | u128::from(words[phase / 64 + 1]) << 64;
+                    words[index] = (both >> (phase % 64)) as u64;
+                    phase += 64 % plane;
+                    phase -= if phase >= plane { plane } else { 0 };
                 }
             }
         }

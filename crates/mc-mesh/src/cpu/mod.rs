@@ -7,6 +7,7 @@
 mod caps;
 mod crossings;
 mod layout;
+pub(crate) mod patch;
 pub(crate) mod prefetch;
 mod share;
 mod signs;
@@ -42,6 +43,7 @@ pub struct Mesher {
     cap_numbers: Vec<u32>,
     /// The mesh with shared vertices, on its way to flat shading.
     shared: Mesh,
+    patcher: patch::Patcher,
 }
 
 impl Default for Mesher {
@@ -62,6 +64,7 @@ impl Mesher {
             rings: Vec::new(),
             cap_numbers: Vec::new(),
             shared: Mesh::new(),
+            patcher: patch::Patcher::default(),
         }
     }
 

@@ -82,6 +82,6 @@ pub(super) fn widen<S: Simd, T: Into<f32> + Copy>(simd: S, samples: &[T; 16]) ->
 }
 
 #[inline(always)]
-pub(super) fn is_solid(signs: &[u64], index: usize) -> bool {
+pub(super) fn is_set(signs: &[u64], index: usize) -> bool {
     signs[index / 64] >> (index % 64) & 1 == 1
 }
