@@ -3,6 +3,7 @@
 mod common;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use common::{cost_along, dijkstra};
 use mc_nav::glam::{DVec3, IVec3};
@@ -176,6 +177,35 @@ proptest! {
         lazy.update(&world).unwrap();
         let moves = listing(&lazy).into_iter().map(|(at, (_, edges))| (at, edges.iter().map(|edge| edge.to.sample.to_array()).collect()));
         prop_assert!(moves.collect::<BTreeMap<_, BTreeSet<_>>>() == by_definition(&world, &bare));
+    }
+
+    #[test]
+    fn a_graph_that_is_polled_a_chunk_at_a_time_ends_as_a_rebuild(seed: u32, kind in kinds(), ops in ops()) {
+        let mut world = world(seed);
+        let mut nav = NavGrid::new(&world, kind.profile()).unwrap();
+        nav.build_landmarks();
+        nav.build_hierarchy();
+        world.unload(world.bounds());
+        nav.poll(&world, Duration::ZERO).unwrap();
+        prop_assert!(!nav.is_current(&world), "one call did every chunk");
+        world.load(world.bounds()).unwrap();
+        for op in ops {
+            apply(&mut world, op);
+            (0..seed % 9).for_each(|_| nav.poll(&world, Duration::ZERO).unwrap());
+            // While it is behind, it is still a graph.
+            for node in nav.nodes().step_by(17) {
+                prop_assert!(nav.links(node.sample).all(|link| nav.node(link.to.sample) == Some(link.to)));
+            }
+        }
+        while !nav.is_current(&world) {
+            nav.poll(&world, Duration::ZERO).unwrap();
+        }
+        let rebuilt = NavGrid::new(&world, kind.profile()).unwrap();
+        prop_assert!(listing(&nav) == listing(&rebuilt));
+        for pair in sorted_nodes(&rebuilt).iter().step_by(41).collect::<Vec<_>>().windows(2) {
+            let [a, b] = [&nav, &rebuilt].map(|nav| nav.find_path(pair[0].point, pair[1].point).unwrap());
+            prop_assert_eq!(a.status(), b.status());
+        }
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{PoisonError, RwLock};
 
 use glam::{DVec3, IVec3};
-use mc_chunks::{ReadBuffer, Revision, SampleBox, World};
+use mc_chunks::{ChunkKey, ReadBuffer, Revision, SampleBox, World};
 use mc_field::internal::checked_setting;
 
 use crate::connectivity::Connectivity;
@@ -62,6 +62,8 @@ pub struct NavGrid {
     pub(crate) landmarks: Option<Landmarks>,
     pub(crate) hierarchy: Option<Hierarchy>,
     seen: Revision,
+    /// Chunks that have come or gone and are still to be dealt with, oldest first.
+    streamed: VecDeque<ChunkKey>,
     /// Boxes whose nodes must be found again.
     pending: Vec<SampleBox>,
     pub(crate) version: Version,
@@ -106,6 +108,7 @@ impl NavGrid {
             landmarks: None,
             hierarchy: None,
             seen: Revision::default(),
+            streamed: VecDeque::new(),
             pending: Vec::new(),
             version: Version { graph: GRAPHS.fetch_add(1, Ordering::Relaxed), count: 0 },
             history: VecDeque::new(),
@@ -117,7 +120,7 @@ impl NavGrid {
 
     /// Whether it shows `world` as it is now.
     pub fn is_current(&self, world: &World) -> bool {
-        self.seen == world.revision() && self.pending.is_empty()
+        self.seen == world.revision() && self.pending.is_empty() && self.streamed.is_empty()
     }
 
     /// Turns on sixteen landmarks, at 64 bytes a node, which make long searches

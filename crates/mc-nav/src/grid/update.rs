@@ -1,6 +1,7 @@
 //! Catching up with a world.
 
 use std::sync::PoisonError;
+use std::time::{Duration, Instant};
 
 use glam::IVec3;
 use mc_chunks::{Change, ChunkKey, Contents, ReadBuffer, SampleBox, World};
@@ -23,6 +24,25 @@ impl NavGrid {
     ///
     /// After an error the graph is sound but behind, and the next call carries on.
     pub fn update(&mut self, world: &World) -> Result<(), Error> {
+        self.read_changes(world)?;
+        self.advance(world, usize::MAX)
+    }
+
+    /// The per-frame form of [`update`](Self::update). It catches up with every edit, and then with loads and unloads
+    /// a chunk at a time, for about `budget` at most. A chunk that it has not reached counts as it was before.
+    pub fn poll(&mut self, world: &World, budget: Duration) -> Result<(), Error> {
+        let start = Instant::now();
+        self.read_changes(world)?;
+        loop {
+            self.advance(world, 1)?;
+            if self.streamed.is_empty() || start.elapsed() >= budget {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Queues the boxes that the world's edits affect, and the chunks that have come or gone.
+    fn read_changes(&mut self, world: &World) -> Result<(), Error> {
         if (self.graph.chunk_size, self.graph.bounds, self.graph.rules.cell_size)
             != (world.chunk_size(), world.bounds(), world.cell_size())
         {
@@ -33,8 +53,33 @@ impl NavGrid {
             };
         }
         self.parallel = world.is_parallel();
-        let mut touches = self.read_changes(world);
-        let mut born = Vec::new();
+        let (across, below, above) = self.graph.rules.influence();
+        let Some(changes) =
+            world.changes_since(std::mem::replace(&mut self.seen, world.revision()))
+        else {
+            let mut keys: Vec<ChunkKey> = world
+                .loaded_chunks()
+                .chain(self.graph.loaded.iter().copied().map(ChunkKey::new))
+                .collect();
+            keys.sort_unstable();
+            keys.dedup();
+            self.streamed = keys.into();
+            return Ok(());
+        };
+        for change in changes {
+            match change {
+                Change::Loaded(key) | Change::Unloaded(key) => self.streamed.push_back(key),
+                // Seen from the samples, the nodes' reach upwards is a reach downwards.
+                Change::Samples(area) => self.pending.push(widened(area, across, above, below)),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Deals with the queued boxes, and with the first so many `chunks`.
+    fn advance(&mut self, world: &World, chunks: usize) -> Result<(), Error> {
+        let (mut touches, mut born) = (self.take_streamed(world, chunks), Vec::new());
         let outcome = self.rescan(world, &mut touches, &mut born);
         if !touches.is_empty() {
             self.relink(&mut touches, &born);
@@ -42,21 +87,11 @@ impl NavGrid {
         outcome
     }
 
-    /// Queues the boxes that the world's changes affect, and gives those of loads and unloads.
-    fn read_changes(&mut self, world: &World) -> Vec<Touch> {
-        let (across, below, above) = self.graph.rules.influence();
-        let mut keys = Vec::new();
-        match world.changes_since(std::mem::replace(&mut self.seen, world.revision())) {
-            Some(changes) => changes.for_each(|change| match change {
-                Change::Loaded(key) | Change::Unloaded(key) => keys.push(key),
-                // Seen from the samples, the nodes' reach upwards is a reach downwards.
-                Change::Samples(area) => self.pending.push(widened(area, across, above, below)),
-                _ => {}
-            }),
-            None => keys.extend(
-                world.loaded_chunks().chain(self.graph.loaded.iter().copied().map(ChunkKey::new)),
-            ),
-        }
+    /// Queues the boxes of some chunks that have come or gone, and gives the nodes that depend on them.
+    fn take_streamed(&mut self, world: &World, count: usize) -> Vec<Touch> {
+        let mut keys: Vec<ChunkKey> =
+            self.streamed.drain(..count.min(self.streamed.len())).collect();
+        self.streamed.shrink_to(2 * self.streamed.len().max(BATCH));
         keys.sort_unstable();
         keys.dedup();
         let mut touches = Vec::new();
@@ -105,6 +140,7 @@ impl NavGrid {
                         &(_, chunk, area): &(IVec3, IVec3, SampleBox)|
              -> Result<Vec<Found>, Error> {
                 worth_scanning(world, chunk, area)
+                    .filter(|_| self.graph.loaded.contains(&chunk))
                     .map_or(Ok(Vec::new()), |area| self.graph.rules.scan(world, area, buffer))
             };
             let scanned: Vec<_> = if self.parallel && batch.len() >= PARALLEL_FROM {
