@@ -78,6 +78,10 @@ pub enum Error {
     #[error("the saved props cannot be read: {reason}")]
     #[non_exhaustive]
     SavedProps { reason: String },
+    /// The tiles of a level or of a world would not fit in memory, so none was put in.
+    #[error("there is not enough memory for {tiles} tiles of navmesh, which need about {} MB; cover less ground", bytes / 1_000_000)]
+    #[non_exhaustive]
+    NoRoom { tiles: usize, bytes: u64 },
 }
 
 #[cfg(any(

@@ -13,7 +13,7 @@ use crate::geometry::rect_around;
 use crate::level::{Level, Shell};
 use crate::navmesh::{
     NavMesh, NavMeshSettings, Scenery, TILE_ADVICE, Tile, TileBuilder, TileKey, TileSpan,
-    check_tile_count,
+    check_room, check_tile_count,
 };
 use crate::rules::Rules;
 
@@ -62,8 +62,8 @@ impl NavMesh {
     ///
     /// # Errors
     ///
-    /// If the rules or the settings are not valid, if the level is past a limit on its size, or if
-    /// nothing in it is walkable for any size.
+    /// If the rules or the settings are not valid, if the level is past a limit on its size or too large for
+    /// the memory at hand, or if nothing in it is walkable for any size.
     pub fn build(level: &Level, rules: Rules, settings: NavMeshSettings) -> Result<Self, Error> {
         let mut mesh = Self::new(rules, settings)?;
         mesh.insert_tiles(mesh.builder.build_all(level)?)?;
@@ -113,10 +113,12 @@ impl TileBuilder {
         let build = |(&key, members): (&TileKey, &Vec<u32>)| {
             scene.build(self, key, members, !self.settings.is_serial)
         };
+        let all: Vec<_> = members.iter().collect();
+        check_room(all.len(), all.len(), |tile| vec![build(all[tile])])?;
         Ok(if self.settings.is_serial {
-            members.iter().map(build).collect()
+            all.into_iter().map(build).collect()
         } else {
-            members.par_iter().map(build).collect()
+            all.into_par_iter().map(build).collect()
         })
     }
 

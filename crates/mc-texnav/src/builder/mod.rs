@@ -8,6 +8,7 @@ mod cells;
 mod claims;
 mod column;
 mod decompose;
+mod ears;
 mod erode;
 mod faces;
 mod floors;

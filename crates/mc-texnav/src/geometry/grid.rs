@@ -4,9 +4,18 @@ use glam::{DVec2, IVec2};
 
 use super::{Rect, overlaps, rect_around};
 
+/// Up to this many boxes are tried sooner than cells are made for them, and take half the memory.
+const FEW: usize = 24;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Grid {
-    rects: Vec<Rect>,
+    rects: Box<[Rect]>,
+    /// With none, every box is tried.
+    cells: Option<Box<Cells>>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Cells {
     origin: DVec2,
     scale: DVec2,
     size: IVec2,
@@ -18,10 +27,35 @@ pub(crate) struct Grid {
 
 impl Grid {
     pub(crate) fn new(rects: impl IntoIterator<Item = Rect>) -> Self {
-        let rects: Vec<Rect> = rects.into_iter().collect();
-        if rects.is_empty() {
-            return Self::default();
+        let rects: Box<[Rect]> = rects.into_iter().collect();
+        Self { cells: (rects.len() > FEW).then(|| Box::new(Cells::new(&rects))), rects }
+    }
+
+    /// Visits, once each, the number of every box that touches `rect`.
+    #[inline]
+    pub(crate) fn for_each_near(&self, rect: Rect, mut visit: impl FnMut(usize)) {
+        self.for_each_near_while(rect, |index| {
+            visit(index);
+            true
+        });
+    }
+
+    /// The same, until `visit` says to stop.
+    #[inline]
+    pub(crate) fn for_each_near_while(&self, rect: Rect, mut visit: impl FnMut(usize) -> bool) {
+        if let Some(cells) = &self.cells {
+            return cells.for_each_near_while(&self.rects, rect, visit);
         }
+        let hit = |(bit, &other): (usize, &Rect)| u32::from(overlaps(rect, other)) << bit;
+        let mut hits: u32 = self.rects.iter().enumerate().map(hit).sum();
+        while hits != 0 && visit(hits.trailing_zeros() as usize) {
+            hits &= hits - 1;
+        }
+    }
+}
+
+impl Cells {
+    fn new(rects: &[Rect]) -> Self {
         let [origin, far] = rect_around(rects.iter().flatten().copied(), 1e-3);
         // About a box to a cell, but no finer than their mean size, or each would be in many.
         let mean_area = rects.iter().map(|[low, high]| (high - low).element_product()).sum::<f64>()
@@ -45,7 +79,7 @@ impl Grid {
                 entries[starts[cell] as usize] = (index as u32) << 2 | begun;
             });
         }
-        (grid.rects, grid.starts, grid.entries) = (rects, starts, entries);
+        (grid.starts, grid.entries) = (starts, entries);
         grid
     }
 
@@ -67,21 +101,13 @@ impl Grid {
         }
     }
 
-    /// Visits, once each, the number of every box that touches `rect`.
     #[inline]
-    pub(crate) fn for_each_near(&self, rect: Rect, mut visit: impl FnMut(usize)) {
-        self.for_each_near_while(rect, |index| {
-            visit(index);
-            true
-        });
-    }
-
-    /// The same, until `visit` says to stop.
-    #[inline]
-    pub(crate) fn for_each_near_while(&self, rect: Rect, mut visit: impl FnMut(usize) -> bool) {
-        if self.rects.is_empty() {
-            return;
-        }
+    fn for_each_near_while(
+        &self,
+        rects: &[Rect],
+        rect: Rect,
+        mut visit: impl FnMut(usize) -> bool,
+    ) {
         let (first, last) = (self.cell_of(rect[0]), self.cell_of(rect[1]));
         for y in first.y..last.y + 1 {
             for x in first.x..last.x + 1 {
@@ -98,7 +124,7 @@ impl Grid {
                     for (bit, &entry) in batch.iter().enumerate() {
                         // Only the cell with the lowest corner of the overlap reports it.
                         hits |= u64::from(
-                            (entry & begun == 0) & overlaps(rect, self.rects[entry as usize >> 2]),
+                            (entry & begun == 0) & overlaps(rect, rects[entry as usize >> 2]),
                         ) << bit;
                     }
                     while hits != 0 {

@@ -23,7 +23,7 @@ use crate::builder::lattice::Lattices;
 use crate::error::Error;
 use crate::level::Level;
 use crate::navmesh::{
-    Coverage, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, TileKey, TileSpan,
+    Coverage, NavMesh, NavMeshSettings, OffMeshLink, OffMeshLinkId, TileKey, TileSpan, check_room,
 };
 use crate::rules::Rules;
 pub use agent::Agent;
@@ -100,6 +100,13 @@ impl LiveNavMesh {
             keys: keys.clone(),
             tiles: self.survey(world, keys).and_then(|job| job.run()),
         };
+        let tiles = groups.iter().map(Vec::len).sum();
+        if let Err(error) =
+            check_room(tiles, groups.len(), |job| build(&groups[job]).tiles.unwrap_or_default())
+        {
+            groups.into_iter().flatten().for_each(|key| self.schedule.mark_streamed(key));
+            return Err(error);
+        }
         let built = if self.is_parallel(world) && groups.len() > 1 {
             groups.par_iter().map(build).collect()
         } else {
@@ -120,7 +127,9 @@ impl LiveNavMesh {
         loop {
             let mut keys = self.schedule.take_edited();
             if keys.is_empty() {
-                keys = self.schedule.take_streamed(self.lattices.block(), parallel);
+                // On this thread a block is one step of the budget, so it is kept small.
+                let block = self.lattices.block().min(if parallel { i32::MAX } else { 2 });
+                keys = self.schedule.take_streamed(block, parallel);
             }
             for group in self.group(keys.iter().copied()) {
                 self.schedule.start(self.survey(world, &group), group, parallel);

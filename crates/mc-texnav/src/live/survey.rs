@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{IVec2, IVec3};
+use mc_chunks::internal::layers_with_surface;
 use mc_chunks::{ChunkKey, Contents, SampleBox, World};
 
 use super::LiveNavMesh;
@@ -82,10 +83,15 @@ impl LiveNavMesh {
         let slabs = ranges.into_iter().flat_map(|[low, high]| {
             (low..high).step_by(most as usize).map(move |y| [y, high.min(y + most)])
         });
+        // A prop may be deep in rock, and only the samples there can tell.
+        let is_bare = self.props.near(key).next().is_none();
         let areas = slabs.filter_map(|[low, high]| {
             let corner = |at: IVec2, y: i32| IVec3::new(at.x, y, at.y);
             SampleBox::new(corner(window[0], low), corner(window[1], high))
                 .intersection(world.bounds())
+                .and_then(
+                    |area| if is_bare { layers_with_surface(world, area) } else { Some(area) },
+                )
         });
         let terrain = Terrain {
             keys: keys.to_vec(),

@@ -70,8 +70,13 @@ impl Coverage {
 
     /// Whether a chunk within a cell of `point` exists and is not loaded.
     pub(crate) fn is_missing(&self, point: DVec3) -> bool {
-        let [low, high] =
-            [-1.0, 1.0].map(|margin| (point / self.cell_size + margin).floor().as_ivec3());
+        self.is_missing_in([point; 2])
+    }
+
+    /// The same for any point of a box.
+    pub(crate) fn is_missing_in(&self, [low, high]: [DVec3; 2]) -> bool {
+        let [low, high] = [low / self.cell_size - 1.0, high / self.cell_size + 1.0]
+            .map(|at| at.floor().as_ivec3());
         let bottom = low.y.div_euclid(self.chunk_size.y).max(self.first.y);
         let top = high.y.div_euclid(self.chunk_size.y).min(self.last.y);
         self.columns_over([low.xz(), high.xz()]).any(|column| {

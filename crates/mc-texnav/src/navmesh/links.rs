@@ -63,6 +63,12 @@ impl NavMesh {
             }
         }
 
+        // Room for exactly these, since doubling would leave much of a navmesh's memory unused.
+        let mut gaining: Vec<u32> = joins.iter().flat_map(|join| [join.from, join.to]).collect();
+        gaining.sort_unstable();
+        for same in gaining.chunk_by(u32::eq) {
+            self.slots[same[0] as usize].portals.reserve_exact(same.len());
+        }
         for &Join { from, to, ends: [right, left] } in &joins {
             for (from, to, ends) in [(from, to, [left, right]), (to, from, [right, left])] {
                 let group = self.slots[to as usize].group;

@@ -4,6 +4,7 @@
 mod areas;
 mod bounds;
 mod bridge;
+mod cells;
 mod clusters;
 mod coverage;
 #[cfg(any(feature = "navmesh", feature = "json"))]
@@ -14,6 +15,7 @@ mod history;
 mod links;
 mod locate;
 mod marks;
+mod numbers;
 mod off_mesh;
 mod parts;
 mod placing;
@@ -41,6 +43,7 @@ use crate::rules::{Compiled, Rules};
 pub(crate) use bounds::Bounds;
 use bridge::Finding;
 pub(crate) use bridge::{Bridge, Entrance, Via};
+pub(crate) use cells::{CellTriangle, Packer, Square};
 pub(crate) use clusters::{Clusters, Hierarchy};
 pub(crate) use coverage::Coverage;
 #[cfg(feature = "navmesh")]
@@ -61,20 +64,20 @@ pub(crate) use settings::TIE;
 pub use settings::{Decomposer, NavMeshSettings};
 pub use sizes::Size;
 use slots::Slots;
-pub(crate) use surface::{CellTriangle, Surface, Triangle};
-pub(crate) use tile::{Layer, Polygon, TILE_ADVICE, TileSpan, check_tile_count};
+pub(crate) use surface::{Surface, Triangle};
+pub(crate) use tile::{Layer, Polygon, TILE_ADVICE, TileSpan, check_room, check_tile_count};
 pub use tile::{Tile, TileBuilder, TileKey};
 pub(crate) use watch::Watch;
 
 /// A tile that is in a navmesh.
 #[derive(Clone, Debug)]
 pub(crate) struct Placed {
-    pub(crate) regions: Vec<u32>,
+    pub(crate) regions: Box<[u32]>,
     /// The boxes of `regions`, in the same order.
     pub(crate) grid: Grid,
     pub(crate) surface: Arc<Surface>,
     /// Those that its regions have.
-    pub(crate) groups: Vec<u8>,
+    pub(crate) groups: Box<[u8]>,
 }
 
 /// Convex regions over a level's walkable ground, each on one group of textures. Any number of
@@ -208,6 +211,7 @@ impl NavMesh {
         let slot = &self.slots[region as usize];
         let height = slot
             .plane
+            .as_ref()
             .map(|plane| plane.height(at))
             .or_else(|| slot.surface().height(slot.sheet, at));
         let height = height.unwrap_or_else(|| slot.surface().nearest_height(slot.sheet, at));
@@ -229,7 +233,7 @@ impl NavMesh {
                         .flat_map(|last| [first, last - 1, last]),
                 );
             };
-            match slot.plane {
+            match &slot.plane {
                 Some(_) => add(&mut region.vertices()),
                 None => slot.surface().for_each_piece(slot.sheet, &slot.points, |piece| {
                     add(&mut piece.iter().rev().copied())

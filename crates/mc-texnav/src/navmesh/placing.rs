@@ -141,13 +141,14 @@ impl NavMesh {
             let index = self.free.pop().unwrap_or_else(|| self.slots.add());
             let slot = &mut self.slots[index as usize];
             (slot.plane, slot.surface) =
-                (surface.plane_under(sheet, &points), Some(surface.clone()));
+                (surface.plane_under(sheet, &points).map(Box::new), Some(surface.clone()));
             (slot.points, slot.tile, slot.sheet, slot.group) = (points, key, sheet, group);
             self.group_sizes[usize::from(group)] += 1;
             self.history.note(index);
             regions.push(index);
         }
-        self.tiles.insert(key, Placed { regions, grid, surface, groups });
+        self.tiles
+            .insert(key, Placed { regions: regions.into(), grid, surface, groups: groups.into() });
         self.link_tile(key);
     }
 
@@ -173,6 +174,6 @@ impl NavMesh {
             .polygons
             .iter()
             .map(|polygon| (&polygon.points, polygon.sheet, polygon.group)))
-            && placed.surface.triangles().eq(layer.surface.triangles())
+            && placed.surface.is_same(&layer.surface)
     }
 }

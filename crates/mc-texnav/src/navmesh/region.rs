@@ -22,9 +22,9 @@ pub(crate) struct Slot {
     pub(crate) portals: Vec<Portal>,
     /// The bridges that have an end here.
     pub(crate) entrances: Vec<Entrance>,
-    pub(crate) points: Vec<DVec2>,
+    pub(crate) points: Box<[DVec2]>,
     /// Its surface, if that is a single plane.
-    pub(crate) plane: Option<Plane>,
+    pub(crate) plane: Option<Box<Plane>>,
     /// That of its tile.
     pub(super) surface: Option<Arc<Surface>>,
     pub(crate) tile: TileKey,
@@ -38,7 +38,7 @@ impl Default for Slot {
         Self {
             portals: Vec::new(),
             entrances: Vec::new(),
-            points: Vec::new(),
+            points: Box::default(),
             plane: None,
             surface: None,
             tile: TileKey::new([0, 0]),

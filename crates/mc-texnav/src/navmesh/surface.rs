@@ -6,9 +6,10 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
-use glam::{DVec2, DVec3, UVec2, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 
+use super::cells::{CellTriangle, Cells, Packer, Square};
 use super::{TileBuilder, TileKey};
 use crate::geometry::convex::{self, HalfPlane, Piece};
 use crate::geometry::{Grid, Plane, Rect, edges, rect_around};
@@ -19,8 +20,8 @@ const REACH: f64 = 0.05;
 const CRACK: f64 = 2e-5;
 /// A foot sinks into a groove that is no deeper than this many metres.
 const SHALLOW: f64 = 0.02;
-/// In place of the sheet of a triangle that only other sizes stand on.
-const UNUSED: u32 = u32::MAX;
+/// Beside a cell's edge by no more than this share of it, the triangles of both cells count.
+const SLACK: f64 = 1e-5;
 
 /// A triangle of one sheet, with its inside on the left in plan.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,26 +30,19 @@ pub(crate) struct Triangle {
     pub(crate) sheet: u32,
 }
 
-/// A [`Triangle`] within one cell in plan, in metres from its tile's corner.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct CellTriangle {
-    pub(crate) corners: [Vec3; 3],
-    pub(crate) sheet: u32,
-    pub(crate) cell: u32,
-}
-
 /// Within a sheet no two floors are above each other, so a sheet and a point in plan give one height.
 #[derive(Clone, Debug)]
 pub(crate) enum Surface {
     /// A level's triangles, of any size.
-    Loose(Loose),
+    Loose(Box<Loose>),
     Cells(Cells),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Loose {
     triangles: Arc<[[DVec3; 3]]>,
-    sheets: Box<[u32]>,
+    /// With none, only other sizes stand on it.
+    sheets: Box<[Option<u32>]>,
     /// Their boxes, grown by the longest stride.
     grid: Arc<Grid>,
     stride: f64,
@@ -56,22 +50,10 @@ pub(crate) struct Loose {
     gradient: f64,
 }
 
-/// A world's triangles, each within one cell in plan. There are many, so they are kept small.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Cells {
-    corner: DVec3,
-    cell_size: f64,
-    side: usize,
-    /// Where each cell's triangles start, and then their total.
-    starts: Arc<[u32]>,
-    triangles: Arc<[[Vec3; 3]]>,
-    sheets: Box<[u32]>,
-}
-
 /// The triangles of several sizes, once each, and each size's sheet for each.
 struct Pool<'a, T: Copy> {
     triangles: Cow<'a, [T]>,
-    sheets: Vec<Vec<u32>>,
+    sheets: Vec<Vec<Option<u32>>>,
 }
 
 impl<'a, T: Copy> Pool<'a, T> {
@@ -81,62 +63,29 @@ impl<'a, T: Copy> Pool<'a, T> {
         key: impl Fn(&T) -> K,
     ) -> Self {
         if let [only] = lists {
-            return Self { triangles: only.into(), sheets: vec![only.iter().map(sheet).collect()] };
+            return Self {
+                triangles: only.into(),
+                sheets: vec![only.iter().map(sheet).map(Some).collect()],
+            };
         }
         let mut places = FxHashMap::with_capacity_and_hasher(lists[0].len(), Default::default());
         let (mut triangles, mut all) = (Vec::new(), Vec::new());
         for list in lists {
-            let mut sheets = vec![UNUSED; triangles.len()];
+            let mut sheets = vec![None; triangles.len()];
             for triangle in list {
                 // One that is in two sheets of a size is listed twice.
                 match sheets.get_mut(*places.entry(key(triangle)).or_insert(triangles.len())) {
-                    Some(own @ &mut UNUSED) => *own = sheet(triangle),
+                    Some(own @ None) => *own = Some(sheet(triangle)),
                     _ => {
                         triangles.push(*triangle);
-                        sheets.push(sheet(triangle));
+                        sheets.push(Some(sheet(triangle)));
                     }
                 }
             }
             all.push(sheets);
         }
-        all.iter_mut().for_each(|sheets| sheets.resize(triangles.len(), UNUSED));
+        all.iter_mut().for_each(|sheets| sheets.resize(triangles.len(), None));
         Self { triangles: triangles.into(), sheets: all }
-    }
-}
-
-impl Cells {
-    /// The top of `sheet` right over `at`, unless that is on the edge of a cell. Paths ask this every few centimetres.
-    #[inline]
-    fn height(&self, sheet: u32, at: DVec2) -> Option<f64> {
-        let (at, mut top) = (at - self.corner.xz(), f64::NEG_INFINITY);
-        let [cell, beyond] = [-1e-5, 1e-5].map(|slack| {
-            (at / self.cell_size + slack).as_uvec2().min(UVec2::splat(self.side as u32 - 1))
-        });
-        if cell != beyond {
-            return None;
-        }
-        let cell = cell.x as usize + self.side * cell.y as usize;
-        let listed = self.starts[cell] as usize..self.starts[cell + 1] as usize;
-        for (&[a, b, c], &own_sheet) in
-            self.triangles[listed.clone()].iter().zip(&self.sheets[listed])
-        {
-            let [p, q, r] =
-                [a.xz().as_dvec2() - at, b.xz().as_dvec2() - at, c.xz().as_dvec2() - at];
-            let shares = DVec3::new(q.perp_dot(r), r.perp_dot(p), p.perp_dot(q));
-            let height = shares.dot(Vec3::new(a.y, b.y, c.y).as_dvec3()) / shares.element_sum();
-            let counts = (own_sheet == sheet)
-                & (shares.x >= 0.0)
-                & (shares.y >= 0.0)
-                & (shares.z >= 0.0)
-                & (height > top);
-            top = std::hint::select_unpredictable(counts, height, top);
-        }
-        top.is_finite().then_some(self.corner.y + top)
-    }
-
-    #[inline]
-    fn widen(&self, index: usize) -> [DVec3; 3] {
-        self.triangles[index].map(|point| self.corner + point.as_dvec3())
     }
 }
 
@@ -147,7 +96,7 @@ impl Loose {
         let (mut brinks, mut height) = (ArrayVec::<DVec3, 16>::new(), y);
         self.grid.for_each_near([at; 2], |index| {
             let corners = self.triangles[index];
-            if self.sheets[index] != sheet
+            if self.sheets[index] != Some(sheet)
                 || corners.iter().all(|corner| corner.y < height + SHALLOW)
             {
                 return;
@@ -187,72 +136,72 @@ impl Surface {
             rect_around(corners.map(|corner| corner.xz().clamp(low, high)), reach)
         };
         let grid = Arc::new(Grid::new(triangles.iter().map(rect)));
-        let surface = |(TileBuilder { settings, .. }, sheets): (TileBuilder, Vec<u32>)| {
-            Self::Loose(Loose {
+        let surface = |(TileBuilder { settings, .. }, sheets): (TileBuilder, Vec<Option<u32>>)| {
+            Self::Loose(Box::new(Loose {
                 triangles: triangles.clone(),
                 sheets: sheets.into(),
                 grid: grid.clone(),
                 stride: settings.foot_width(),
                 gradient: settings.slope.to_radians().tan(),
-            })
+            }))
         };
         sizes.into_iter().zip(pool.sheets).map(surface).collect()
     }
 
-    /// One for each size, from the triangles of each in a square of `side` cells.
+    /// One for each size, from the triangles of each. `place` gives a vertex in cells, from the square's corner in plan.
     pub(crate) fn cells(
         lists: &[Vec<CellTriangle>],
-        corner: DVec3,
-        cell_size: f64,
-        side: usize,
-    ) -> Vec<Self> {
-        let bits = |triangle: &CellTriangle| {
-            (triangle.cell, triangle.corners.map(|corner| corner.to_array().map(f32::to_bits)))
-        };
-        let pool = Pool::of(lists, |triangle| triangle.sheet, bits);
-        let (mut starts, mut order) = (vec![0; side * side + 1], vec![0; pool.triangles.len()]);
-        pool.triangles.iter().for_each(|triangle| starts[triangle.cell as usize] += 1);
-        (1..starts.len()).for_each(|cell| starts[cell] += starts[cell - 1]);
-        for (index, triangle) in pool.triangles.iter().enumerate() {
-            starts[triangle.cell as usize] -= 1;
-            order[starts[triangle.cell as usize] as usize] = index;
+        square: Square,
+        packer: &mut Packer,
+        place: impl Fn(u32) -> DVec3,
+    ) -> impl Iterator<Item = Self> {
+        let pool = Pool::of(lists, |triangle| triangle.sheet, |triangle| triangle.corners);
+        packer.pack(square, &pool.triangles, &pool.sheets, place).into_iter().map(Self::Cells)
+    }
+
+    /// About the memory that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        match self {
+            Self::Loose(loose) => {
+                size_of::<Loose>() + loose.triangles.len() * size_of::<(Triangle, Rect)>()
+            }
+            Self::Cells(cells) => cells.bytes(),
         }
-        let starts: Arc<[u32]> = starts.into();
-        let triangles: Arc<[[Vec3; 3]]> =
-            order.iter().map(|&index| pool.triangles[index].corners).collect();
-        let surface = |sheets: &Vec<u32>| {
-            let sheets = order.iter().map(|&index| sheets[index]).collect();
-            Self::Cells(Cells {
-                corner,
-                cell_size,
-                side,
-                starts: starts.clone(),
-                triangles: triangles.clone(),
-                sheets,
-            })
-        };
-        pool.sheets.iter().map(surface).collect()
+    }
+
+    /// A box around it, if one is at hand.
+    pub(crate) fn extent(&self) -> Option<[DVec3; 2]> {
+        match self {
+            Self::Loose(_) => None,
+            Self::Cells(cells) => Some(cells.extent()),
+        }
     }
 
     /// The size of its smallest features, in metres, if they have one.
     pub(crate) fn grain(&self) -> Option<f64> {
         match self {
             Self::Loose(..) => None,
-            Self::Cells(cells) => Some(cells.cell_size),
+            Self::Cells(cells) => Some(cells.cell_size()),
         }
     }
 
     pub(crate) fn triangles(&self) -> impl Iterator<Item = Triangle> {
-        let (Self::Loose(Loose { sheets, .. }) | Self::Cells(Cells { sheets, .. })) = self;
-        sheets.iter().enumerate().filter(|(_, sheet)| **sheet != UNUSED).map(
-            move |(index, &sheet)| {
-                let corners = match self {
-                    Self::Loose(loose) => loose.triangles[index],
-                    Self::Cells(cells) => cells.widen(index),
-                };
-                Triangle { corners, sheet }
-            },
-        )
+        let (loose, cells) = match self {
+            Self::Loose(loose) => (Some(loose), None),
+            Self::Cells(cells) => (None, Some(cells)),
+        };
+        let loose = loose.into_iter().flat_map(|loose| loose.triangles.iter().zip(&loose.sheets));
+        let loose = loose.filter_map(|(&corners, &sheet)| Some((corners, sheet?)));
+        let all = loose.chain(cells.into_iter().flat_map(Cells::triangles));
+        all.map(|(corners, sheet)| Triangle { corners, sheet })
+    }
+
+    /// Whether it gives the heights that `other` does, as far as can be told without asking for them.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Cells(own), Self::Cells(other)) => own == other,
+            _ => self.triangles().eq(other.triangles()),
+        }
     }
 
     /// Visits at least those of a sheet's triangles that touch `rect`, until `visit` says to stop.
@@ -264,37 +213,24 @@ impl Surface {
         mut visit: impl FnMut([DVec3; 3]) -> bool,
     ) {
         match self {
-            Self::Loose(Loose { triangles, sheets, grid, .. }) => {
-                grid.for_each_near_while(rect, |index| {
-                    sheets[index] != sheet || visit(triangles[index])
-                });
-            }
-            Self::Cells(cells) => {
-                let last = UVec2::splat(cells.side as u32 - 1);
-                let [low, high] = rect
-                    .map(|at| ((at - cells.corner.xz()) / cells.cell_size).as_uvec2().min(last));
-                (low.y..=high.y).all(|row| {
-                    let [from, to] = [low.x, high.x + 1].map(|column| {
-                        cells.starts[row as usize * cells.side + column as usize] as usize
-                    });
-                    (from..to)
-                        .all(|index| cells.sheets[index] != sheet || visit(cells.widen(index)))
-                });
-            }
+            Self::Loose(loose) => loose.grid.for_each_near_while(rect, |index| {
+                loose.sheets[index] != Some(sheet) || visit(loose.triangles[index])
+            }),
+            Self::Cells(cells) => cells.for_each_near(sheet, rect, visit),
         }
     }
 
     /// The top of `sheet` over `at`, or just beside it if there is none right there.
     pub(crate) fn height(&self, sheet: u32, at: DVec2) -> Option<f64> {
         if let Self::Cells(cells) = self
-            && let Some(height) = cells.height(sheet, at)
+            && let Some(height) = cells.height(sheet, at, SLACK)
         {
             return Some(height);
         }
-        // A cell's triangles are listed only in it, and their corners have been rounded.
+        // A cell's triangles are listed only in it.
         let (slack, reach) = match self {
             Self::Loose(..) => (0.0, 0.0),
-            Self::Cells(cells) => (1e-5 * cells.cell_size, REACH),
+            Self::Cells(cells) => (SLACK * cells.cell_size(), REACH),
         };
         let (mut top, mut best) = (None::<f64>, None);
         self.for_each_near(sheet, rect_around([at], slack), |corners| {

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use glam::{DVec2, IVec2};
+use mc_field::internal::memory;
 
-use super::{Marks, NavMeshSettings, Scenery, Surface};
+use super::{Marks, NavMeshSettings, Placed, Portal, Scenery, Slot, Surface};
 use crate::error::{Error, check_count};
 use crate::geometry::Rect;
 use crate::rules::Compiled;
@@ -66,10 +67,24 @@ pub(crate) fn check_tile_count(tiles: f64) -> Result<(), Error> {
     check_count("tiles", tiles, MAX_TILES, TILE_ADVICE)
 }
 
+/// Refuses `tiles` that are unlikely to fit in memory. They are built in `jobs`, of which `build` runs one.
+pub(crate) fn check_room(
+    tiles: usize,
+    jobs: usize,
+    build: impl Fn(usize) -> Vec<Tile>,
+) -> Result<(), Error> {
+    // With fewer, trying some would add over a twentieth to the build.
+    if jobs < 20 * memory::TRIED {
+        return Ok(());
+    }
+    let bytes_of = |job| build(job).iter().map(Tile::bytes).sum();
+    memory::shortfall(jobs, bytes_of).map_or(Ok(()), |bytes| Err(Error::NoRoom { tiles, bytes }))
+}
+
 /// A convex polygon on one sheet and one group.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Polygon {
-    pub(crate) points: Vec<DVec2>,
+    pub(crate) points: Box<[DVec2]>,
     pub(crate) sheet: u32,
     pub(crate) group: u8,
 }
@@ -97,6 +112,20 @@ impl Tile {
     /// Which tile it is.
     pub fn key(&self) -> TileKey {
         self.key
+    }
+
+    /// About the memory that it takes in a navmesh, without its found links.
+    fn bytes(&self) -> usize {
+        let region = |polygon: &Polygon| {
+            size_of::<(Slot, Rect)>() + polygon.points.len() * size_of::<(DVec2, Portal)>()
+        };
+        let layers = self.layers.iter().filter(|layer| !layer.polygons.is_empty());
+        // Sizes share their triangles.
+        let triangles = layers.clone().map(|layer| layer.surface.bytes()).max().unwrap_or(0);
+        let own = |layer: &Layer| {
+            size_of::<(Placed, Surface)>() + layer.polygons.iter().map(region).sum::<usize>()
+        };
+        triangles + layers.map(own).sum::<usize>()
     }
 }
 

@@ -31,13 +31,14 @@ impl NavMesh {
         };
         let (mut seen, mut stack) = (FxHashSet::from_iter([first]), vec![first]);
         while let Some(index) = stack.pop() {
-            if (Region { mesh: self, index })
-                .vertices()
-                .any(|vertex| self.coverage.is_missing(vertex))
-            {
+            let slot = &self.slots[index as usize];
+            // Most tiles are far from anything missing, which saves finding their corners' heights.
+            let is_near =
+                slot.surface().extent().is_none_or(|extent| self.coverage.is_missing_in(extent));
+            let mut vertices = Region { mesh: self, index }.vertices();
+            if is_near && vertices.any(|vertex| self.coverage.is_missing(vertex)) {
                 return true;
             }
-            let slot = &self.slots[index as usize];
             let is_open = |other: u8| {
                 let (from, to) =
                     if end.is_goal { (other, slot.group) } else { (slot.group, other) };

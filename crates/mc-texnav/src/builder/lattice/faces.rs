@@ -13,6 +13,8 @@ pub(super) struct Vertex {
     pub(super) y: f64,
     /// In cells from the window's corner.
     pub(super) plan: Vec2,
+    /// Its place in the whole window, before any cropping.
+    pub(super) number: u32,
     pub(super) group: u8,
 }
 
@@ -40,13 +42,16 @@ impl Faces {
             let grid = slab.read_near_surface(&mut self.buffer)?;
             self.mesher.mesh(grid, &settings, &mut self.mesh).map_err(mc_chunks::Error::from)?;
             let first = self.vertices.len() as u32;
-            self.vertices.extend(self.mesh.positions().iter().zip(self.mesh.materials()).map(
-                |(&[x, y, z], &material)| Vertex {
-                    y: (origin.y + f64::from(y)) * lattice.cell_size,
-                    plan: Vec2::new(origin.x as f32 + x, origin.z as f32 + z),
-                    group: lattice.groups[usize::from(material)],
-                },
-            ));
+            self.vertices.extend(
+                self.mesh.positions().iter().zip(self.mesh.materials()).zip(first..).map(
+                    |((&[x, y, z], &material), number)| Vertex {
+                        number,
+                        y: (origin.y + f64::from(y)) * lattice.cell_size,
+                        plan: Vec2::new(origin.x as f32 + x, origin.z as f32 + z),
+                        group: lattice.groups[usize::from(material)],
+                    },
+                ),
+            );
             self.triangles.extend(
                 self.mesh.triangles().iter().map(|&[a, b, c]| [first + a, first + b, first + c]),
             );

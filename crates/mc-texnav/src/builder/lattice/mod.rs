@@ -29,9 +29,14 @@ use glam::{DVec2, IVec2, Vec3Swizzles};
 use mc_chunks::{SampleBox, Snapshot};
 
 use super::Prism;
+use super::decompose::decompose;
+use super::ears::Simple;
 use crate::error::Error;
-use crate::geometry::outline;
-use crate::navmesh::{CellTriangle, Layer, Marks, Polygon, Surface, Tile, TileBuilder, TileKey};
+use crate::geometry::outline::{self, Contour};
+use crate::navmesh::{
+    CellTriangle, Decomposer, Layer, Marks, Packer, Polygon, Square, Surface, Tile, TileBuilder,
+    TileKey,
+};
 pub(crate) use ground::Ground;
 pub(crate) use sizes::Lattices;
 use sizes::{Lattice, Window};
@@ -61,8 +66,6 @@ struct Pass<'a> {
 struct Draft {
     polygons: Vec<Vec<Polygon>>,
     triangles: Vec<Vec<CellTriangle>>,
-    /// What their heights are measured from, once there is a floor.
-    level: Option<f64>,
 }
 
 #[derive(Default)]
@@ -70,6 +73,7 @@ struct Work {
     faces: faces::Faces,
     cropped: faces::Faces,
     stages: Stages,
+    packer: Packer,
 }
 
 #[derive(Default)]
@@ -102,7 +106,7 @@ impl Terrain {
     fn build_with(
         &self,
         prisms: &[Prism],
-        Work { faces, cropped, stages }: &mut Work,
+        Work { faces, cropped, stages, packer }: &mut Work,
     ) -> Result<Vec<Tile>, Error> {
         let Self { keys, lattices, loaded, .. } = self;
         faces.gather(self)?;
@@ -116,11 +120,16 @@ impl Terrain {
             pass.run(keys, if inset > 0 { cropped } else { faces }, prisms, stages, &mut drafts);
         }
 
+        let [window, _] = self.samples();
         let mut sceneries = self.sceneries(faces.placed(self), &[], prisms).into_iter();
-        let tile = |(&key, Draft { polygons, triangles, level }): (&TileKey, Draft)| {
-            let corner = self.builder.rect(key)[0].extend(level.unwrap_or(0.0)).xzy();
-            let surfaces =
-                Surface::cells(&triangles, corner, lattices.cell_size, lattices.cells as usize);
+        let tile = |(&key, Draft { polygons, triangles }): (&TileKey, Draft)| {
+            let Lattices { cells, cell_size, .. } = **lattices;
+            let square = Square { first: key.coords() * cells, side: cells as u32, cell_size };
+            let corner = (square.first - window).as_dvec2();
+            let surfaces = Surface::cells(&triangles, square, packer, |vertex| {
+                let faces::Vertex { plan, y, .. } = faces.vertices[vertex as usize];
+                (plan.as_dvec2() - corner).extend(y / cell_size).xzy()
+            });
             let layers = polygons.into_iter().zip(surfaces).map(|(polygons, surface)| Layer {
                 polygons,
                 surface,
@@ -164,17 +173,32 @@ impl Pass<'_> {
                 let mut borders = outlines.trace(lattice, first, floors, room, sheets, sheet);
                 simplifier
                     .simplify(&mut borders, lattice.tolerance / lattice.spacing * outlines::STEP);
-                polygons.extend(self.builder.regions(&outlines::patches(&borders), sheet, metres));
+                for (group, contours) in outlines::contours(borders) {
+                    polygons.extend(self.decompose(&contours).into_iter().map(|region| Polygon {
+                        points: region.into_iter().map(metres).collect(),
+                        sheet,
+                        group,
+                    }));
+                }
             }
-            draft.level = draft.level.or(sheets.storeys.level());
+
             draft.polygons.push(polygons);
-            draft.triangles.push(heights.collect(
-                self,
-                key,
-                faces,
-                sheets,
-                draft.level.unwrap_or(0.0),
-            ));
+            draft.triangles.push(heights.collect(self, key, faces, sheets));
+        }
+    }
+
+    /// The convex parts of what some outlines enclose.
+    fn decompose(&self, contours: &[Contour]) -> Vec<Contour> {
+        let decomposer = self.builder.settings.decomposer;
+        let simple = |contour: &Contour| {
+            Simple::of(contour).filter(|_| decomposer == Decomposer::HertelMehlhorn)
+        };
+        match contours.iter().map(simple).collect::<Option<Vec<_>>>() {
+            Some(all) => all.iter().flat_map(Simple::decompose).collect(),
+            None => outline::union(contours)
+                .iter()
+                .flat_map(|patch| decompose(patch, decomposer))
+                .collect(),
         }
     }
 

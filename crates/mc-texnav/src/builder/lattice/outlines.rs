@@ -7,7 +7,7 @@ use super::Lattice;
 use super::floors::{EAST, Floors, NORTH, SOUTH, WEST};
 use super::sheets::{Sheets, corners};
 use crate::geometry::edges;
-use crate::geometry::outline::{self, Contour, Point, Shape};
+use crate::geometry::outline::{self, Contour, Point};
 
 /// The units of an outline in one lattice step.
 pub(super) const STEP: f64 = UNITS as f64;
@@ -216,15 +216,15 @@ impl Tracer {
     }
 }
 
-/// Each connected patch of one group.
-pub(super) fn patches(borders: &[Border]) -> Vec<(u8, Shape)> {
+/// The outlines of each group's ground, with that on their left.
+pub(super) fn contours(borders: Vec<Border>) -> Vec<(u8, Vec<Contour>)> {
     let mut rims: Vec<(Side, Contour)> = Vec::new();
     for Border { sides: [left, right], points } in borders {
-        rims.push((*left, points.clone()));
-        rims.extend((*right < WALL).then(|| (*right, points.iter().rev().copied().collect())));
+        rims.extend((right < WALL).then(|| (right, points.iter().rev().copied().collect())));
+        rims.push((left, points));
     }
     rims.sort_by_key(|rim| rim.0);
-    let mut patches = Vec::new();
+    let mut groups = Vec::new();
     for rims in rims.chunk_by_mut(|a, b| a.0 == b.0) {
         let mut contours = Vec::new();
         for first in 0..rims.len() {
@@ -239,7 +239,7 @@ pub(super) fn patches(borders: &[Border]) -> Vec<(u8, Shape)> {
             }
             contours.extend((contour.len() > 2).then_some(contour));
         }
-        patches.extend(outline::union(&contours).into_iter().map(|shape| (rims[0].0 as u8, shape)));
+        groups.push((rims[0].0 as u8, contours));
     }
-    patches
+    groups
 }

@@ -59,11 +59,6 @@ impl Storeys {
         })
     }
 
-    /// The height of some floor.
-    pub(super) fn level(&self) -> Option<f64> {
-        self.all.iter().map(|storey| storey.low).find(|low| low.is_finite())
-    }
-
     #[inline]
     fn of(&mut self, cell: usize, sheet: u32) -> &mut Storey {
         if self.all[self.latest[cell] as usize].sheet != sheet {

@@ -51,7 +51,7 @@ pub(super) fn first_between(
     if let Some(reason) = line.forbidden_ground(filter) {
         return reason;
     }
-    let plane = atlas.mesh.slots[near.region as usize].plane;
+    let plane = atlas.mesh.slots[near.region as usize].plane.as_deref().copied();
     let gradient = plane.map_or(0.0, |plane| plane.gradient.dot(line.direction));
     // Stairs are made out from their foot.
     let is_open = || {
