@@ -44,7 +44,7 @@ pub trait Contest {
 pub struct Row {
     /// Its group and name, as in `mesh/chunks`.
     pub name: &'static str,
-    /// What ours is compared with.
+    /// What ours is compared with. With nothing, the row is not a race and has only notes.
     pub peer: &'static str,
     /// The least ratio of the peer's time to ours that the project aims for.
     pub target: Option<f64>,

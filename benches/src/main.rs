@@ -45,6 +45,12 @@ fn main() -> Result<()> {
         "| Row | Ours | Peer | Its time | Ratio | Target | Notes |\n|---|--:|---|--:|--:|--:|---|"
     );
     for row in chosen {
+        if row.peer.is_empty() {
+            let notes = (row.build)(&Inputs { data: data.clone(), case: "" })?.verify()?;
+            println!("| `{}` | | | | | | {notes} |", row.name);
+            results.push(serde_json::json!({"name": row.name, "notes": notes}));
+            continue;
+        }
         let ([ours, peer, ratio], notes) = match measure(&row, data.as_deref()) {
             Err(error) if error.is::<Unavailable>() => {
                 eprintln!("{}: skipped; {error}", row.name);

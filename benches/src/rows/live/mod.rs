@@ -1,6 +1,8 @@
 //! A stroke with everything following it, and the navmesh of a whole world.
 
+mod colony;
 mod game;
+mod memory;
 mod rerecast;
 mod soak;
 mod tiles;
@@ -18,6 +20,7 @@ use super::navmesh_extras;
 use super::recast_cpp::{Built, Tile};
 use crate::workloads::{chunk_world, loaded};
 use crate::{Contest, Inputs, Row, held_heap, megabytes, timed};
+use colony::Frames;
 use game::{Game, STROKES, follow};
 use soak::Soak;
 use tiles::{BUILDERS, Builder};
@@ -76,6 +79,13 @@ pub(super) fn rows() -> Vec<Row> {
         })
         .worst_of(BUILDERS)
         .untracked(),
+        Row::new("live/frame", "its median", |_| Ok(Box::new(Frames::with_pool()?)))
+            .at_least(0.25)
+            .untracked(),
+        Row::new("live/frame-serial", "its median", |_| Ok(Box::new(Frames::play(false)?)))
+            .at_least(0.25)
+            .untracked(),
+        Row::new("live/memory", "", |_| Ok(Box::new(memory::Memory))).untracked(),
         Row::new("live/soak", "its first strokes", |_| Ok(Box::new(Soak::run()?))).untracked(),
     ]
 }
