@@ -258,7 +258,7 @@ impl StoredRegion {
         {
             return Err("it is not convex and counter-clockwise".into());
         }
-        Ok(Polygon { points, sheet: self.sheet, group })
+        Ok(Polygon { points: points.into(), sheet: self.sheet, group })
     }
 }
 
