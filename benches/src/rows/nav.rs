@@ -13,6 +13,8 @@ use crate::workloads::{Random, cave_world, loaded};
 use crate::{Contest, GridMap, Inputs, Row, Scenario, held_heap, megabytes, timed};
 
 const PEER: &str = "pathfinding::astar";
+/// Beside our landmarks, which is not like for like.
+const UNGUIDED: &str = "pathfinding::astar, which has no landmarks";
 const MAPS: &[&str] = &["brc202d", "Aftershock", "Berlin_0_256", "16room_000"];
 const QUERIES: usize = 200;
 const PLAN: [i32; 2] = [256, 256];
@@ -23,8 +25,8 @@ const SCALE: f64 = 408.0;
 pub(super) fn rows() -> Vec<Row> {
     vec![
         Row::new("nav/astar", PEER, |inputs| on_map(inputs, false)).worst_of(MAPS).at_least(3.0),
-        Row::new("nav/guided", PEER, |inputs| on_map(inputs, true)).worst_of(MAPS).at_least(10.0),
-        Row::new("nav/caves", PEER, |_| {
+        Row::new("nav/guided", UNGUIDED, |inputs| on_map(inputs, true)).worst_of(MAPS).at_least(10.0),
+        Row::new("nav/caves", UNGUIDED, |_| {
             Routing::of(&loaded(cave_world(PLAN)?)?, Profile::new(), None, true, "")
         })
         .at_least(10.0),
@@ -34,7 +36,7 @@ pub(super) fn rows() -> Vec<Row> {
         Row::new("nav/repair", "building graph and landmarks again", |_| {
             Ok(Box::new(Updating(digger::<true>(PLAN)?)))
         }),
-        Row::new("nav/tenfold-caves", PEER, |_| {
+        Row::new("nav/tenfold-caves", UNGUIDED, |_| {
             Routing::of(&loaded(cave_world(TENFOLD)?)?, Profile::new(), None, true, "")
         })
         .untracked(),
