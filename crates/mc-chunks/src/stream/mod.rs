@@ -286,13 +286,14 @@ impl World {
     /// Refuses chunks that are unlikely to fit in memory.
     fn check_room(&self, keys: &[ChunkKey]) -> Result<(), Error> {
         let samples = keys.len() as f64 * f64::from(self.chunk_size().element_product());
-        if samples < CHECKED_SAMPLES || keys.len() < 2 * memory::TRIED {
+        if samples < CHECKED_SAMPLES || keys.len() < 2 * memory::LEAST_TRIED {
             return Ok(());
         }
         // A chunk that fails is reported when its turn comes.
         let bytes_of = |index: usize| {
             let loaded = self.sources.load(keys[index], self.source(keys[index]).data.clone());
-            size_of::<(ChunkKey, Chunk)>() + loaded.map_or(0, |(data, _)| data.bytes())
+            // The table of chunks is about half empty.
+            2 * size_of::<(ChunkKey, Chunk)>() + loaded.map_or(0, |(data, _)| data.bytes())
         };
         memory::shortfall(keys.len(), bytes_of)
             .map_or(Ok(()), |bytes| Err(Error::OutOfMemory { chunks: keys.len(), bytes }))

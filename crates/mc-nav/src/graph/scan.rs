@@ -40,8 +40,15 @@ impl Rules {
         let Some(seen) = widened(area, across, below, above).intersection(world.bounds()) else {
             return Ok(Vec::new());
         };
-        let grid = world.read_near_surface(seen, buffer)?;
-        let [nx, ny, nz] = grid.dims();
+        let [nx, ny, nz] = seen.dims();
+        let mut grid = world.read_near_surface(seen, buffer)?;
+        // Ground that the world's top cuts off is stood on too, and may be far from any surface.
+        let is_cut = |slab: &[f32]| slab[nx * (ny - 1)..].iter().any(|&value| value < 0.0);
+        if area.max().y == world.bounds().max().y
+            && grid.samples().chunks_exact(nx * ny).any(is_cut)
+        {
+            grid = world.read(seen, buffer)?;
+        }
 
         // Bit y of a column is that sample. Above and beside the world is air.
         let mut solid = vec![0_u128; nx * nz];

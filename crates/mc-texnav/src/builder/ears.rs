@@ -11,7 +11,9 @@ use crate::geometry::outline::{Contour, Point, turn, units};
 const MAX_CORNERS: usize = 32;
 type Corners = ArrayVec<Point, MAX_CORNERS>;
 
-/// A polygon that turns at every corner, has its inside on the left, and nowhere touches itself.
+/// A polygon that turns at every corner, has its inside on the left, and nowhere touches itself. It starts at its
+/// least corner, so that its parts do not depend on where its outline was begun.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Simple(Corners);
 
 impl Simple {
@@ -28,6 +30,8 @@ impl Simple {
                 return None;
             }
         }
+        let least = (0..corners.len()).min_by_key(|&index| corners[index])?;
+        corners.rotate_left(least);
         let area: i64 = edges(&corners).map(|(a, b)| turn(corners[0], a, b)).sum();
         let sides: ArrayVec<_, MAX_CORNERS> = edges(&corners).collect();
         let is_apart = |first: usize| {
@@ -196,6 +200,8 @@ mod tests {
                 continue;
             };
             let (parts, whole) = (simple.decompose(), outline::union([&contour]));
+            contour.rotate_left(round % 3);
+            assert_eq!(Simple::of(&contour).unwrap().decompose(), parts);
             assert!(
                 whole.len() == 1 && whole[0].len() == 1 && area(&whole[0][0]) == area(&contour)
             );

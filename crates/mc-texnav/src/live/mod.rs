@@ -114,6 +114,7 @@ impl LiveNavMesh {
         };
         let (tiles, result) = self.schedule.unpack(built);
         self.mesh.update_tiles(tiles, self.is_parallel(world));
+        self.note_landed();
         result
     }
 
@@ -134,7 +135,9 @@ impl LiveNavMesh {
             for group in self.group(keys.iter().copied()) {
                 self.schedule.start(self.survey(world, &group), group, parallel);
             }
-            let has_advanced = self.schedule.advance(&mut self.mesh, parallel)?;
+            let advanced = self.schedule.advance(&mut self.mesh, parallel);
+            self.note_landed();
+            let has_advanced = advanced?;
             if keys.is_empty() && !has_advanced || start.elapsed() >= budget {
                 return Ok(());
             }
@@ -173,6 +176,13 @@ impl LiveNavMesh {
         self.mesh.remove_off_mesh_link(id)
     }
 
+    fn note_landed(&mut self) {
+        let landed = self.schedule.take_landed();
+        self.mesh.for_each_size(|mesh| {
+            landed.iter().for_each(|key| mesh.coverage.set_behind(key.coords(), false))
+        });
+    }
+
     fn is_parallel(&self, world: &World) -> bool {
         world.is_parallel() && !self.mesh.settings().is_serial
     }
@@ -208,7 +218,8 @@ impl LiveNavMesh {
             }
             let chunks = [world.bounds().min(), world.bounds().max()]
                 .map(|sample| world.chunk_of(sample).coords());
-            let coverage = Coverage::new(world.chunk_size(), world.cell_size(), chunks);
+            let mut coverage = Coverage::new(world.chunk_size(), world.cell_size(), chunks);
+            coverage.tile_cells = self.lattices.cells;
             self.mesh.for_each_size(|mesh| mesh.coverage = coverage.clone());
             self.schedule.take_all();
             self.mesh.known_tiles().for_each(|key| self.schedule.mark_streamed(key));
@@ -221,8 +232,10 @@ impl LiveNavMesh {
     fn stream(&mut self, world: &World, key: ChunkKey, is_loaded: bool) {
         self.mesh.for_each_size(|mesh| mesh.coverage.set(key.coords(), is_loaded));
         let chunk = world.chunk_box(key);
-        self.tiles_of_cells([chunk.min().xz(), chunk.max().xz()])
-            .for_each(|tile| self.schedule.mark_streamed(tile));
+        for tile in self.tiles_of_cells([chunk.min().xz(), chunk.max().xz()]) {
+            self.schedule.mark_streamed(tile);
+            self.mesh.for_each_size(|mesh| mesh.coverage.set_behind(tile.coords(), true));
+        }
     }
 
     fn tiles_of_cells(&self, corners: [IVec2; 2]) -> impl Iterator<Item = TileKey> + use<> {

@@ -36,6 +36,8 @@ pub(super) struct Schedule {
     jobs: Jobs<Built>,
     /// Its tiles are still in flight.
     backstage: Backstage,
+    /// Tiles that have stopped being in flight since they were last taken.
+    landed: Vec<TileKey>,
 }
 
 impl Schedule {
@@ -56,6 +58,13 @@ impl Schedule {
     /// Whether a tile is out of date.
     pub(super) fn is_pending(&self, key: TileKey) -> bool {
         self.edited.contains(&key) || self.in_flight.contains(&key) || self.streamed.contains(&key)
+    }
+
+    /// The tiles that have been put in since the last call, and show every chunk that has come or gone.
+    pub(super) fn take_landed(&mut self) -> Vec<TileKey> {
+        let mut landed = std::mem::take(&mut self.landed);
+        landed.retain(|key| !self.streamed.contains(key) && !self.in_flight.contains(key));
+        landed
     }
 
     /// Every tile that is out of date, in order. What is under way is dropped, since waiting on the
@@ -107,6 +116,7 @@ impl Schedule {
         let Some(built) = self.jobs.take().or_else(|| self.local.pop_front().map(run)) else {
             let placed = self.backstage.advance(mesh, parallel);
             placed.iter().flatten().for_each(|key| _ = self.in_flight.remove(key));
+            self.landed.extend(placed.iter().flatten());
             return Ok(placed.is_some());
         };
         let is_edited = built.keys.iter().filter(|key| self.batch.remove(key)).count() > 0;
@@ -132,7 +142,10 @@ impl Schedule {
         for Built { keys, tiles } in built {
             keys.iter().for_each(|key| _ = self.in_flight.remove(key));
             match tiles {
-                Ok(tiles) => all.extend(tiles),
+                Ok(tiles) => {
+                    all.extend(tiles);
+                    self.landed.extend(keys);
+                }
                 Err(error) => {
                     keys.into_iter().for_each(|key| self.mark_streamed(key));
                     result = result.and(Err(error));

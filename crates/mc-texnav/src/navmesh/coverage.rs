@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use glam::{DVec3, IVec2, IVec3, Vec3Swizzles};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The default has no chunks, and so nothing that is not loaded.
 #[derive(Clone, Debug)]
@@ -16,6 +16,9 @@ pub(crate) struct Coverage {
     pub(crate) last: IVec3,
     columns: FxHashMap<IVec2, BTreeSet<i32>>,
     count: u64,
+    /// The tiles that have yet to show a chunk that has come or gone, and the cells along their sides.
+    behind: FxHashSet<IVec2>,
+    pub(crate) tile_cells: i32,
 }
 
 impl Default for Coverage {
@@ -27,7 +30,16 @@ impl Default for Coverage {
 impl Coverage {
     /// The chunks from `first` to `last`, with none loaded.
     pub(crate) fn new(chunk_size: IVec3, cell_size: f64, [first, last]: [IVec3; 2]) -> Self {
-        Self { chunk_size, cell_size, first, last, columns: FxHashMap::default(), count: 0 }
+        Self {
+            chunk_size,
+            cell_size,
+            first,
+            last,
+            columns: FxHashMap::default(),
+            count: 0,
+            behind: FxHashSet::default(),
+            tile_cells: 1,
+        }
     }
 
     pub(crate) fn set(&mut self, chunk: IVec3, is_loaded: bool) {
@@ -39,6 +51,15 @@ impl Coverage {
         }
         if layers.is_empty() {
             self.columns.remove(&chunk.xz());
+        }
+    }
+
+    /// While a tile is behind, it counts as not loaded at any height.
+    pub(crate) fn set_behind(&mut self, tile: IVec2, is_behind: bool) {
+        if is_behind {
+            self.behind.insert(tile);
+        } else if self.behind.remove(&tile) && self.behind.is_empty() {
+            self.behind.shrink_to_fit();
         }
     }
 
@@ -65,7 +86,9 @@ impl Coverage {
 
     /// Whether every chunk that exists is loaded.
     pub(crate) fn is_complete(&self) -> bool {
-        self.count as f64 >= (self.last.as_dvec3() - self.first.as_dvec3() + 1.0).element_product()
+        self.behind.is_empty()
+            && self.count as f64
+                >= (self.last.as_dvec3() - self.first.as_dvec3() + 1.0).element_product()
     }
 
     /// Whether a chunk within a cell of `point` exists and is not loaded.
@@ -79,9 +102,14 @@ impl Coverage {
             .map(|at| at.floor().as_ivec3());
         let bottom = low.y.div_euclid(self.chunk_size.y).max(self.first.y);
         let top = high.y.div_euclid(self.chunk_size.y).min(self.last.y);
-        self.columns_over([low.xz(), high.xz()]).any(|column| {
-            let layers = self.columns.get(&column);
-            (bottom..=top).any(|y| layers.is_none_or(|layers| !layers.contains(&y)))
-        })
+        let [first, last] =
+            [low, high].map(|cell| cell.xz().div_euclid(IVec2::splat(self.tile_cells)));
+        let mut tiles =
+            (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| IVec2::new(x, z)));
+        !self.behind.is_empty() && tiles.any(|tile| self.behind.contains(&tile))
+            || self.columns_over([low.xz(), high.xz()]).any(|column| {
+                let layers = self.columns.get(&column);
+                (bottom..=top).any(|y| layers.is_none_or(|layers| !layers.contains(&y)))
+            })
     }
 }

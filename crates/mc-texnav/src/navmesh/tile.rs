@@ -74,7 +74,7 @@ pub(crate) fn check_room(
     build: impl Fn(usize) -> Vec<Tile>,
 ) -> Result<(), Error> {
     // With fewer, trying some would add over a twentieth to the build.
-    if jobs < 20 * memory::TRIED {
+    if jobs < 20 * memory::LEAST_TRIED {
         return Ok(());
     }
     let bytes_of = |job| build(job).iter().map(Tile::bytes).sum();

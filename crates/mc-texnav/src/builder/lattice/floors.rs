@@ -54,6 +54,12 @@ impl Floors {
         self.starts[x + self.width * z]..self.starts[x + self.width * z + 1]
     }
 
+    /// The floors that are over one, at its point.
+    pub(super) fn above(&self, floor: u32) -> &[Floor] {
+        let [x, z] = self.all[floor as usize].at;
+        &self.all[self.over(x.into(), z.into()).start as usize..floor as usize]
+    }
+
     /// The floors over the lattice points in a box.
     pub(super) fn within(&self, rect: Rect) -> impl Iterator<Item = u32> {
         let [low, high] = [rect[0].ceil(), rect[1] + 1.0]

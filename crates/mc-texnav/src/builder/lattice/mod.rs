@@ -194,7 +194,10 @@ impl Pass<'_> {
             Simple::of(contour).filter(|_| decomposer == Decomposer::HertelMehlhorn)
         };
         match contours.iter().map(simple).collect::<Option<Vec<_>>>() {
-            Some(all) => all.iter().flat_map(Simple::decompose).collect(),
+            Some(mut all) => {
+                all.sort_unstable();
+                all.iter().flat_map(Simple::decompose).collect()
+            }
             None => outline::union(contours)
                 .iter()
                 .flat_map(|patch| decompose(patch, decomposer))

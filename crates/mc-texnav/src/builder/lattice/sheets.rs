@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use glam::{IVec3, Vec3Swizzles};
+use mc_chunks::SampleBox;
 
 use super::Pass;
 use super::floors::{EAST, Floors, SOUTH, VOID};
@@ -24,7 +25,7 @@ pub(super) struct Sheets {
     /// The last sheet to have each floor as a corner, counted over all the window's tiles.
     users: Vec<u32>,
     earlier_sheets: u32,
-    /// The squares with another floor over some corner.
+    /// The squares with a low ceiling or another floor over some corner.
     covered: Vec<u32>,
     queue: VecDeque<u32>,
 }
@@ -155,8 +156,20 @@ impl Sheets {
                 })
             };
             let (low, high) = (steps(area.min(), 0), steps(area.max(), 1));
-            let heights = f64::from(area.min().y) * lattice.cell_size
-                ..(f64::from(area.max().y) + 1.0) * lattice.cell_size;
+            let heights_of = |area: &SampleBox| {
+                f64::from(area.min().y) * lattice.cell_size
+                    ..(f64::from(area.max().y) + 1.0) * lattice.cell_size
+            };
+            let column = pass.loaded.iter().filter(|other| other.min().xz() == area.min().xz());
+            let heights = heights_of(area);
+            // How much a window holds of what is far overhead and not loaded depends on which tiles share it.
+            let is_covered = |corner: u32| {
+                let floor = &floors.all[corner as usize];
+                let is_loaded = |y: f64| column.clone().any(|area| heights_of(area).contains(&y));
+                floor.ceiling < floor.y + lattice.height + 4.0 * lattice.rise
+                    || floor.is_covered
+                        && floors.above(corner).iter().any(|other| is_loaded(other.y))
+            };
             for z in low[1]..high[1] {
                 for square in floors.along(low[0]..high[0], z) {
                     let (corners @ [_, _, far, south], y) =
@@ -171,10 +184,7 @@ impl Sheets {
                     {
                         continue;
                     }
-                    if corners
-                        .iter()
-                        .fold(false, |any, &corner| any | floors.all[corner as usize].is_covered)
-                    {
+                    if corners.into_iter().any(is_covered) {
                         self.of_square[square as usize] = FREE;
                         self.covered.push(square);
                     } else {
