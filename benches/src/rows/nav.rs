@@ -25,7 +25,9 @@ const SCALE: f64 = 408.0;
 pub(super) fn rows() -> Vec<Row> {
     vec![
         Row::new("nav/astar", PEER, |inputs| on_map(inputs, false)).worst_of(MAPS).at_least(3.0),
-        Row::new("nav/guided", UNGUIDED, |inputs| on_map(inputs, true)).worst_of(MAPS).at_least(10.0),
+        Row::new("nav/guided", UNGUIDED, |inputs| on_map(inputs, true))
+            .worst_of(MAPS)
+            .at_least(10.0),
         Row::new("nav/caves", UNGUIDED, |_| {
             Routing::of(&loaded(cave_world(PLAN)?)?, Profile::new(), None, true, "")
         })

@@ -28,6 +28,17 @@ fn walled() -> World {
 }
 
 #[test]
+fn ground_that_the_worlds_top_cuts_off_has_its_own_material() {
+    let terrain = Terrain::flat(24.5).natural_materials(1, 0.0, 99.0);
+    let settings = WorldSettings::new().bounds([[0, 0, 0], [39, 21, 39]]);
+    let mut world = World::with_settings(terrain, settings).unwrap();
+    world.load(world.bounds()).unwrap();
+    let nav = NavGrid::new(&world, Profile::new()).unwrap();
+    assert_eq!(nav.node_count(), 40 * 40);
+    assert!(nav.nodes().all(|node| node.material == world.material_id("dirt").unwrap()));
+}
+
+#[test]
 fn open_ground_gives_the_octile_length_and_smooths_to_a_straight_line() {
     let (nav, goal) = (NavGrid::new(&plain(), Profile::new()).unwrap(), [20.0, 0.5, 11.0]);
     assert_eq!(nav.node_count(), 49 * 49);

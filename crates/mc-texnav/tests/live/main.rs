@@ -3,6 +3,7 @@
 mod accuracy;
 #[path = "../common/mod.rs"]
 mod common;
+mod loading;
 mod mending;
 mod props;
 mod routes;
