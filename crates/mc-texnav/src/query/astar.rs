@@ -34,6 +34,8 @@ pub(super) struct AStar {
     states: Vec<State>,
     stamp: u32,
     queue: OpenList<u32>,
+    /// The regions in the queue that are not closed.
+    open: usize,
     bound: u64,
     /// Whether it goes on over any ground, for the point nearest the goal.
     is_partial: bool,
@@ -83,6 +85,7 @@ impl OneEnd for AStar {
         };
         self.queue.clear();
         self.queue.push(0, start.region);
+        self.open = 1;
         (self.is_partial, self.end, self.gap) = (false, None, f64::INFINITY);
     }
 
@@ -98,7 +101,7 @@ impl OneEnd for AStar {
             if std::mem::replace(&mut states[region as usize].is_closed, true) {
                 continue;
             }
-            (expanded, self.bound) = (expanded + 1, key);
+            (expanded, self.bound, self.open) = (expanded + 1, key, self.open - 1);
             let (slot, state) = (&mesh.slots[region as usize], states[region as usize]);
             if Some(region) == request.goal_region {
                 self.end = Some(Spot { region, at: goal });
@@ -159,13 +162,17 @@ impl OneEnd for AStar {
                 };
                 let known = &mut states[to as usize];
                 if known.stamp != stamp || !known.is_closed && next.promise < known.promise {
+                    self.open += usize::from(known.stamp != stamp);
                     *known = next;
                     queue.push((next.promise * keys_per_cost) as u64, to);
                 }
             }
         }
 
-        (Outcome::Paused, expanded)
+        (
+            if self.is_partial && self.open == 0 { Outcome::Exhausted } else { Outcome::Paused },
+            expanded,
+        )
     }
 
     fn bound(&self) -> u64 {
