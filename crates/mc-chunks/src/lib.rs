@@ -13,6 +13,7 @@ mod detail;
 mod edit;
 mod error;
 mod export;
+mod forms;
 mod generator;
 mod half;
 mod jobs;

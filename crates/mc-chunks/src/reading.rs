@@ -6,13 +6,11 @@ use std::sync::Arc;
 use mc_field::{Block, Field, GridView};
 use mc_mesh::{Mesh, MeshSettings, Mesher};
 
-use crate::census::{Band, Census};
-use crate::chunk::{Chunk, Data};
+use crate::census::Band;
+use crate::chunk::Data;
 use crate::nearness::{INFLUENCE, Nearness, Wanted};
 use crate::samples::Samples;
-use crate::save::record;
 use crate::settings::Layout;
-use crate::sparse::Sparse;
 use crate::{ChunkKey, Contents, Error, SampleBox, Store, half};
 
 /// A thread keeps a buffer only up to this many samples, so that one huge edit pins no memory.
@@ -24,8 +22,8 @@ pub struct ReadBuffer {
     pub(crate) samples: Samples,
     pub(crate) block: Block,
     floats: Vec<f32>,
-    part: Samples,
-    nearness: Nearness,
+    pub(crate) part: Samples,
+    pub(crate) nearness: Nearness,
     /// The parts of a read that may have unknown samples, and the box around those that are needed.
     gaps: Vec<Gap>,
     pub(crate) mesher: Mesher,
@@ -89,7 +87,7 @@ pub(crate) struct Sources {
     pub(crate) layout: Layout,
     pub(crate) field: Arc<dyn Field>,
     pub(crate) store: Arc<dyn Store>,
-    /// Whether chunks can be [`Sparse`], which needs a field that is known to be quick and never to fail.
+    /// Whether chunks can be [sparse](crate::sparse), which needs a field that is known to be quick and never to fail.
     pub(crate) is_sparse: bool,
 }
 
@@ -252,7 +250,7 @@ impl Sources {
         }
     }
 
-    fn fetch(
+    pub(crate) fn fetch(
         &self,
         key: ChunkKey,
         data: &Data,
@@ -280,7 +278,7 @@ impl Sources {
     }
 
     /// Fills `buffer.part` with what the generator makes of `part`.
-    fn generate(&self, part: SampleBox, buffer: &mut ReadBuffer) -> Result<(), Error> {
+    pub(crate) fn generate(&self, part: SampleBox, buffer: &mut ReadBuffer) -> Result<(), Error> {
         buffer.part.encode(part, buffer.block.sample(&*self.field, part.region()?)?)
     }
 
@@ -289,89 +287,5 @@ impl Sources {
         self.generate(part, buffer)?;
         buffer.samples.complete_from(&buffer.part);
         Ok(())
-    }
-
-    /// All of a chunk's samples.
-    pub(crate) fn whole(&self, key: ChunkKey, data: &Data) -> Result<Samples, Error> {
-        let area = self.layout.samples_of(key);
-        match data {
-            Data::Dense(samples, _) => Ok(Samples::clone(samples)),
-            Data::Packed(bytes) => record::unpack(key, area, bytes),
-            Data::Stored => record::unpack(key, area, &self.stored(key)?),
-            Data::Generated | Data::Sparse(..) => with_buffer(|buffer| {
-                buffer.samples.reshape(area);
-                self.fetch(key, data, area, buffer).map(|()| buffer.samples.clone())
-            }),
-        }
-    }
-
-    /// The form that a chunk takes to be edited, if it has not got one.
-    pub(crate) fn writable(
-        &self,
-        key: ChunkKey,
-        source: Source<'_>,
-    ) -> Result<Option<Data>, Error> {
-        let area = self.layout.samples_of(key);
-        Ok(match (source.data, source.contents) {
-            (Data::Dense(..) | Data::Sparse(..), _) => None,
-            (Data::Generated, Some(contents @ (Contents::Air | Contents::Solid)))
-                if self.is_sparse =>
-            {
-                let sparse = Sparse::uniform(area, contents == Contents::Solid);
-                Some(Data::Sparse(Arc::new(sparse), Census::uniform(area, contents)))
-            }
-            (data, _) => Some(Chunk::dense(self.whole(key, data)?).0),
-        })
-    }
-
-    /// A chunk in the store's format. It must have been edited.
-    pub(crate) fn packed(&self, key: ChunkKey, data: &Data) -> Result<Vec<u8>, Error> {
-        match data {
-            Data::Dense(samples, _) => Ok(record::pack(samples)),
-            Data::Sparse(..) => Ok(record::pack(&self.whole(key, data)?)),
-            Data::Packed(bytes) => Ok(bytes.to_vec()),
-            Data::Stored | Data::Generated => self.stored(key),
-        }
-    }
-
-    fn stored(&self, key: ChunkKey) -> Result<Vec<u8>, Error> {
-        self.store
-            .load(key)
-            .map_err(Error::Store)?
-            .ok_or_else(|| Error::DamagedChunk { key, reason: "it is missing".into() })
-    }
-
-    /// The form that a chunk takes while it is loaded.
-    pub(crate) fn load(&self, key: ChunkKey, data: Data) -> Result<(Data, Contents), Error> {
-        let data = if matches!(data, Data::Stored) {
-            Data::Packed(self.stored(key)?.into())
-        } else {
-            data
-        };
-        let area = self.layout.samples_of(key);
-        match self.contents_of(Source { data: &data, contents: None }, area)? {
-            Contents::Mixed => {}
-            contents => return Ok((data, contents)),
-        }
-        let contents_of = |census: &Census| Contents::of(census.solid, area.count() as usize);
-        match &data {
-            Data::Sparse(_, census) => return Ok((data.clone(), contents_of(census))),
-            Data::Generated if self.is_sparse => {
-                return with_buffer(|buffer| {
-                    self.generate(area, buffer)?;
-                    let census = Census::of(&buffer.part);
-                    Ok(match contents_of(&census) {
-                        Contents::Mixed => {
-                            let sparse = Sparse::of(&buffer.part, &mut buffer.nearness);
-                            (Data::Sparse(Arc::new(sparse), census), Contents::Mixed)
-                        }
-                        contents => (Data::Generated, contents),
-                    })
-                });
-            }
-            _ => {}
-        }
-        let (dense, contents) = Chunk::dense(self.whole(key, &data)?);
-        Ok((if contents == Contents::Mixed { dense } else { data }, contents))
     }
 }

@@ -206,7 +206,8 @@ impl World {
         self.log.since(seen)
     }
 
-    /// The value and the material of one sample, loaded or not.
+    /// The value and the material of one sample, loaded or not. Far from the surface it may have to be generated,
+    /// so [`read`](Self::read) is much quicker for many.
     pub fn sample(&self, at: impl Into<IVec3>) -> Result<(f32, u8), Error> {
         let at = self.layout().check_inside(SampleBox::point(at.into()))?.min();
         let (value, material) = self.raw_sample(at)?;

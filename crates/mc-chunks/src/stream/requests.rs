@@ -18,6 +18,8 @@ impl World {
 
     /// Loads the chunks that own any of `area` before it returns. They stay until
     /// [`unload`](Self::unload). `world.load(world.bounds())` loads all of a bounded world.
+    ///
+    /// A large load that is unlikely to fit in memory is refused with [`Error::OutOfMemory`].
     pub fn load(&mut self, area: impl Into<SampleBox>) -> Result<(), Error> {
         let Some(area) = area.into().intersection(self.bounds()) else { return Ok(()) };
         let span = self.layout().span(area);
