@@ -34,7 +34,7 @@ pub(crate) enum Wanted {
 
 impl Nearness {
     /// Visits the samples of `part` that are near a surface in `part`, as a first sample and a bit for it and for
-    /// each that follows along x. `part` must span the rows and the planes of `samples`.
+    /// each that follows along x.
     pub(crate) fn for_each(
         &mut self,
         samples: &Samples,

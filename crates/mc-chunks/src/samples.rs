@@ -200,10 +200,17 @@ fn copy_box<T: Copy, const N: usize>(
             if N == 0 {
                 target.copy_from_slice(source);
             } else {
-                target[..N].copy_from_slice(&source[..N]);
-                target[width - N..].copy_from_slice(&source[width - N..]);
+                copy_ends::<_, N>(target, source);
             }
             (to, from) = (to + outer[0], from + inner[0]);
         }
     }
+}
+
+/// Copies from `N` to twice `N` items as two moves of a constant width, which may overlap.
+#[inline(always)]
+pub(crate) fn copy_ends<T: Copy, const N: usize>(target: &mut [T], source: &[T]) {
+    let last = source.len() - N;
+    target[..N].copy_from_slice(&source[..N]);
+    target[last..].copy_from_slice(&source[last..]);
 }

@@ -14,7 +14,7 @@ use mc_mesh::internal::prefetch;
 use rustc_hash::FxBuildHasher;
 
 use crate::nearness::{INFLUENCE, Nearness, Wanted};
-use crate::samples::{PLANES_AHEAD, Samples};
+use crate::samples::{PLANES_AHEAD, Samples, copy_ends};
 use crate::spans::{LANES, lanes_of};
 use crate::{SampleBox, half};
 
@@ -283,11 +283,4 @@ impl Sparse {
             all
         })
     }
-}
-
-#[inline(always)]
-fn copy_ends<T: Copy, const N: usize>(target: &mut [T], source: &[T]) {
-    let last = source.len() - N;
-    target[..N].copy_from_slice(&source[..N]);
-    target[last..].copy_from_slice(&source[last..]);
 }

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::Counts;
 use super::layout::{Job, SEGMENT, WORDS};
+use super::signs::bits_at;
 use crate::Error;
 use crate::mesh::{check_counts, reserve, reshape};
 use crate::table::CASES;
@@ -176,9 +177,7 @@ impl Stencil {
                 }
                 let mut phase = 64 * drawn % plane;
                 for index in drawn..words.len() {
-                    let both =
-                        u128::from(words[phase / 64]) | u128::from(words[phase / 64 + 1]) << 64;
-                    words[index] = (both >> (phase % 64)) as u64;
+                    words[index] = bits_at(words, phase);
                     phase += 64 % plane;
                     phase -= if phase >= plane { plane } else { 0 };
                 }

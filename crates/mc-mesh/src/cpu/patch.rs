@@ -123,9 +123,8 @@ impl Patcher {
                 let to =
                     at[0] + 1 + (at[1] + y) * whole.strides[1] + (at[2] + z) * whole.strides[2];
                 for x in (0..width).step_by(64) {
-                    let (word, mask) = ((from + x) / 64, u64::MAX >> (64 - (width - x).min(64)));
-                    let both = u128::from(window[word]) | u128::from(window[word + 1]) << 64;
-                    put(&mut self.signs, to + x, mask, (both >> ((from + x) % 64)) as u64);
+                    let mask = u64::MAX >> (64 - (width - x).min(64));
+                    put(&mut self.signs, to + x, mask, signs::bits_at(window, from + x));
                     put(&mut self.inside, to + x, mask, mask);
                 }
             }

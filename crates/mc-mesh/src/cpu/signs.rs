@@ -85,3 +85,10 @@ pub(super) fn widen<S: Simd, T: Into<f32> + Copy>(simd: S, samples: &[T; 16]) ->
 pub(super) fn is_set(signs: &[u64], index: usize) -> bool {
     signs[index / 64] >> (index % 64) & 1 == 1
 }
+
+/// The 64 bits from bit `first` on.
+#[inline(always)]
+pub(super) fn bits_at(words: &[u64], first: usize) -> u64 {
+    let both = u128::from(words[first / 64]) | u128::from(words[first / 64 + 1]) << 64;
+    (both >> (first % 64)) as u64
+}

@@ -47,11 +47,11 @@ impl Heights {
         let mut found = Vec::with_capacity(upward.len());
         for &[triangle, cell] in upward {
             let [a, b, c] = faces.corners(triangle as usize);
-            let (lowest, highest) =
-                (lesser(lesser(a.y, b.y), c.y), -lesser(lesser(-a.y, -b.y), -c.y));
             for storey in sheets.storeys.in_cell(cell as usize) {
                 let [low, high] = storey.span(lattice);
-                if (highest >= low) & (lowest <= high) {
+                if ((a.y >= low) | (b.y >= low) | (c.y >= low))
+                    & ((a.y <= high) | (b.y <= high) | (c.y <= high))
+                {
                     found.push(CellTriangle {
                         corners: [a.number, c.number, b.number],
                         sheet: storey.sheet,
@@ -62,10 +62,4 @@ impl Heights {
         }
         found
     }
-}
-
-/// `min` without its care for NaN.
-#[inline]
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }

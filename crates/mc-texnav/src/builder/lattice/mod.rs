@@ -191,7 +191,7 @@ impl Pass<'_> {
     fn decompose(&self, contours: &[Contour]) -> Vec<Contour> {
         let decomposer = self.builder.settings.decomposer;
         let simple = |contour: &Contour| {
-            Simple::of(contour).filter(|_| decomposer == Decomposer::HertelMehlhorn)
+            (decomposer == Decomposer::HertelMehlhorn).then(|| Simple::of(contour))?
         };
         match contours.iter().map(simple).collect::<Option<Vec<_>>>() {
             Some(mut all) => {
